@@ -1,0 +1,45 @@
+/*
+ * The process's log, on standard error. Any thread may write; each entry is one write of one line.
+ * Control characters and malformed UTF-8 are escaped, so no text can forge an entry.
+ */
+#ifndef BASE_LOG_H
+#define BASE_LOG_H
+
+#include <stdarg.h>
+
+#include "base/buffer.h"
+#include "base/problem.h"
+
+enum log_level {
+	LOG_LEVEL_ERROR,
+	LOG_LEVEL_WARNING,
+	LOG_LEVEL_INFO,
+	LOG_LEVEL_DEBUG
+};
+
+enum log_format {
+	LOG_FORMAT_PLAIN, /* "smithyd: warning: ...", for commands; the format until one is set */
+	LOG_FORMAT_TEXT,  /* with the time */
+	LOG_FORMAT_JSON,  /* an object with time, level and message */
+};
+
+/* Sets the format, and the least urgent level that is written (at first, info). */
+void log_configure(enum log_level level, enum log_format format);
+
+bool log_is_enabled(enum log_level level);
+
+void log_write(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
+void log_vwrite(enum log_level level, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+
+#define log_error(...) log_write(LOG_LEVEL_ERROR, __VA_ARGS__)
+#define log_warning(...) log_write(LOG_LEVEL_WARNING, __VA_ARGS__)
+#define log_info(...) log_write(LOG_LEVEL_INFO, __VA_ARGS__)
+#define log_debug(...) log_write(LOG_LEVEL_DEBUG, __VA_ARGS__)
+
+/* Logs a problem as an error. Only the plain format keeps its lines apart. */
+void log_problem(const struct problem *problem);
+
+/* Appends any bytes in a form that is safe inside a line of the format, or a JSON string. */
+void log_append_escaped(struct buffer *line, smithyd_str text, enum log_format format);
+
+#endif

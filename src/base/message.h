@@ -1,0 +1,58 @@
+/* HTTP messages as plain data: what the connection layer and the protocols hand each other. */
+#ifndef BASE_MESSAGE_H
+#define BASE_MESSAGE_H
+
+#include "base/buffer.h"
+
+/* A body is followed by a NUL and at least this many readable bytes, for vector loads. */
+#define BODY_PADDING 64
+
+/* Both strings end in NUL. The value has no white space at either end. */
+struct header {
+	smithyd_str name;
+	smithyd_str value;
+};
+
+/* A request. It points into memory that its maker keeps unchanged until it has been answered. */
+struct request {
+	smithyd_str method;
+	smithyd_str path;  /* starts with "/" (or is "*"), and is still percent-encoded */
+	smithyd_str query; /* what follows "?", still encoded; absent if there is no "?" */
+	const struct header *headers;
+	size_t header_count;
+	bool has_body;    /* the head announces a body that is chunked or not empty */
+	smithyd_str body; /* absent until all of it has come; see BODY_PADDING */
+};
+
+/* A response. Whoever sends it adds Date and the headers that frame it. */
+struct response {
+	int status;
+	struct buffer headers; /* whole lines, each ending in CRLF */
+	struct buffer body;
+};
+
+/* The value of the first header of that name in any case, or the absent string. */
+smithyd_str request_header(const struct request *request, smithyd_str name);
+
+/* Whether the text is a token, as a method or a header's name must be. */
+bool header_name_is_valid(smithyd_str name);
+
+/* Whether the text is free of control characters but tab, and so cannot end its line. */
+bool header_value_is_valid(smithyd_str value);
+
+/* Whether only the sender of a response may write this header: Content-Length, Date and such. */
+bool header_is_framing(smithyd_str name);
+
+/* Adds a line whose name and value are known to be valid. */
+void response_add_header(struct response *response, smithyd_str name, smithyd_str value);
+
+/* The value of the first header of that name in any case, or the absent string. */
+smithyd_str response_header(const struct response *response, smithyd_str name);
+
+/* Whether a response of this status has no body, whatever the request. */
+static inline bool status_forbids_body(int status)
+{
+	return status < 200 || status == 204 || status == 205 || status == 304;
+}
+
+#endif

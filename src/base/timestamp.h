@@ -1,0 +1,39 @@
+/* Timestamps to and from Smithy's three formats, whatever the locale and time zone. */
+#ifndef BASE_TIMESTAMP_H
+#define BASE_TIMESTAMP_H
+
+#include "base/str.h"
+
+/* The room that timestamp_write needs. It may scribble on all of it. */
+#define TIMESTAMP_ROOM 64
+
+enum timestamp_format {
+	TIMESTAMP_UNSPECIFIED,   /* the model names none; not for the functions below */
+	TIMESTAMP_DATE_TIME,     /* RFC 3339: 1985-04-12T23:20:50.52Z */
+	TIMESTAMP_HTTP_DATE,     /* IMF-fixdate: Sun, 02 Jan 2000 20:34:56 GMT */
+	TIMESTAMP_EPOCH_SECONDS, /* a JSON number: 1515531081.1234 */
+};
+
+/* Whether every field is in range, and the instant (at its offset too) in the years 0000-9999. */
+bool timestamp_is_valid(smithyd_timestamp value);
+
+/*
+ * Reads all of `text` as a valid timestamp. Every format may have a fraction, which is cut after
+ * nanoseconds. A date-time's offset is applied to `seconds` and reported in `offset`. A leap
+ * second reads as the second before it.
+ */
+bool timestamp_read(smithyd_str text, enum timestamp_format format, smithyd_timestamp *value);
+
+/*
+ * Writes a valid timestamp and returns the end, adding no NUL. A fraction has no trailing zeros;
+ * an http-date has none. A date-time is written at its `offset`.
+ */
+char *timestamp_write(char *out, smithyd_timestamp value, enum timestamp_format format);
+
+/* From epoch seconds, by the double's shortest decimal form, so that 0.1 is 100 ms. */
+bool timestamp_from_double(double seconds, smithyd_timestamp *value);
+
+/* The double nearest to the timestamp's epoch seconds. */
+double timestamp_to_double(smithyd_timestamp value);
+
+#endif

@@ -1,0 +1,83 @@
+/* The arena: limits, reuse and clean-ups. */
+#include "base/arena.h"
+#include "support/test.h"
+
+TEST(an_empty_piece_is_not_null)
+{
+	struct arena arena = {0};
+
+	ck_assert_ptr_nonnull(arena_alloc(&arena, 0));
+	arena_free(&arena);
+}
+
+TEST(the_limit_refuses_and_says_so)
+{
+	struct arena arena = {.limit = 10000};
+
+	ck_assert_ptr_nonnull(arena_alloc(&arena, 6000));
+	ck_assert(!arena.over_limit);
+	ck_assert_ptr_null(arena_alloc(&arena, 6000));
+	ck_assert_ptr_null(arena_alloc(&arena, SIZE_MAX - 3));
+	ck_assert(arena.over_limit);
+	arena_free(&arena);
+}
+
+TEST(the_same_work_again_fits_in_the_kept_block)
+{
+	struct arena arena = {0};
+	size_t size = 0;
+
+	for (int round = 0; round < 3; round++) {
+		for (int i = 0; i < 1000; i++)
+			ck_assert_ptr_nonnull(arena_alloc(&arena, 100));
+		if (round)
+			ck_assert_uint_eq(arena.size, size);
+		size = arena.size;
+		arena_reset(&arena, 1 << 20);
+	}
+	arena_reset(&arena, 1000);
+	ck_assert_uint_eq(arena.size, 0);
+}
+
+TEST(resizing_keeps_the_bytes)
+{
+	struct arena arena = {0};
+	char *piece = memcpy(arena_alloc(&arena, 4), "abc", 4);
+
+	ck_assert_ptr_eq(arena_resize(&arena, piece, 4, 100), piece);
+	arena_alloc(&arena, 1);
+	ck_assert_str_eq(arena_resize(&arena, piece, 100, 100000), "abc");
+	arena_free(&arena);
+}
+
+static void double_it(void *number)
+{
+	*(int *)number *= 2;
+}
+
+static void add_one(void *number)
+{
+	*(int *)number += 1;
+}
+
+TEST(cleanups_run_once_and_newest_first)
+{
+	struct arena arena = {0};
+	int number = 1;
+
+	arena_on_release(&arena, double_it, &number);
+	arena_on_release(&arena, add_one, &number);
+	arena_reset(&arena, 1 << 20);
+	arena_free(&arena);
+	ck_assert_int_eq(number, 4);
+}
+
+TEST(long_text_is_formatted_whole)
+{
+	struct arena arena = {0};
+	smithyd_str text = arena_format(&arena, "%0500d", 7);
+
+	ck_assert_uint_eq(text.length, 500);
+	ck_assert_str_eq(text.data + 498, "07");
+	arena_free(&arena);
+}
