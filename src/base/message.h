@@ -29,6 +29,8 @@ struct response {
 	int status;
 	struct buffer headers; /* whole lines, each ending in CRLF */
 	struct buffer body;
+	smithyd_optional_int64 length; /* to announce in place of the body's, in answer to HEAD */
+	bool has_date;                 /* `headers` has a Date already */
 };
 
 /* The value of the first header of that name in any case, or the absent string. */

@@ -1,0 +1,143 @@
+/*
+ * HTTP/1.1 and 1.0 connections on one event loop. Nothing here knows of Smithy.
+ *
+ * Every function and callback runs on the loop's thread. A connection has one exchange with its
+ * owner at a time, so pipelined answers keep their order. No function here calls back before it
+ * returns, except http_exchange_release and http_loop_free.
+ */
+#ifndef HTTP_HTTP_H
+#define HTTP_HTTP_H
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+#include "base/arena.h"
+#include "base/message.h"
+
+struct event_base;
+
+/* Sizes are in bytes and times in milliseconds; a time of 0 never runs out. */
+struct http_limits {
+	size_t head_size;
+	size_t body_size;
+	uint64_t stream_size;  /* of a body that is streamed; 0 for no limit */
+	size_t request_memory; /* an exchange's arena */
+	unsigned head_timeout;
+	unsigned body_timeout;
+	unsigned handler_timeout; /* from `request` to the answer, unless a stream is moving */
+	unsigned write_timeout;
+	unsigned idle_timeout;
+	unsigned drain_idle_timeout; /* how long an idle connection is kept once draining starts */
+};
+
+/* The other end of a connection. For a Unix socket only the family is set. */
+union http_peer {
+	struct sockaddr any;
+	struct sockaddr_in v4;
+	struct sockaddr_in6 v6;
+};
+
+/*
+ * One request and its response. From the `request` callback until http_exchange_release the owner
+ * holds it: it stays valid and `request` unchanged, whatever becomes of the connection. Any thread
+ * may then use `arena`, and fill in `response` until it is answered.
+ */
+struct http_exchange {
+	struct request request;
+	struct response response;
+	struct arena arena;
+	union http_peer peer;
+	int64_t body_length; /* as announced; -1 for a chunked body */
+	bool streamed;       /* the body comes through the `piece` callback */
+	void *data;          /* the owner's; NULL at first */
+};
+
+/* Why the connection layer answers a request itself. */
+struct http_refusal {
+	int status;
+	const char *message; /* names the cause, and the setting if it is a limit */
+};
+
+/* What `pull` returns in place of a count. */
+enum {
+	HTTP_PULL_END = 0,
+	HTTP_PULL_WAIT = -1,
+	HTTP_PULL_FAILED = -2
+};
+
+/* The owner's side. Each callback gets the `context` that the loop was made with. */
+struct http_callbacks {
+	/* Asked when a head announces a body: should it come in pieces? NULL for never. */
+	bool (*wants_stream)(void *context, struct http_exchange *exchange);
+
+	/* A request is whole, or its head is and it is streamed. The owner now holds it. */
+	void (*request)(void *context, struct http_exchange *exchange);
+
+	/*
+	 * Fill in `response`, which is sent in place of any answer. The exchange's `request` is all
+	 * zero if its head could not be read. If the owner holds the exchange, `gone` follows.
+	 */
+	void (*refuse)(void *context, struct http_exchange *exchange,
+		       const struct http_refusal *refusal, struct response *response);
+
+	/*
+	 * Once, for a held exchange that is not yet wholly answered: the client has closed its side
+	 * (an answer is still tried), or the connection has failed or moved on (it is dropped).
+	 */
+	void (*gone)(void *context, struct http_exchange *exchange);
+
+	/* Offers a streamed body's next bytes. Taking fewer stops it until http_exchange_read. */
+	size_t (*piece)(void *context, struct http_exchange *exchange, smithyd_str bytes);
+
+	/* A streamed body has been taken whole. */
+	void (*pieces_ended)(void *context, struct http_exchange *exchange);
+
+	/* Asks for up to `size` more bytes of an answer in pieces, when the client can take them.
+	 */
+	ptrdiff_t (*pull)(void *context, struct http_exchange *exchange, char *buffer, size_t size);
+
+	/* Once for each answer in pieces: it was sent, or never will be. No `pull` follows. */
+	void (*pulls_ended)(void *context, struct http_exchange *exchange);
+
+	/* A connection has been closed. */
+	void (*closed)(void *context);
+};
+
+/* The connections of one event loop, with their shared buffers and timers. */
+struct http_loop;
+
+/* The limits and callbacks outlive the loop. NULL when memory runs out. */
+struct http_loop *http_loop_new(struct event_base *base, const struct http_limits *limits,
+				const struct http_callbacks *callbacks, void *context);
+
+/* Serves an accepted, non-blocking socket. On failure it is closed, and `closed` is not called. */
+bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer);
+
+/* From now on each answer closes its connection, and idle ones end after drain_idle_timeout. */
+void http_loop_drain(struct http_loop *loop);
+
+/* Closes every connection. Exchanges that are held stay valid, and may be answered and released. */
+void http_loop_close_all(struct http_loop *loop);
+
+/* Closes every connection and frees the loop, with any exchange that is still held. */
+void http_loop_free(struct http_loop *loop);
+
+/* Sends `response`. Every held exchange is answered at most once, in one of these two ways. */
+void http_exchange_answer(struct http_exchange *exchange);
+
+/* Sends `response`'s head, and a body from `pull` of this length, or -1 if that is unknown. */
+void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t length);
+
+/* Has `pull` asked again after HTTP_PULL_WAIT. */
+void http_exchange_wake(struct http_exchange *exchange);
+
+/* Starts a streamed body coming (with "100 Continue" if that is expected), or lets it go on. */
+void http_exchange_read(struct http_exchange *exchange);
+
+/*
+ * Gives an answered exchange back; for an answer in pieces, only after `pulls_ended`. No callback
+ * names it again. Its arena's clean-ups run now, or when the running callback has returned.
+ */
+void http_exchange_release(struct http_exchange *exchange);
+
+#endif

@@ -1,0 +1,57 @@
+/*
+ * An endpoint: a schema and the protocols that it is served in, with their routes and bindings.
+ *
+ * It points into its schema, which must outlive it. It never changes, so any thread may use it.
+ */
+#ifndef PROTOCOL_ENDPOINT_H
+#define PROTOCOL_ENDPOINT_H
+
+#include "protocol/bindings.h"
+#include "protocol/protocol.h"
+
+#define ENDPOINT_DEFAULT_DEPTH 128
+#define ENDPOINT_DEFAULT_BODY_SIZE ((size_t)8 << 20)
+
+/* All zero gives the defaults. */
+struct endpoint_options {
+	const char *const *protocols; /* names or trait ids; none for all that the service has */
+	size_t protocol_count;
+	bool explicit_defaults;
+	bool smithy4s;
+	size_t max_arity;
+	unsigned max_depth;
+	size_t max_body_size; /* of a compressed body, once inflated */
+};
+
+/* A protocol with the options applied. */
+struct dialect {
+	const struct protocol *protocol;
+	struct codec_rules rules;
+	bool smithy4s; /* its ways with list headers and flags in the query */
+};
+
+struct endpoint {
+	const struct schema *schema;
+	struct dialect dialects[PROTOCOL_COUNT]; /* in the order of `protocols` */
+	size_t dialect_count;
+	size_t max_body_size;
+	bool query_compatible; /* aws.protocols#awsQueryCompatible */
+	const bool *inflates;  /* by operation: it has @requestCompression with gzip */
+
+	/* These are NULL unless some protocol has HTTP bindings. */
+	const struct router *router;
+	const struct route *routes;             /* by operation */
+	const struct bindings *input_bindings;  /* by operation */
+	const struct bindings *output_bindings; /* by operation */
+	const struct bindings *error_bindings;  /* by error */
+
+	struct arena arena;
+};
+
+/* NULL on a problem. Warnings go to the log. */
+struct endpoint *endpoint_compile(const struct schema *schema,
+				  const struct endpoint_options *options, struct problem *problem);
+
+void endpoint_free(struct endpoint *endpoint);
+
+#endif

@@ -1,0 +1,71 @@
+/* What sets one protocol apart: how it finds the operation, which rules apply, how errors look. */
+#ifndef PROTOCOL_PROTOCOL_H
+#define PROTOCOL_PROTOCOL_H
+
+#include "base/message.h"
+#include "codec/codec.h"
+
+struct transaction;
+
+/* How sure a protocol is that a request is meant for it. The surest gets it. */
+enum claim {
+	CLAIM_NONE,
+	CLAIM_FALLBACK,
+	CLAIM_PLAUSIBLE,
+	CLAIM_LIKELY,
+	CLAIM_STRONG,
+	CLAIM_CERTAIN
+};
+
+/* What an error's body has in "__type". */
+enum error_type_field {
+	ERROR_TYPE_NONE,
+	ERROR_TYPE_NAME,
+	ERROR_TYPE_ID
+};
+
+struct protocol {
+	const char *name;  /* "restJson1" */
+	const char *trait; /* "aws.protocols#restJson1" */
+	const struct codec *codec;
+	struct codec_rules rules;
+	smithyd_str media_type;
+
+	/* A header that each request and response carries, or absent. */
+	struct header marker;
+
+	/* What a response with a body starts with: the marker's line and Content-Type's. */
+	smithyd_str body_headers;
+
+	bool http_bindings;      /* @http and the binding traits apply */
+	bool raw_payloads;       /* a string or blob payload is the body itself */
+	bool checks_media_types; /* 415 and 406 */
+	bool always_typed;       /* an empty response has Content-Type too */
+	bool amazon;             /* it sends X-Amzn-Requestid */
+	bool forbids_renamed_errors;
+
+	enum error_type_field error_type_field;
+	smithyd_str error_headers[2]; /* that carry an error's name; absent where there are fewer */
+
+	enum claim (*claim)(const struct protocol *protocol, const struct request *request);
+
+	/* Sets the transaction's operation, or refuses it and returns false. */
+	bool (*find_operation)(struct transaction *transaction);
+};
+
+extern const struct protocol simple_rest_json_protocol;
+extern const struct protocol rest_json_1_protocol;
+extern const struct protocol aws_json_1_0_protocol;
+extern const struct protocol aws_json_1_1_protocol;
+extern const struct protocol rpc_v2_cbor_protocol;
+extern const struct protocol rpc_v2_json_protocol;
+
+#define PROTOCOL_COUNT 6
+
+/* All of them. Between equal claims, the earlier wins. */
+extern const struct protocol *const protocols[PROTOCOL_COUNT];
+
+/* The protocol with this name or trait id, or NULL. */
+const struct protocol *protocol_find(const char *name);
+
+#endif

@@ -1,0 +1,70 @@
+/*
+ * One request's way through an endpoint, on bytes in memory:
+ *
+ *     transaction_begin -> transaction_route -> transaction_read -> transaction_write
+ *
+ * A step that returns false has written the refusal into the response. One thread at a time.
+ */
+#ifndef PROTOCOL_TRANSACTION_H
+#define PROTOCOL_TRANSACTION_H
+
+#include "protocol/endpoint.h"
+
+struct transaction {
+	const struct endpoint *endpoint;
+	const struct request *request;
+	struct response *response; /* headers that it has already are kept */
+	struct arena *arena;       /* holds the input */
+	smithyd_str request_id;    /* valid in a header, or absent */
+
+	const struct dialect *dialect;     /* set by transaction_begin */
+	const struct operation *operation; /* set by transaction_route */
+	const smithyd_str *labels;         /* likewise; still percent-encoded */
+
+	const char *error_type;   /* the name of the error that was written, or NULL */
+	smithyd_stream *stream;   /* the body that transaction_write left to the caller, or NULL */
+	bool stream_needs_length; /* it has @requiresLength */
+};
+
+/* smithyd's own errors. */
+struct refusal {
+	int status;
+	const char *type;
+	smithyd_str message;
+	const struct field_fault *fields; /* for a ValidationException */
+	size_t field_count;
+};
+
+/* Picks the protocol. The caller has set the first five members, and zeroed the rest. */
+void transaction_begin(struct transaction *transaction);
+
+/* Finds the operation, from the head alone. */
+bool transaction_route(struct transaction *transaction);
+
+/* Whether the routed operation's body is a @streaming blob that may be read in pieces. */
+bool transaction_can_stream(const struct transaction *transaction);
+
+/*
+ * Decodes and validates the input structure, or returns NULL. If the request's body is absent, it
+ * is being streamed and its member is left for the caller to fill in.
+ */
+void *transaction_read(struct transaction *transaction);
+
+/*
+ * Writes the operation's output structure or, unless `error` is NULL, that error's. If the value
+ * cannot be written the response is a 500, and `cause` says where and why for the log.
+ */
+bool transaction_write(struct transaction *transaction, const struct error *error,
+		       const void *value, const char **cause);
+
+/* Writes one of smithyd's own errors, framed as the protocol frames errors. Returns false. */
+bool transaction_refuse_with(struct transaction *transaction, const struct refusal *refusal);
+
+/* Likewise, with the usual type for the status. */
+bool transaction_refuse(struct transaction *transaction, int status, const char *format, ...)
+	PRINTF_LIKE(3, 4);
+
+/* Writes the 500 that tells the client nothing. */
+bool transaction_refuse_internally(struct transaction *transaction);
+
+#endif

@@ -1,0 +1,39 @@
+/*
+ * A running server: a thread that accepts connections and answers the admin port, the workers, and
+ * the blocking pool. Its threads block every signal but those of a crash.
+ */
+#ifndef SERVER_SERVER_H
+#define SERVER_SERVER_H
+
+#include "server/service.h"
+
+/* A listening, non-blocking socket. */
+struct server_socket {
+	int fd;
+	bool admin;
+};
+
+struct server;
+
+/*
+ * Returns once every thread serves; NULL on a problem. The finished service outlives the server.
+ * The server takes the descriptors, and closes them when it drains or fails to start.
+ */
+struct server *server_start(const smithyd_service *service, const struct server_socket *sockets,
+			    size_t socket_count, struct problem *problem);
+
+enum server_end {
+	SERVER_STOPPING, /* take the connections that wait, and report "not ready" while draining */
+	SERVER_REPLACED, /* another process serves the sockets now, the admin ones too */
+};
+
+/*
+ * Drains within drain-timeout, stops and frees the server. If a handler still holds a call by then
+ * it returns false and frees nothing: the service must be left as it is too.
+ */
+bool server_stop(struct server *server, enum server_end end);
+
+/* The operation whose plugin code this thread is running, or NULL. Safe in a signal handler. */
+const char *server_running_operation(void);
+
+#endif

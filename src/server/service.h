@@ -1,0 +1,56 @@
+/*
+ * A service: a model compiled for serving, and the plugins that handle its operations.
+ *
+ *     service_load -> service_add_plugin, service_open_plugin ... -> service_finish
+ *
+ * Loading starts no thread and runs no plugin's code, so a process may fork after it. Once
+ * finished, a service does not change and any thread may read it.
+ */
+#ifndef SERVER_SERVICE_H
+#define SERVER_SERVICE_H
+
+#include <smithyd/smithyd.h>
+
+#include "protocol/endpoint.h"
+#include "server/settings.h"
+
+/* Loads and compiles the model. The settings outlive the service. NULL on a problem. */
+smithyd_service *service_load(const struct settings *settings, struct problem *problem);
+
+/* Runs `init` as a plugin called `name`, whose state starts as `state`. */
+bool service_add_plugin(smithyd_service *service, const char *name, smithyd_init *init, void *state,
+			struct problem *problem);
+
+/* Loads a shared object from `path` for good, and runs it as a plugin called `name`. */
+bool service_open_plugin(smithyd_service *service, const char *name, const char *path,
+			 struct problem *problem);
+
+/* Checks what the plugins left. Unless it is `serving`, a missing authenticator only warns. */
+bool service_finish(smithyd_service *service, bool serving, struct problem *problem);
+
+/* Runs the plugins' clean-ups, last first, and frees the service. */
+void service_free(smithyd_service *service);
+
+const struct settings *service_settings(const smithyd_service *service);
+const struct model *service_model(const smithyd_service *service);
+const struct endpoint *service_endpoint(const smithyd_service *service);
+
+/* The name of the plugin that handles an operation, or NULL. */
+const char *service_handled_by(const smithyd_service *service, const struct operation *operation);
+
+/* For built-in plugins */
+
+/* Lets a handler's operation be called with no authentication. It accepts NULL. */
+void handler_waive_authentication(smithyd_handler *handler);
+
+/* The operation that a call is for. */
+const struct operation *call_operation(const smithyd_call *call);
+
+/*
+ * Serves fixed bytes to GET and HEAD at exactly `path`, ahead of the model's routes. `headers` is
+ * whole lines. All three are copied. A failure fails the start-up.
+ */
+void service_add_page(smithyd_service *service, const char *path, int status, smithyd_str headers,
+		      smithyd_str body);
+
+#endif

@@ -1,0 +1,96 @@
+/*
+ * Settings. Each is a row in one table, which yields its flag, its key in the settings file, its
+ * environment variable and its line of help. A flag beats a variable, which beats the file.
+ */
+#ifndef SERVER_SETTINGS_H
+#define SERVER_SETTINGS_H
+
+#include "base/arena.h"
+#include "base/log.h"
+#include "base/problem.h"
+#include "http/http.h"
+
+struct string_list {
+	const char **items;
+	size_t count;
+};
+
+/* A block of addresses. IPv4 ones are mapped into IPv6. */
+struct network {
+	struct in6_addr address;
+	unsigned prefix_length; /* of the 128 bits */
+};
+
+struct trusted_proxies {
+	struct network *networks;
+	size_t count;
+	bool unix_sockets;
+};
+
+enum auth_mode {
+	AUTH_MODEL,
+	AUTH_NONE
+};
+enum compat_mode {
+	COMPAT_NONE,
+	COMPAT_SMITHY4S
+};
+
+/* AUTO is text when standard output is a terminal, and otherwise off. */
+enum access_log_mode {
+	ACCESS_LOG_AUTO,
+	ACCESS_LOG_OFF,
+	ACCESS_LOG_TEXT,
+	ACCESS_LOG_JSON
+};
+
+/* Sizes are in bytes and times in milliseconds. A string that is not set is NULL. */
+struct settings {
+	/* What is served */
+	struct string_list models;
+	struct string_list plugins;
+	const char *service;
+	struct string_list protocols;
+	struct string_list waived_patterns;
+	enum compat_mode compat;
+	bool explicit_defaults;
+	bool mock;
+	const char *docs;        /* the path that the API's documentation is served at */
+	const char *docs_assets; /* a folder that holds Swagger UI */
+
+	/* Where */
+	struct string_list listen;
+	struct string_list admin_listen;
+	unsigned socket_mode;
+
+	/* Processes and threads */
+	bool supervisor;
+	bool watch;
+	unsigned workers; /* never 0 */
+	unsigned blocking_threads;
+	unsigned blocking_queue;
+	unsigned drain_timeout;
+
+	/* Limits */
+	struct http_limits http;
+	unsigned max_connections;
+	unsigned max_depth;
+	size_t max_arity; /* 0 for the protocol's own */
+
+	/* Clients */
+	enum auth_mode auth;
+	struct string_list cors_origins;
+	struct trusted_proxies trusted_proxies;
+
+	/* Logs */
+	enum access_log_mode access_log;
+	enum log_level log_level;
+	enum log_format log_format;
+
+	struct arena arena; /* holds the strings and lists */
+};
+
+/* The value of a key in the [plugin] section, or NULL. */
+const char *settings_plugin_value(const struct settings *settings, const char *key);
+
+#endif
