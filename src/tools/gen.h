@@ -1,0 +1,20 @@
+/* smithyd gen: the C header for a service, and handlers to fill in. See smithyd-gen(7). */
+#ifndef TOOLS_GEN_H
+#define TOOLS_GEN_H
+
+#include "server/settings.h"
+
+struct gen_options {
+	const char *prefix; /* of every C name; NULL for the service's name in snake case */
+	const char *output; /* the header's path; NULL or "-" for standard output */
+	bool stubs; /* also write handlers.c beside the header, which is PREFIX.h by default */
+};
+
+/*
+ * Loads the model that the settings' `models` and `service` name, and writes its header. A file is
+ * replaced whole or not at all, and handlers.c never is.
+ */
+bool gen_run(const struct settings *settings, const struct gen_options *options,
+	     struct problem *problem);
+
+#endif
