@@ -7,13 +7,18 @@ all:
 include src/build/common.mk
 
 ifneq ($(filter deps deps-% clean distclean configure help,$(MAKECMDGOALS)),)
-include src/build/setup.mk	# the targets that work before configure has run
+include src/build/setup.mk     # deps, clean, help: what works before configure has run
 else
-include $(CONFIG)/config.mk	# what configure found; make runs it if this is missing
+include $(CONFIG)/config.mk    # what configure found; make runs it if this is missing
 endif
 
 ifdef CONFIGURED
-include src/build/compile.mk	# flags, objects and generated sources
-include src/build/products.mk	# the program and the libraries
-include src/build/check.mk	# check and its parts, the sanitizers, conformance
+include src/build/compile.mk   # flags, objects and generated sources
+include src/build/products.mk  # all: the program and the libraries
+include src/build/examples.mk  # examples, run
+include src/build/check.mk     # check and its parts, the sanitizers, conformance
+include src/build/fuzz.mk      # fuzz
+include src/build/lint.mk      # lint and its parts, format
+include src/build/install.mk   # install, uninstall, dist, distcheck, deb
+-include tests/bench/bench.mk tests/interop/interop.mk
 endif

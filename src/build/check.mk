@@ -1,8 +1,10 @@
 # The tests.
 
-.PHONY: check check-unit
+.PHONY: check check-unit check-e2e check-abi symbols check-asan check-tsan conformance
 
-check: check-unit
+PYTHON ?= python3
+
+check: check-unit check-e2e check-abi
 
 # Unit tests: a program for each folder of tests/unit/.
 
@@ -36,3 +38,60 @@ check-unit: $(LAYERS:%=check-unit-%)
 $(LAYERS:%=check-unit-%): check-unit-%: $(BUILD)/tests/unit-%
 	$(call step,TEST,$*)
 	$(Q)$<
+
+# End-to-end tests. They compile their own plugins, and some run make as a user would, so they must
+# not inherit this make's options. Debian keeps nginx in /usr/sbin.
+
+E2E_PATTERN = *$(patsubst %_test,%,$(basename $(notdir $(E2E))))*_test.py
+E2E_ENVIRONMENT = env -u MAKEFLAGS -u MFLAGS -u MAKELEVEL -u BUILD -u CFLAGS \
+	PATH="$$PATH:/usr/sbin" PYTHONDONTWRITEBYTECODE=1 \
+	SMITHYD=$(abspath $(PROGRAM)) SMITHYD_BUILD=$(abspath $(BUILD)) \
+	CC=$(call quote,$(CC)) CXX=$(call quote,$(CXX)) PLUGIN_CFLAGS=$(call quote,$(SANITIZER_FLAGS))
+
+check-e2e: all examples
+	$(if $(wildcard tests/e2e/$(E2E_PATTERN)),,$(error no file matches tests/e2e/$(E2E_PATTERN)))
+	$(call step,TEST,e2e)
+	$(Q)$(E2E_ENVIRONMENT) $(PYTHON) -m unittest discover $(if $(Q),,-v) -s tests/e2e \
+		-p '$(E2E_PATTERN)'
+
+# The exported symbols are a promise, which tests/abi/symbols.txt records.
+
+check-abi: $(PROGRAM) $(SHARED_LIBRARY) $(STATIC_LIBRARY)
+	$(call step,TEST,abi)
+	$(Q)tests/abi/symbols.sh check $^
+
+symbols: $(SHARED_LIBRARY)
+	@tests/abi/symbols.sh print $<
+
+# Sanitizers: each is a build of its own, inside this one.
+
+SANITIZED_CFLAGS = -O1 -g -fno-omit-frame-pointer -fno-sanitize-recover=all
+
+check-asan: export UBSAN_OPTIONS ?= print_stacktrace=1
+check-asan:
+	@$(MAKE) BUILD=$(BUILD)/asan CFLAGS='$(SANITIZED_CFLAGS) -fsanitize=address,undefined' \
+		check-unit check-e2e
+
+check-tsan: export TSAN_OPTIONS ?= halt_on_error=1
+check-tsan:
+	@$(MAKE) BUILD=$(BUILD)/tsan CFLAGS='$(SANITIZED_CFLAGS) -fsanitize=thread' check-e2e
+
+# The official suites and real models, which are kept outside the tree, in SUITES.
+
+SUITES ?= ../shared
+
+$(BUILD)/tests/patterns: $(BUILD)/obj/tests/conformance/patterns.o $(BUILD)/obj/internal.a
+	$(call step,LINK)
+	$(Q)$(LINK) $^ $(ALL_LIBS) -o $@
+
+conformance: $(PROGRAM) $(BUILD)/tests/patterns
+	$(if $(wildcard $(SUITES)/conformance),,\
+		$(error $(SUITES) has no conformance/; set SUITES to the folder that holds it))
+	$(call step,TEST,conformance)
+	$(Q)status=0; \
+	$(BUILD)/tests/patterns $(SUITES)/models/patterns.json || status=1; \
+	for script in $(sort $(wildcard tests/conformance/*.py)); do \
+		$(E2E_ENVIRONMENT) $(PYTHON) $$script --smithyd $(abspath $(PROGRAM)) \
+			--suites $(abspath $(SUITES)) || { echo "$$script failed" >&2; status=1; }; \
+	done; \
+	exit $$status

@@ -1,13 +1,14 @@
 # How make behaves, the helpers that every rule uses, and the rules that run configure.
 
+SILENT := $(findstring s,$(firstword -$(MAKEFLAGS)))
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
 .PHONY: all FORCE
 
 # A recipe opens with $(call step,VERB), which makes the target's folder and says what it is doing.
-# Its commands start with $(Q), so that only V=1 shows them.
-ifeq ($(V),1)
+# Its commands start with $(Q), so that only V=1 shows them. Under -s nothing is said.
+ifneq ($(filter 1,$(V))$(SILENT),)
 step = @mkdir -p $(@D)
 else
 step = @mkdir -p $(@D) && printf '  %-8s %s\n' $(1) $(or $(2),$@)
@@ -37,4 +38,4 @@ $(CONFIG)/config.mk: $(CONFIGURE) src/build/config.mk.in src/build/config.h.in
 	$(call step,CONFIG)
 	$(Q)unset CC CFLAGS CPPFLAGS LDFLAGS LIBS; \
 	options=$$(test ! -f $(CONFIG)/config.status || $(CONFIG)/config.status --config); \
-	eval "./$(CONFIGURE) $$options" $(if $(Q),>/dev/null)
+	eval "./$(CONFIGURE) $$options" $(if $(filter 1,$(V)),,>/dev/null)

@@ -7,7 +7,8 @@ SONAME = libsmithyd.so.$(ABI_VERSION)
 PROGRAM = $(BUILD)/bin/smithyd
 SHARED_LIBRARY = $(BUILD)/lib/libsmithyd.so
 STATIC_LIBRARY = $(BUILD)/lib/libsmithyd.a
-LIBRARIES = $(SHARED_LIBRARY) $(STATIC_LIBRARY) $(BUILD)/lib/pkgconfig/smithyd.pc
+PKG_CONFIG_FILE = $(BUILD)/lib/pkgconfig/smithyd.pc
+LIBRARIES = $(SHARED_LIBRARY) $(STATIC_LIBRARY) $(PKG_CONFIG_FILE)
 
 all: $(PROGRAM) $(LIBRARIES)
 
@@ -43,6 +44,6 @@ pkg_config_file = sed -e '/^\#/d' -e 's|@prefix@|$(1)|' -e 's|@includedir@|$(2)|
 	-e 's|@libdir@|$(3)|' -e 's|@rpath@|$(call rpath,$(3))|' -e 's|@version@|$(VERSION)|' \
 	-e 's|@libs@|$(strip $(ALL_LIBS))|' src/build/smithyd.pc.in
 
-$(BUILD)/lib/pkgconfig/smithyd.pc: src/build/smithyd.pc.in $(CONFIG)/config.mk
+$(PKG_CONFIG_FILE): src/build/smithyd.pc.in $(CONFIG)/config.mk
 	$(call step,GEN)
 	$(Q)$(call pkg_config_file,$(CURDIR),$(CURDIR)/include,$(abspath $(BUILD))/lib) >$@

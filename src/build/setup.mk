@@ -19,7 +19,9 @@ deps-dev deps-bench:
 	@src/build/deps.sh $(@:deps-%=%)
 
 clean:
-	$(Q)rm -rf $(filter-out $(CONFIG),$(wildcard build/*))
+	$(if $(filter build build/%,$(BUILD)),,\
+		$(error make clean removes only what is in build/; remove $(BUILD) yourself))
+	$(Q)rm -rf $(filter-out $(CONFIG),$(wildcard $(BUILD:/=)/*))
 
 distclean:
 	$(Q)rm -rf build
