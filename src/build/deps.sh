@@ -35,7 +35,8 @@ has_llhttp() {
 }
 
 has_clang_runtime() {
-	find "$(clang -print-resource-dir)/lib/" -name 'libclang_rt.fuzzer*' | grep .
+	resources=$(clang -print-resource-dir) || return
+	find "$resources/lib/" -name 'libclang_rt.fuzzer*' | grep .
 }
 
 has_boto3() {
