@@ -33,6 +33,20 @@ struct number_result number_read_int64(const char *text, const char *end, int64_
 struct number_result number_read_double(const char *text, const char *end, double *value);
 struct number_result number_read_float(const char *text, const char *end, float *value);
 
+/* Reads all of "NaN", "Infinity" or "-Infinity", which JSON has no numbers for. */
+static inline bool number_read_special(smithyd_str text, double *value)
+{
+	if (smithyd_str_is(text, "NaN"))
+		*value = __builtin_nan("");
+	else if (smithyd_str_is(text, "Infinity"))
+		*value = __builtin_inf();
+	else if (smithyd_str_is(text, "-Infinity"))
+		*value = -__builtin_inf();
+	else
+		return false;
+	return true;
+}
+
 /* Each writer returns the end of what it wrote, and adds no NUL. */
 char *number_write_int64(char *out, int64_t value);
 char *number_write_uint64(char *out, uint64_t value);

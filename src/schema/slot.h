@@ -95,13 +95,13 @@ static inline bool value_set_integer(smithyd_kind kind, void *value, int64_t num
 {
 	switch (kind) {
 	case SMITHYD_KIND_BOOLEAN:
-		*(bool *)value = number != 0;
+		*(uint8_t *)value = number != 0;
 		return number == 0 || number == 1;
 	case SMITHYD_KIND_BYTE:
 		*(int8_t *)value = (int8_t)number;
 		return number == (int8_t)number;
 	case SMITHYD_KIND_SHORT:
-		*(int16_t *)value = (int16_t)number;
+		memcpy(value, &(int16_t){(int16_t)number}, sizeof(int16_t));
 		return number == (int16_t)number;
 	case SMITHYD_KIND_LONG:
 		*(int64_t *)value = number;

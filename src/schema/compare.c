@@ -1,0 +1,168 @@
+/* Equality and hashes of values. */
+#include "schema/compare.h"
+
+#include <math.h>
+
+#include "base/decimal.h"
+#include "schema/slot.h"
+
+/* A number that stands for a scalar or an enum. Every NaN has the same; 0.0 and -0.0 differ. */
+static uint64_t scalar_bits(smithyd_kind kind, const void *value)
+{
+	uint64_t bits;
+	double real;
+
+	if (kind != SMITHYD_KIND_FLOAT && kind != SMITHYD_KIND_DOUBLE)
+		return (uint64_t)value_integer(kind, value);
+	real = value_real(kind, value);
+	memcpy(&bits, &real, sizeof(bits));
+	return isnan(real) ? UINT64_MAX : bits;
+}
+
+static bool members_equal(const struct shape *shape, const void *a, const void *b)
+{
+	for (size_t i = 0; i < shape->member_count; i++) {
+		const struct member *member = &shape->members[i];
+
+		if (!slot_equal(member, slot_in(a, member), slot_in(b, member)))
+			return false;
+	}
+	return true;
+}
+
+static bool collections_equal(const struct shape *shape, struct collection a, struct collection b)
+{
+	if (a.count != b.count)
+		return false;
+	for (size_t i = 0; i < a.count; i++) {
+		/* A map's entry is looked for at its own index first, and then at all the others.
+		 */
+		size_t tries = shape->kind == SMITHYD_KIND_MAP ? b.count : 1;
+		bool found = false;
+
+		for (size_t j = 0; j < tries && !found; j++)
+			found = members_equal(shape, collection_at(shape, a, i),
+					      collection_at(shape, b, (i + j) % b.count));
+		if (!found)
+			return false;
+	}
+	return true;
+}
+
+static bool unions_equal(const struct shape *shape, const void *a, const void *b)
+{
+	const struct member *chosen = union_chosen(shape, a);
+
+	return chosen == union_chosen(shape, b) &&
+	       (!chosen || slot_equal(chosen, slot_in(a, chosen), slot_in(b, chosen)));
+}
+
+static bool timestamps_equal(const smithyd_timestamp *a, const smithyd_timestamp *b)
+{
+	return a->seconds == b->seconds && a->nanoseconds == b->nanoseconds;
+}
+
+bool value_equal(const struct shape *shape, const void *a, const void *b)
+{
+	switch (shape->kind) {
+	case SMITHYD_KIND_TIMESTAMP:
+		return timestamps_equal(a, b);
+	case SMITHYD_KIND_STRING:
+	case SMITHYD_KIND_BLOB:
+	case SMITHYD_KIND_DOCUMENT:
+		return smithyd_str_equal(value_str(a), value_str(b));
+	case SMITHYD_KIND_BIG_INTEGER:
+	case SMITHYD_KIND_BIG_DECIMAL:
+		return decimal_compare(value_str(a), value_str(b)) == 0;
+	case SMITHYD_KIND_LIST:
+	case SMITHYD_KIND_MAP:
+		return collections_equal(shape, value_collection(a), value_collection(b));
+	case SMITHYD_KIND_STRUCTURE:
+		return members_equal(shape, a, b);
+	case SMITHYD_KIND_UNION:
+		return unions_equal(shape, a, b);
+	default:
+		return scalar_bits(shape->kind, a) == scalar_bits(shape->kind, b);
+	}
+}
+
+bool slot_equal(const struct member *member, const void *a, const void *b)
+{
+	const void *first = slot_value(member, a);
+	const void *second = slot_value(member, b);
+
+	if (first && second)
+		return value_equal(member->shape, first, second);
+	return !first && !second && slot_is_null(member, a) == slot_is_null(member, b);
+}
+
+static uint64_t hash_number(const struct hash_key *key, uint64_t chain, uint64_t number)
+{
+	return hash_keyed(key, chain, &number, sizeof(number));
+}
+
+static uint64_t hash_members(const struct hash_key *key, const struct shape *shape,
+			     const void *container)
+{
+	uint64_t hash = 0;
+
+	for (size_t i = 0; i < shape->member_count; i++) {
+		const struct member *member = &shape->members[i];
+
+		hash = hash_number(key, hash, slot_hash(key, member, slot_in(container, member)));
+	}
+	return hash;
+}
+
+static uint64_t hash_collection(const struct hash_key *key, const struct shape *shape,
+				struct collection collection)
+{
+	uint64_t hash = 0;
+
+	for (size_t i = 0; i < collection.count; i++) {
+		uint64_t element = hash_members(key, shape, collection_at(shape, collection, i));
+
+		/* A sum does not depend on the order. */
+		hash = shape->kind == SMITHYD_KIND_MAP ? hash + element
+						       : hash_number(key, hash, element);
+	}
+	return hash_number(key, hash, collection.count);
+}
+
+static uint64_t hash_union(const struct hash_key *key, const struct shape *shape, const void *value)
+{
+	const struct member *chosen = union_chosen(shape, value);
+
+	return hash_number(key, chosen ? slot_hash(key, chosen, slot_in(value, chosen)) : 0,
+			   (uint64_t)value_tag(value));
+}
+
+uint64_t slot_hash(const struct hash_key *key, const struct member *member, const void *slot)
+{
+	const void *value = slot_value(member, slot);
+	const smithyd_timestamp *timestamp = value;
+
+	if (!value)
+		return 1 + slot_is_null(member, slot);
+	switch (member->kind) {
+	case SMITHYD_KIND_TIMESTAMP:
+		return hash_number(key, (uint64_t)timestamp->seconds,
+				   (uint64_t)timestamp->nanoseconds);
+	case SMITHYD_KIND_STRING:
+	case SMITHYD_KIND_BLOB:
+	case SMITHYD_KIND_DOCUMENT:
+		return hash_keyed(key, 0, value_str(value).data, value_str(value).length);
+	case SMITHYD_KIND_BIG_INTEGER:
+	case SMITHYD_KIND_BIG_DECIMAL:
+		return decimal_hash(key, 0, value_str(value));
+	case SMITHYD_KIND_LIST:
+	case SMITHYD_KIND_MAP:
+		return hash_collection(key, member->shape, value_collection(value));
+	case SMITHYD_KIND_STRUCTURE:
+		return hash_members(key, member->shape, value);
+	case SMITHYD_KIND_UNION:
+		return hash_union(key, member->shape, value);
+	default:
+		return hash_number(key, 0, scalar_bits(member->kind, value));
+	}
+}

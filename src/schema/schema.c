@@ -1,0 +1,477 @@
+/* Compiles the shapes that a service reaches into tables. */
+#include "schema/schema.h"
+
+#include <stdlib.h>
+
+#include "schema/compiler.h"
+#include "schema/literal.h"
+#include "schema/slot.h"
+#include "schema/template.h"
+
+static smithyd_kind kind_of(const struct model_shape *source)
+{
+	static const smithyd_kind kinds[] = {
+		[MODEL_BLOB] = SMITHYD_KIND_BLOB,
+		[MODEL_BOOLEAN] = SMITHYD_KIND_BOOLEAN,
+		[MODEL_STRING] = SMITHYD_KIND_STRING,
+		[MODEL_BYTE] = SMITHYD_KIND_BYTE,
+		[MODEL_SHORT] = SMITHYD_KIND_SHORT,
+		[MODEL_INTEGER] = SMITHYD_KIND_INTEGER,
+		[MODEL_LONG] = SMITHYD_KIND_LONG,
+		[MODEL_FLOAT] = SMITHYD_KIND_FLOAT,
+		[MODEL_DOUBLE] = SMITHYD_KIND_DOUBLE,
+		[MODEL_BIG_INTEGER] = SMITHYD_KIND_BIG_INTEGER,
+		[MODEL_BIG_DECIMAL] = SMITHYD_KIND_BIG_DECIMAL,
+		[MODEL_TIMESTAMP] = SMITHYD_KIND_TIMESTAMP,
+		[MODEL_DOCUMENT] = SMITHYD_KIND_DOCUMENT,
+		[MODEL_ENUM] = SMITHYD_KIND_ENUM,
+		[MODEL_INT_ENUM] = SMITHYD_KIND_INT_ENUM,
+		[MODEL_LIST] = SMITHYD_KIND_LIST,
+		[MODEL_MAP] = SMITHYD_KIND_MAP,
+		[MODEL_STRUCTURE] = SMITHYD_KIND_STRUCTURE,
+		[MODEL_UNION] = SMITHYD_KIND_UNION,
+		[MODEL_SERVICE] = SMITHYD_KIND_NONE,
+	};
+
+	if (source->type == MODEL_ENUM || model_trait(source, "smithy.api#enum"))
+		return model_trait(source, "alloy#openEnum") ? SMITHYD_KIND_STRING
+							     : SMITHYD_KIND_ENUM;
+	return kinds[source->type];
+}
+
+/* A model shape's table. A new one joins the schema's list, where its members are compiled later.
+ */
+static struct shape *reach(struct compiler *compiler, const struct model_shape *source)
+{
+	struct schema *schema = compiler->schema;
+	struct shape *shape = compiler->shapes[source->index];
+
+	if (shape || !(shape = ARENA_NEW(compiler->arena, struct shape)))
+		return shape;
+	shape->kind = kind_of(source);
+	shape->source = source;
+	shape->name = model_name_in_service(schema->service, source);
+	shape->is_unit = model_is_unit(source);
+	shape->streaming = model_trait(source, "smithy.api#streaming");
+	shape->index = schema->shape_count;
+	schema->shapes[schema->shape_count++] = shape;
+	compiler->shapes[source->index] = shape;
+	return shape;
+}
+
+static bool compile_key(struct arena *arena, struct wire_key *key, smithyd_str quoted)
+{
+	char *text = arena_calloc(arena, quoted.length + 1 + WIRE_KEY_PADDING, 1);
+
+	if (!text)
+		return false;
+	memcpy(text, quoted.data, quoted.length);
+	text[quoted.length] = ':';
+	*key = (struct wire_key){text, quoted.length + 1};
+	return true;
+}
+
+static bool compile_names(struct arena *arena, struct member *member, struct buffer *scratch)
+{
+	const json_t *json_name = model_member_trait(member->source, "smithy.api#jsonName");
+
+	member->names[NAMING_MEMBER] = smithyd_str_from(member->source->name);
+	buffer_clear(scratch);
+	buffer_append_char(scratch, '"');
+	buffer_append_str(scratch, member->names[NAMING_MEMBER]);
+	buffer_append_char(scratch, '"');
+	if (!compile_key(arena, &member->keys[NAMING_MEMBER], buffer_str(scratch)))
+		return false;
+	if (!json_name) {
+		member->names[NAMING_JSON_NAME] = member->names[NAMING_MEMBER];
+		member->keys[NAMING_JSON_NAME] = member->keys[NAMING_MEMBER];
+		return !scratch->failed;
+	}
+	member->names[NAMING_JSON_NAME] = node_string(json_name);
+	scratch->length = 0;
+	node_write(scratch, json_name, 0);
+	return !scratch->failed &&
+	       compile_key(arena, &member->keys[NAMING_JSON_NAME], buffer_str(scratch));
+}
+
+static enum timestamp_format timestamp_format_of(const struct model_member *source)
+{
+	smithyd_str name = node_string(model_effective_trait(source, "smithy.api#timestampFormat"));
+
+	if (!name.data)
+		return TIMESTAMP_UNSPECIFIED;
+	if (smithyd_str_is(name, "date-time"))
+		return TIMESTAMP_DATE_TIME;
+	return smithyd_str_is(name, "http-date") ? TIMESTAMP_HTTP_DATE : TIMESTAMP_EPOCH_SECONDS;
+}
+
+/* The node of a structure member's default, or NULL. */
+static const json_t *default_of(const struct model_member *source)
+{
+	const json_t *node = model_member_trait(source, "smithy.api#default");
+
+	if (source->container->type != MODEL_STRUCTURE)
+		return NULL;
+	if (!node || json_is_null(node))
+		node = model_member_trait(source, "alloy#defaultValue");
+	return json_is_null(node) ? NULL : node;
+}
+
+/* Decides how a member is stored: the table of "Values" in smithyd-gen(7). */
+static void choose_storage(const struct shape *container, struct member *member)
+{
+	const struct model_member *source = member->source;
+	bool is_key = container->kind == SMITHYD_KIND_MAP && member == container->members;
+
+	if (container->kind == SMITHYD_KIND_STRUCTURE) {
+		bool always_set = member->required && !default_of(source) &&
+				  member->kind != SMITHYD_KIND_INT_ENUM;
+
+		if (model_effective_trait(source, "alloy#nullable") && !member->shape->streaming)
+			member->presence = PRESENCE_NULLABLE;
+		else if (kind_is_scalar(member->kind) && !always_set)
+			member->presence = PRESENCE_OPTIONAL;
+	} else if (kind_is_collection(container->kind) && !is_key &&
+		   (model_trait(container->source, "smithy.api#sparse") ||
+		    model_member_trait(source, "alloy#nullable"))) {
+		member->presence = PRESENCE_NULLABLE;
+	}
+	member->indirect =
+		kind_is_record(member->kind) && !member->shape->is_unit &&
+		(kind_is_record(container->kind) || member->presence == PRESENCE_NULLABLE);
+}
+
+/* The value of alloy#structurePattern on a member or its target, or NULL. */
+static const json_t *structure_pattern_of(const struct model_member *source)
+{
+	if (source->target->type != MODEL_STRING)
+		return NULL;
+	return model_effective_trait(source, "alloy#structurePattern");
+}
+
+static bool compile_member(struct compiler *compiler, struct shape *container,
+			   struct member *member, struct buffer *scratch)
+{
+	const struct model_member *source = member->source;
+	const struct model_shape *target = source->target;
+	const json_t *pattern = structure_pattern_of(source);
+
+	if (pattern)
+		target = model_find(compiler->model,
+				    node_string(json_object_get(pattern, "target")).data);
+	member->shape = reach(compiler, target);
+	if (!member->shape || !compile_names(compiler->arena, member, scratch))
+		return problem_out_of_memory(compiler->problem);
+	member->kind = member->shape->kind;
+	member->required = container->kind == SMITHYD_KIND_STRUCTURE &&
+			   model_member_trait(source, "smithy.api#required");
+	member->sensitive = model_effective_trait(source, "smithy.api#sensitive") ||
+			    model_trait(target, "smithy.api#sensitive");
+	member->internal = model_member_trait(source, "smithy.api#internal");
+	if (member->kind == SMITHYD_KIND_TIMESTAMP) {
+		member->timestamp_format = timestamp_format_of(source);
+		member->keeps_offset = model_effective_trait(source, "alloy#offsetDateTimeFormat");
+	}
+	if (model_member_trait(source, "alloy#jsonUnknown"))
+		container->unknown = member;
+	choose_storage(container, member);
+	return constraints_compile(compiler, member);
+}
+
+/* Builds the look-up tables and the `needed` bits of a structure or union. */
+static bool index_members(struct arena *arena, struct shape *shape)
+{
+	uint64_t *needed = ARENA_ARRAY(arena, uint64_t, shape->member_count / 64 + 1);
+	bool renamed = false;
+
+	shape->needed = needed;
+	for (size_t i = 0; needed && i < shape->member_count; i++) {
+		const struct member *member = &shape->members[i];
+
+		if (member->required || default_of(member->source))
+			needed[i / 64] |= UINT64_C(1) << i % 64;
+		renamed |= member->names[NAMING_JSON_NAME].data != member_name(member);
+	}
+	for (int naming = 0; naming < NAMING_COUNT; naming++) {
+		struct table *table = &shape->members_by_name[naming];
+
+		*table = naming && !renamed ? shape->members_by_name[0] : (struct table){0};
+		for (size_t i = 0; (!naming || renamed) && i < shape->member_count; i++)
+			if (!table_put(table, arena, shape->members[i].names[naming],
+				       &shape->members[i]))
+				return false;
+	}
+	return needed;
+}
+
+static bool compile_shape(struct compiler *compiler, struct shape *shape, struct buffer *scratch)
+{
+	const struct model_shape *source = shape->source;
+	struct member *members;
+
+	if (!kind_is_collection(shape->kind) && !kind_is_record(shape->kind))
+		return enum_compile(compiler->arena, shape) ||
+		       problem_out_of_memory(compiler->problem);
+
+	members = ARENA_ARRAY(compiler->arena, struct member, source->member_count);
+	if (!members)
+		return problem_out_of_memory(compiler->problem);
+	shape->members = members;
+	shape->member_count = source->member_count;
+	for (size_t i = 0; i < source->member_count; i++) {
+		members[i].source = &source->members[i];
+		if (!compile_member(compiler, shape, &members[i], scratch))
+			return false;
+	}
+	shape->discriminator = node_string(model_trait(source, "alloy#discriminated"));
+	if (shape->discriminator.data)
+		shape->encoding = UNION_DISCRIMINATED;
+	else if (model_trait(source, "alloy#untagged"))
+		shape->encoding = UNION_UNTAGGED;
+	return kind_is_collection(shape->kind) || index_members(compiler->arena, shape) ||
+	       problem_out_of_memory(compiler->problem);
+}
+
+/* What a member gets only once every shape is laid out: its template and its default. */
+static bool finish_member(struct compiler *compiler, struct member *member)
+{
+	const json_t *pattern = structure_pattern_of(member->source);
+	const json_t *node = default_of(member->source);
+	struct problem cause;
+	void *slot;
+
+	if (pattern) {
+		member->template = template_compile(
+			compiler->arena, node_string(json_object_get(pattern, "pattern")),
+			member->shape);
+		if (!member->template)
+			return problem_out_of_memory(compiler->problem);
+	}
+	if (!node)
+		return true;
+	slot = arena_calloc(compiler->arena, 1, member->size);
+	if (!slot)
+		return problem_out_of_memory(compiler->problem);
+	if (!literal_build(compiler->arena, member, node, slot, &(struct literal_options){0},
+			   &cause))
+		return model_member_problem(member->source, compiler->problem,
+					    "its default does not fit %s (%s); change or remove it",
+					    member->source->target->id, cause.text);
+	member->default_slot = slot;
+	return true;
+}
+
+static bool compile_shapes(struct compiler *compiler)
+{
+	struct schema *schema = compiler->schema;
+	struct buffer scratch = {0};
+	bool done = true;
+
+	/* The list grows as members reach further shapes, so no chain of shapes can be too deep. */
+	for (size_t i = 0; done && i < schema->shape_count; i++)
+		done = compile_shape(compiler, (struct shape *)schema->shapes[i], &scratch);
+	buffer_free(&scratch);
+	if (!done)
+		return false;
+	layout_compute(schema);
+	for (size_t i = 0; i < schema->shape_count; i++) {
+		struct shape *shape = (struct shape *)schema->shapes[i];
+
+		for (size_t j = 0; j < shape->member_count; j++)
+			if (!finish_member(compiler, (struct member *)&shape->members[j]))
+				return false;
+		shape->fingerprint = fingerprint_shape(shape);
+	}
+	return true;
+}
+
+static bool begin_message(struct compiler *compiler, struct message *message,
+			  const struct model_shape *source)
+{
+	message->root.kind = SMITHYD_KIND_STRUCTURE;
+	message->root.shape = reach(compiler, source);
+	message->root.sensitive = model_trait(source, "smithy.api#sensitive");
+	return message->root.shape;
+}
+
+/* Returns whether the message has an event stream. */
+static bool finish_message(struct message *message)
+{
+	const struct shape *shape = message->root.shape;
+	bool has_event_stream = false;
+
+	message->root.size = message->root.flag_offset = shape->size;
+	message->root.alignment = shape->alignment;
+	for (int naming = 0; naming < NAMING_COUNT; naming++)
+		message->root.names[naming] = smithyd_str_from(shape->name);
+	for (size_t i = 0; i < shape->member_count; i++) {
+		const struct member *member = &shape->members[i];
+
+		if (member->shape->streaming && member->kind == SMITHYD_KIND_BLOB)
+			message->stream = member;
+		else if (member->shape->streaming)
+			has_event_stream = true;
+	}
+	return has_event_stream;
+}
+
+static const struct error *reach_error(struct compiler *compiler, const struct model_shape *source)
+{
+	struct schema *schema = compiler->schema;
+	const json_t *status = model_trait(source, "smithy.api#httpError");
+	struct error *error = compiler->errors[source->index];
+
+	if (error)
+		return error;
+	error = ARENA_NEW(compiler->arena, struct error);
+	if (!error || !begin_message(compiler, &error->message, source))
+		return NULL;
+	error->is_server_fault =
+		smithyd_str_is(node_string(model_trait(source, "smithy.api#error")), "server");
+	error->status = error->is_server_fault ? 500 : 400;
+	if (status)
+		error->status = (int)json_integer_value(status);
+	error->index = schema->error_count;
+	schema->errors[schema->error_count++] = error;
+	compiler->errors[source->index] = error;
+	return error;
+}
+
+static bool add_errors(struct compiler *compiler, struct operation *operation,
+		       struct model_shapes sources)
+{
+	for (size_t i = 0; i < sources.count; i++) {
+		const struct error *error = reach_error(compiler, sources.items[i]);
+
+		if (!error)
+			return false;
+		if (!operation_error(operation, error->message.root.shape->name))
+			operation->errors[operation->error_count++] = error;
+	}
+	return true;
+}
+
+static bool begin_operation(struct compiler *compiler, struct operation *operation)
+{
+	struct schema *schema = compiler->schema;
+	const struct model_shape *source = operation->source;
+
+	operation->name = model_name_in_service(schema->service, source);
+	operation->errors = ARENA_ARRAY(compiler->arena, const struct error *,
+					source->errors.count + schema->service->errors.count);
+	return operation->errors && begin_message(compiler, &operation->input, source->input) &&
+	       begin_message(compiler, &operation->output, source->output) &&
+	       add_errors(compiler, operation, source->errors) &&
+	       add_errors(compiler, operation, schema->service->errors) &&
+	       table_put(&schema->operations_by_name, compiler->arena,
+			 smithyd_str_from(operation->name), operation);
+}
+
+static bool finish_operation(struct compiler *compiler, struct operation *operation)
+{
+	operation->has_event_stream = finish_message(&operation->input);
+	operation->has_event_stream |= finish_message(&operation->output);
+	return fingerprint_closure(compiler, operation->name, operation->input.root.shape,
+				   operation->output.root.shape, &operation->fingerprint);
+}
+
+static bool finish_error(struct compiler *compiler, struct error *error)
+{
+	const struct shape *shape = error->message.root.shape;
+
+	finish_message(&error->message);
+	return fingerprint_closure(compiler, shape->name, shape, NULL, &error->fingerprint);
+}
+
+static bool compile_service(struct compiler *compiler)
+{
+	struct schema *schema = compiler->schema;
+	struct model_shapes sources = schema->service->operations;
+	size_t most = model_all_shapes(compiler->model).count;
+	struct operation *operations =
+		ARENA_ARRAY(compiler->arena, struct operation, sources.count);
+	bool done;
+
+	compiler->shapes = ARENA_ARRAY(compiler->arena, struct shape *, most);
+	compiler->errors = ARENA_ARRAY(compiler->arena, struct error *, most);
+	schema->shapes = ARENA_ARRAY(compiler->arena, const struct shape *, most);
+	schema->errors = ARENA_ARRAY(compiler->arena, const struct error *, most);
+	schema->operations = operations;
+	schema->operation_count = sources.count;
+	done = operations && compiler->shapes && compiler->errors && schema->shapes &&
+	       schema->errors;
+	for (size_t i = 0; done && i < sources.count; i++) {
+		operations[i].index = i;
+		operations[i].source = sources.items[i];
+		done = begin_operation(compiler, &operations[i]);
+	}
+	if (done && !compile_shapes(compiler))
+		return false;
+	for (size_t i = 0; done && i < sources.count; i++)
+		done = finish_operation(compiler, &operations[i]);
+	for (size_t i = 0; done && i < schema->error_count; i++)
+		done = finish_error(compiler, (struct error *)schema->errors[i]);
+	return done || problem_out_of_memory(compiler->problem);
+}
+
+struct schema *schema_compile(const struct model *model, const struct model_shape *service,
+			      const struct schema_options *options, struct problem *problem)
+{
+	struct compiler compiler = {.model = model, .options = options, .problem = problem};
+
+	compiler.schema = calloc(1, sizeof(*compiler.schema));
+	if (!compiler.schema) {
+		problem_out_of_memory(problem);
+		return NULL;
+	}
+	compiler.schema->service = service;
+	compiler.arena = &compiler.schema->arena;
+	if (compile_service(&compiler))
+		return compiler.schema;
+	schema_free(compiler.schema);
+	return NULL;
+}
+
+void schema_free(struct schema *schema)
+{
+	if (schema)
+		arena_free(&schema->arena);
+	free(schema);
+}
+
+const struct shape *shape_subset(struct arena *arena, const struct shape *shape,
+				 bool (*keep)(const struct member *member))
+{
+	struct shape *subset;
+	struct member *members;
+	size_t count = 0;
+
+	for (size_t i = 0; i < shape->member_count; i++)
+		count += keep(&shape->members[i]);
+	if (count == shape->member_count)
+		return shape;
+	subset = ARENA_NEW(arena, struct shape);
+	members = ARENA_ARRAY(arena, struct member, count);
+	if (!subset || !members)
+		return NULL;
+	*subset = *shape;
+	subset->members = members;
+	subset->member_count = 0;
+	subset->unknown = NULL;
+	for (size_t i = 0; i < shape->member_count; i++) {
+		if (!keep(&shape->members[i]))
+			continue;
+		if (shape->unknown == &shape->members[i])
+			subset->unknown = &members[subset->member_count];
+		members[subset->member_count++] = shape->members[i];
+	}
+	return index_members(arena, subset) ? subset : NULL;
+}
+
+const struct error *operation_error(const struct operation *operation, const char *name)
+{
+	for (size_t i = 0; i < operation->error_count; i++)
+		if (strcmp(operation->errors[i]->message.root.shape->name, name) == 0)
+			return operation->errors[i];
+	return NULL;
+}
