@@ -38,7 +38,8 @@ enum model_type {
 struct model_place {
 	const char *file;
 	unsigned line;
-	unsigned column;
+	unsigned column;       /* in bytes */
+	const char *line_text; /* up to a newline or NUL, for messages; NULL if it is not kept */
 };
 
 struct model_shapes {

@@ -26,6 +26,25 @@ smithyd_str node_number(const json_t *node, struct arena *arena);
 /* A new number from well-formed JSON number text, or NULL when memory runs out. */
 json_t *node_new_number(smithyd_str text);
 
+/* Orders two nodes, which must be numbers, by value: -1, 0 or 1. */
+int node_compare_numbers(const json_t *a, const json_t *b);
+
+/* An object's value under a key, which may hold NUL; NULL if there is none. */
+static inline json_t *node_get(const json_t *object, smithyd_str key)
+{
+	return json_object_getn(object, key.data, key.length);
+}
+
+/* One entry of an object. Its key ends in NUL. */
+struct node_entry {
+	smithyd_str key;
+	json_t *value;
+	void *position;
+};
+
+/* Moves an entry, all zero at first, through an object in order. False at the end. */
+bool node_next_entry(const json_t *object, struct node_entry *entry);
+
 /* Whether two nodes are the same value: numbers by value, objects in any order. */
 bool node_equal(const json_t *a, const json_t *b);
 

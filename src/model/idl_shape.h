@@ -1,0 +1,10 @@
+/* The IDL's shape and apply statements. */
+#ifndef MODEL_IDL_SHAPE_H
+#define MODEL_IDL_SHAPE_H
+
+#include "model/idl_syntax.h"
+
+/* Reads one statement into the drafts, up to its line break, or sets the problem. */
+bool idl_shape_statement(struct idl *idl);
+
+#endif

@@ -1,0 +1,263 @@
+/* Finds a model's files, hands each to the reader for its syntax, and has the drafts assembled. */
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "base/file.h"
+#include "model/assembly.h"
+#include "model/built_in.h"
+
+#define MAX_FILE_SIZE ((size_t)64 << 20)
+#define MAX_FOLDER_DEPTH 64
+
+struct loader {
+	struct model *model;
+	struct drafts drafts;
+	struct problem *problem;
+	struct table visited; /* files and folders, by device and inode */
+	size_t model_files;   /* that were met, whether or not for the first time */
+};
+
+static bool has_extension(const char *name, const char *extension)
+{
+	const char *dot = strrchr(name, '.');
+
+	return dot && str_equal_ignoring_case(smithyd_str_from(dot), smithyd_str_from(extension));
+}
+
+static bool is_idl(const char *name, const char *text)
+{
+	if (has_extension(name, ".json") || has_extension(name, ".smithy"))
+		return has_extension(name, ".smithy");
+	return text[strspn(text, " \t\n")] != '{';
+}
+
+/* Readies a reader for text that outlasts the drafts, and if it is IDL the model too. */
+static bool open_reader(struct loader *loader, const char *name, smithyd_str text,
+			struct reader *reader)
+{
+	struct draft_file *file = ARENA_NEW(&loader->drafts.arena, struct draft_file);
+	const char *lasting_name = arena_copy(&loader->model->arena, smithyd_str_from(name)).data;
+
+	if (!file || !lasting_name || !text.data)
+		return problem_out_of_memory(loader->problem);
+	file->is_idl = is_idl(name, text.data);
+	*reader = (struct reader){
+		scanner_make(lasting_name, text, &loader->drafts.arena, loader->problem),
+		&loader->drafts, file};
+	return true;
+}
+
+static bool read_built_in(struct loader *loader, const char *const *files)
+{
+	struct reader reader;
+
+	for (; *files; files++) {
+		if (!open_reader(loader, "(built in)", smithyd_str_from(*files), &reader))
+			return false;
+		reader.file->is_built_in = true;
+		if (!idl_read(&reader))
+			return false;
+	}
+	return true;
+}
+
+static void free_buffer(void *buffer)
+{
+	buffer_free(buffer);
+}
+
+/* An empty buffer that is freed with the drafts, or NULL. */
+static struct buffer *new_buffer(struct loader *loader)
+{
+	struct buffer *buffer = ARENA_NEW(&loader->drafts.arena, struct buffer);
+
+	if (buffer && arena_on_release(&loader->drafts.arena, free_buffer, buffer))
+		return buffer;
+	problem_out_of_memory(loader->problem);
+	return NULL;
+}
+
+/* Reads clean text. A folder may hold JSON files that are not models, and those are passed over. */
+static bool read_text(struct loader *loader, const char *name, struct buffer *buffer,
+		      bool is_in_folder)
+{
+	smithyd_str text = buffer_str(buffer);
+	struct reader reader;
+
+	/* Messages about the shapes of an IDL file show its lines, however much later they come. */
+	if (is_idl(name, text.data))
+		text = arena_copy(&loader->model->arena, text);
+	if (!open_reader(loader, name, text, &reader))
+		return false;
+	if (is_in_folder && !reader.file->is_idl && !ast_is_model(&reader))
+		return true;
+	loader->model_files++;
+	return reader.file->is_idl ? idl_read(&reader) : ast_read(&reader);
+}
+
+/* Notes a file or folder, and whether it was met before. */
+static bool visit(struct loader *loader, const struct stat *status, bool *is_new)
+{
+	struct arena *arena = &loader->drafts.arena;
+	smithyd_str key = arena_format(arena, "%ju %ju", (uintmax_t)status->st_dev,
+				       (uintmax_t)status->st_ino);
+
+	*is_new = key.data && !table_get(&loader->visited, key);
+	return (key.data && table_put(&loader->visited, arena, key, key.data)) ||
+	       problem_out_of_memory(loader->problem);
+}
+
+static bool read_path(struct loader *loader, const char *path, unsigned depth);
+
+static int is_visible(const struct dirent *entry)
+{
+	return entry->d_name[0] != '.';
+}
+
+static int compare_entries(const struct dirent **a, const struct dirent **b)
+{
+	return strcmp((*a)->d_name, (*b)->d_name);
+}
+
+static bool read_folder(struct loader *loader, const char *path, unsigned depth)
+{
+	const char *separator = path[strlen(path) - 1] == '/' ? "" : "/";
+	struct dirent **entries;
+	bool ok = true;
+	int count;
+
+	if (depth == MAX_FOLDER_DEPTH)
+		return problem_set(loader->problem,
+				   "%s: folders nest more deeply than the limit of %d levels", path,
+				   MAX_FOLDER_DEPTH);
+	count = scandir(path, &entries, is_visible, compare_entries);
+	if (count < 0)
+		return problem_set(loader->problem, "%s: cannot read the folder: %s", path,
+				   strerror(errno));
+	for (int i = 0; i < count; i++) {
+		smithyd_str inner = arena_format(&loader->drafts.arena, "%s%s%s", path, separator,
+						 entries[i]->d_name);
+
+		ok = ok && (inner.data ? read_path(loader, inner.data, depth + 1)
+				       : problem_out_of_memory(loader->problem));
+		free(entries[i]);
+	}
+	free((void *)entries);
+	return ok;
+}
+
+/* Reads a file or folder. `depth` is 0 for one that the user named. */
+static bool read_path(struct loader *loader, const char *path, unsigned depth)
+{
+	bool is_wanted = !depth || has_extension(path, ".json") || has_extension(path, ".smithy");
+	struct buffer *text;
+	struct stat status;
+	bool is_new;
+
+	if (stat(path, &status) != 0)
+		return !is_wanted || problem_set(loader->problem, "%s: cannot read the model: %s",
+						 path, strerror(errno));
+	if (!S_ISDIR(status.st_mode) && (!is_wanted || (depth && !S_ISREG(status.st_mode))))
+		return true;
+	if (!visit(loader, &status, &is_new))
+		return false;
+	if (!is_new) {
+		loader->model_files += !depth || !S_ISDIR(status.st_mode);
+		return true;
+	}
+	if (S_ISDIR(status.st_mode))
+		return read_folder(loader, path, depth);
+	text = new_buffer(loader);
+	return text && file_read_text(path, MAX_FILE_SIZE, text, loader->problem) &&
+	       read_text(loader, path, text, depth > 0);
+}
+
+static bool read_named_path(struct loader *loader, const char *path)
+{
+	size_t files_before = loader->model_files;
+
+	return read_path(loader, path, 0) &&
+	       (loader->model_files > files_before ||
+		problem_set(loader->problem,
+			    "%s: the folder holds no model; put .smithy or JSON AST files in it",
+			    path));
+}
+
+static bool read_source(struct loader *loader, const struct model_source *source)
+{
+	struct buffer *text = new_buffer(loader);
+
+	if (!text)
+		return false;
+	if (source->bytes.length > MAX_FILE_SIZE)
+		return problem_set(loader->problem,
+				   "%s: the model is larger than the limit of %zu bytes",
+				   source->name, MAX_FILE_SIZE);
+	buffer_append_str(text, source->bytes);
+	return file_clean_text(source->name, text, loader->problem) &&
+	       read_text(loader, source->name, text, false);
+}
+
+static bool start(struct loader *loader, struct problem *problem)
+{
+	*loader = (struct loader){.model = calloc(1, sizeof(struct model)),
+				  .drafts.nodes = json_array(),
+				  .problem = problem};
+	if (loader->model)
+		loader->model->nodes = json_array();
+	return (loader->model && loader->model->nodes && loader->drafts.nodes) ||
+	       problem_out_of_memory(problem);
+}
+
+/* Assembles the model if all is `ok` so far, and frees all else. */
+static struct model *finish(struct loader *loader, const struct model *known_traits, bool ok)
+{
+	ok = ok && read_built_in(loader, built_in_shapes) &&
+	     assemble(loader->model, &loader->drafts, known_traits, loader->problem);
+	json_decref(loader->drafts.nodes);
+	arena_free(&loader->drafts.arena);
+	if (ok)
+		return loader->model;
+	model_free(loader->model);
+	return NULL;
+}
+
+static struct model *load_known_traits(struct problem *problem)
+{
+	struct loader loader;
+	bool ok = start(&loader, problem) && read_built_in(&loader, built_in_traits);
+
+	return finish(&loader, NULL, ok);
+}
+
+static struct model *finish_with_checks(struct loader *loader, bool ok)
+{
+	struct model *known_traits = ok ? load_known_traits(loader->problem) : NULL;
+	struct model *model = finish(loader, known_traits, known_traits != NULL);
+
+	model_free(known_traits);
+	return model;
+}
+
+struct model *model_load(const char *const *paths, size_t count, struct problem *problem)
+{
+	struct loader loader;
+	bool ok = start(&loader, problem);
+
+	for (size_t i = 0; ok && i < count; i++)
+		ok = read_named_path(&loader, paths[i]);
+	return finish_with_checks(&loader, ok);
+}
+
+struct model *model_from_sources(const struct model_source *sources, size_t count,
+				 struct problem *problem)
+{
+	struct loader loader;
+	bool ok = start(&loader, problem);
+
+	for (size_t i = 0; ok && i < count; i++)
+		ok = read_source(&loader, &sources[i]);
+	return finish_with_checks(&loader, ok);
+}
