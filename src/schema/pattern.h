@@ -21,9 +21,21 @@ enum pattern_result {
 const struct pattern *pattern_compile(struct arena *arena, smithyd_str source,
 				      struct problem *problem);
 
+/* The ways to match, quickest first. All give the same answers. */
+enum pattern_method {
+	PATTERN_BY_TABLE, /* for simple patterns only */
+	PATTERN_BY_JIT,   /* where PCRE2 can make machine code */
+	PATTERN_BY_INTERPRETER,
+};
+
+/* As pattern_compile, but using nothing quicker than `quickest`, so that tests can compare. */
+const struct pattern *pattern_compile_for(struct arena *arena, smithyd_str source,
+					  enum pattern_method quickest, struct problem *problem);
+
 /*
  * Whether the pattern matches anywhere in well-formed UTF-8. The work is bounded by a multiple of
- * the text's length. Once a thread is warm, it does not allocate.
+ * the text's length. Once the thread and the pattern are warm, it allocates only for text that
+ * repeats a group many thousands of times, and frees that before it returns.
  */
 enum pattern_result pattern_match(const struct pattern *pattern, smithyd_str text);
 

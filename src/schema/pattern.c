@@ -1,0 +1,65 @@
+/*
+ * Patterns, from source to verdict.
+ *
+ * PCRE2 takes most of ECMA 262's syntax but gives some of it another meaning ($, ., \s, \v, []),
+ * so no pattern reaches it as written. pattern_parser.c makes a tree. A simple tree becomes a table
+ * (pattern_table.c); any other is written out (pattern_translate.c) for PCRE2 (pattern_engine.c).
+ */
+#include "schema/pattern.h"
+
+#include "schema/pattern_engine.h"
+#include "schema/pattern_parser.h"
+#include "schema/pattern_table.h"
+
+/* Far more than any tree that PCRE2 could take. */
+#define MOST_TREE_MEMORY ((size_t)64 << 20)
+
+struct pattern {
+	struct pattern_engine *engine; /* NULL if there is a table */
+	struct pattern_table table[];
+};
+
+static struct pattern *from_tree(struct arena *arena, const struct term *tree,
+				 enum pattern_method quickest, struct problem *problem)
+{
+	struct pattern_table table;
+	bool simple = quickest == PATTERN_BY_TABLE && pattern_table_build(&table, tree);
+	struct pattern *pattern =
+		arena_calloc(arena, 1, sizeof(*pattern) + (simple ? sizeof(table) : 0));
+
+	if (!pattern) {
+		problem_out_of_memory(problem);
+		return NULL;
+	}
+	if (simple) {
+		pattern->table[0] = table;
+		return pattern;
+	}
+	pattern->engine =
+		pattern_engine_compile(arena, tree, quickest != PATTERN_BY_INTERPRETER, problem);
+	return pattern->engine ? pattern : NULL;
+}
+
+const struct pattern *pattern_compile_for(struct arena *arena, smithyd_str source,
+					  enum pattern_method quickest, struct problem *problem)
+{
+	struct arena scratch = {.limit = MOST_TREE_MEMORY};
+	const struct term *tree = pattern_parse(&scratch, source, problem);
+	const struct pattern *pattern = tree ? from_tree(arena, tree, quickest, problem) : NULL;
+
+	arena_free(&scratch);
+	return pattern;
+}
+
+const struct pattern *pattern_compile(struct arena *arena, smithyd_str source,
+				      struct problem *problem)
+{
+	return pattern_compile_for(arena, source, PATTERN_BY_TABLE, problem);
+}
+
+enum pattern_result pattern_match(const struct pattern *pattern, smithyd_str text)
+{
+	if (pattern->engine)
+		return pattern_engine_match(pattern->engine, text);
+	return pattern_table_match(pattern->table, text) ? PATTERN_MATCH : PATTERN_MISMATCH;
+}

@@ -1,0 +1,19 @@
+/* Matching by PCRE2, within a budget. pattern.h states the rules for lifetime and threads. */
+#ifndef SCHEMA_PATTERN_ENGINE_H
+#define SCHEMA_PATTERN_ENGINE_H
+
+#include "schema/pattern.h"
+#include "schema/pattern_tree.h"
+
+struct pattern_engine;
+
+/* Keeps nothing of the tree. Machine code, if it is allowed, is made at the first match. */
+struct pattern_engine *pattern_engine_compile(struct arena *arena, const struct term *tree,
+					      bool allow_jit, struct problem *problem);
+
+enum pattern_result pattern_engine_match(struct pattern_engine *engine, smithyd_str text);
+
+/* Whether PCRE2 finds fault with a pattern in its own syntax. */
+bool pattern_engine_refuses(smithyd_str translation);
+
+#endif
