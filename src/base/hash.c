@@ -52,7 +52,7 @@ uint64_t hash_keyed(const struct hash_key *key, uint64_t chain, const void *byte
 		key->words[1] ^ UINT64_C(0x7465646279746573),
 	};
 	const uint8_t *at = bytes;
-	uint64_t last = (uint64_t)length << 56;
+	uint64_t last = (uint64_t)(sizeof(chain) + length) << 56;
 
 	absorb(state, chain);
 	for (; length >= sizeof(uint64_t); at += sizeof(uint64_t), length -= sizeof(uint64_t)) {
