@@ -64,6 +64,20 @@ static pcre2_code *compile(smithyd_str translation, int *error)
 			     &offset, NULL);
 }
 
+static pcre2_code *compile_tree(const struct term *tree, struct translation *translation,
+				int *error)
+{
+	pcre2_code *code = NULL;
+
+	pattern_translate(translation, tree);
+	if (translation->text.failed)
+		*error = PCRE2_ERROR_HEAP_FAILED;
+	else
+		code = compile(buffer_str(&translation->text), error);
+	buffer_free(&translation->text);
+	return code;
+}
+
 bool pattern_engine_refuses(smithyd_str translation)
 {
 	int error;
@@ -101,17 +115,21 @@ struct pattern_engine *pattern_engine_compile(struct arena *arena, const struct 
 					      bool allow_jit, struct problem *problem)
 {
 	struct pattern_engine *engine = ARENA_NEW(arena, struct pattern_engine);
-	struct buffer translation = {0};
-	size_t steps = LEAST_STEPS_FOR_A_BYTE + pattern_translate(tree, &translation);
+	struct translation translation = {0};
 	int error = PCRE2_ERROR_HEAP_FAILED;
+	size_t steps;
 
-	if (engine && !translation.failed)
-		engine->code = compile(buffer_str(&translation), &error);
-	buffer_free(&translation);
+	if (engine)
+		engine->code = compile_tree(tree, &translation, &error);
+	if (engine && error == PCRE2_ERROR_PATTERN_TOO_LARGE && !translation.has_back_reference) {
+		translation = (struct translation){.compact = true};
+		engine->code = compile_tree(tree, &translation, &error);
+	}
 	if (!engine || !engine->code) {
 		explain(error, problem);
 		return NULL;
 	}
+	steps = LEAST_STEPS_FOR_A_BYTE + translation.checkpoints;
 	engine->steps_for_a_byte = steps < MOST_STEPS_FOR_A_BYTE ? steps : MOST_STEPS_FOR_A_BYTE;
 	atomic_init(&engine->ready, allow_jit ? NULL : engine->code);
 	if (arena_on_release(arena, release_engine, engine))

@@ -4,16 +4,14 @@
 /* The greatest count that PCRE2 takes. */
 #define BLOCK 65535U
 
-struct translation {
-	struct buffer *out;
-	size_t checkpoints;
-};
+/* A fixed count up to this is too little work to be worth a checkpoint. */
+#define LONGEST_FREE_SCAN 64
 
 static void write_term(struct translation *translation, const struct term *term);
 
 static void write_text(struct translation *translation, const char *text)
 {
-	buffer_append_text(translation->out, text);
+	buffer_append_text(&translation->text, text);
 }
 
 static void write_checkpoint(struct translation *translation)
@@ -115,17 +113,28 @@ static void write_group(struct translation *translation, const char *opening,
 	write_text(translation, ")");
 }
 
+/* Defines a group without running it, and then calls it. */
+static void write_subroutine(struct translation *translation, const struct term *body)
+{
+	unsigned number = ++translation->subroutines;
+
+	write_group(translation, "(", body);
+	buffer_format(&translation->text, "{0}(?%u)", number);
+}
+
 static void write_counted(struct translation *translation, const struct term *term, uint32_t least,
 			  uint32_t most)
 {
 	if (term->kind == TERM_SET || term->kind == TERM_GROUP)
 		write_term(translation, term);
+	else if (translation->compact && (most == TERM_UNBOUNDED ? least : most) > 1)
+		write_subroutine(translation, term);
 	else
 		write_group(translation, "(?:", term);
 	if (most == TERM_UNBOUNDED)
-		buffer_format(translation->out, "{%u,}", least);
+		buffer_format(&translation->text, "{%u,}", least);
 	else
-		buffer_format(translation->out, "{%u,%u}", least, most);
+		buffer_format(&translation->text, "{%u,%u}", least, most);
 }
 
 /* Writes from `least` to `most` whole blocks of a set. */
@@ -134,7 +143,7 @@ static void write_blocks(struct translation *translation, const struct term *set
 {
 	write_text(translation, "(?:");
 	write_counted(translation, set, BLOCK, BLOCK);
-	buffer_format(translation->out, "){%u,%u}", least, most);
+	buffer_format(&translation->text, "){%u,%u}", least, most);
 }
 
 /* A count past PCRE2's is made of blocks, in a way that leaves each length one way to match. */
@@ -173,7 +182,7 @@ static void write_repeat(struct translation *translation, const struct term *rep
 		write_counted(translation, repeat->children, repeat->least, repeat->most);
 		write_text(translation, suffixes[repeat->greed]);
 	}
-	if (repeat->least != repeat->most)
+	if (repeat->least != repeat->most || repeat->most > LONGEST_FREE_SCAN)
 		write_checkpoint(translation);
 }
 
@@ -181,7 +190,7 @@ static void write_term(struct translation *translation, const struct term *term)
 {
 	switch (term->kind) {
 	case TERM_SET:
-		write_set(translation->out, term);
+		write_set(&translation->text, term);
 		break;
 	case TERM_SEQUENCE:
 		for (const struct term *child = term->children; child; child = child->next)
@@ -210,17 +219,15 @@ static void write_term(struct translation *translation, const struct term *term)
 		write_text(translation, term->text);
 		break;
 	case TERM_BACK_REFERENCE:
-		buffer_format(translation->out, "(?C%d)%s", CHECKPOINT_BEFORE_REFERENCE,
+		buffer_format(&translation->text, "(?C%d)%s", CHECKPOINT_BEFORE_REFERENCE,
 			      term->text);
 		translation->checkpoints++;
+		translation->has_back_reference = true;
 		break;
 	}
 }
 
-size_t pattern_translate(const struct term *tree, struct buffer *out)
+void pattern_translate(struct translation *translation, const struct term *tree)
 {
-	struct translation translation = {.out = out};
-
-	write_bare(&translation, tree);
-	return translation.checkpoints;
+	write_bare(translation, tree);
 }

@@ -15,7 +15,19 @@
 /* The number of the callout that comes before a back reference. The others are 0. */
 #define CHECKPOINT_BEFORE_REFERENCE 1
 
-/* Appends the translation, and returns how many checkpoints it has. */
-size_t pattern_translate(const struct term *tree, struct buffer *out);
+/* All zero but for `compact` at first. The caller frees `text`. */
+struct translation {
+	/*
+	 * PCRE2 copies a group for each time that it may repeat, and has room for 64 KiB. This has
+	 * it call one copy, which is slower. It adds captures, so it does not suit back references.
+	 */
+	bool compact;
+	struct buffer text;
+	size_t checkpoints;
+	unsigned subroutines;
+	bool has_back_reference;
+};
+
+void pattern_translate(struct translation *translation, const struct term *tree);
 
 #endif
