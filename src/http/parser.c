@@ -1,0 +1,127 @@
+/* The parser's input buffer, and its refusals. */
+#include "http/parser.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/* A request of 60 KB comes in one read, and stays below the size that malloc maps by itself. */
+#define LEAST_CAPACITY (96 * 1024)
+
+/* What the largest head leaves for reading its body. */
+#define LEAST_BODY_ROOM (32 * 1024)
+
+size_t parser_capacity(const struct http_limits *limits)
+{
+	size_t needed = limits->head_size + LEAST_BODY_ROOM;
+
+	return needed > LEAST_CAPACITY ? needed : LEAST_CAPACITY;
+}
+
+void parser_init(struct parser *parser, const struct http_limits *limits, char *input,
+		 size_t capacity)
+{
+	*parser = (struct parser){.input = input, .capacity = capacity, .limits = limits};
+	parser_prepare_heads(parser);
+}
+
+enum parser_result parser_refuse(struct parser *parser, int status, const char *message)
+{
+	parser->refusal = (struct http_refusal){status, message};
+	return PARSER_REFUSED;
+}
+
+enum parser_result parser_refuse_over(struct parser *parser, int status, const char *cause,
+				      uint64_t limit, const char *unit)
+{
+	snprintf(parser->refusal_text, sizeof(parser->refusal_text), "%s (%" PRIu64 " %s)", cause,
+		 limit, unit);
+	return parser_refuse(parser, status, parser->refusal_text);
+}
+
+void parser_compact(struct parser *parser)
+{
+	if (!parser->start)
+		return;
+	parser->length -= parser->start;
+	parser->parsed -= parser->start;
+	memmove(parser->input, parser->input + parser->start, parser->length);
+	parser->start = 0;
+}
+
+static bool body_may_fit(const struct parser *parser)
+{
+	size_t room = parser->capacity - parser->body_end;
+
+	if (parser->gathered.length)
+		return false;
+	return room >= (parser->message.chunked ? LEAST_BODY_ROOM / 2 : parser->message.remaining);
+}
+
+size_t parser_make_room(struct parser *parser)
+{
+	if (parser->message.part < PART_BODY) {
+		parser_compact(parser);
+		return parser->capacity - parser->length;
+	}
+	if (!parser->message.streamed && !body_may_fit(parser)) {
+		buffer_append_str(&parser->gathered, parser_piece(parser));
+		if (parser->gathered.failed) {
+			parser_out_of_memory(parser);
+			return 0;
+		}
+		parser->body_start = parser->body_end;
+	}
+	if (parser->body_start == parser->body_end)
+		parser->body_start = parser->body_end = parser->head_end;
+	parser->length = parser->parsed = parser->body_end;
+	return parser->capacity - parser->length;
+}
+
+enum parser_result parser_keep_body(struct parser *parser, struct request *request)
+{
+	static const char empty[1 + BODY_PADDING];
+	struct buffer *gathered = &parser->gathered;
+
+	if (unlikely(gathered->length)) {
+		buffer_append_str(gathered, parser_piece(parser));
+		if (!buffer_reserve(gathered, BODY_PADDING) || gathered->failed)
+			return parser_out_of_memory(parser);
+		request->body = buffer_str(gathered);
+	} else if (parser->body_start == parser->body_end) {
+		request->body = str_make(empty, 0);
+	} else {
+		parser->message.terminated = true;
+		parser->message.displaced = parser->input[parser->body_end];
+		parser->input[parser->body_end] = '\0';
+		request->body = parser_piece(parser);
+	}
+	return PARSER_DONE;
+}
+
+static void forget_request(struct parser *parser)
+{
+	parser->message = (struct parser_message){0};
+	buffer_clear(&parser->gathered);
+}
+
+void parser_next(struct parser *parser)
+{
+	if (parser->message.terminated)
+		parser->input[parser->body_end] = parser->message.displaced;
+	parser->start = parser->parsed;
+	forget_request(parser);
+}
+
+void parser_copy_rest(const struct parser *parser, struct parser *empty)
+{
+	empty->length = parser->length - parser->parsed;
+	memcpy(empty->input, parser->input + parser->parsed, empty->length);
+	if (parser->message.terminated && parser->body_end == parser->parsed)
+		empty->input[0] = parser->message.displaced;
+}
+
+void parser_clear(struct parser *parser)
+{
+	parser->start = parser->parsed = parser->length = 0;
+	forget_request(parser);
+}

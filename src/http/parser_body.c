@@ -1,0 +1,121 @@
+/* Reading a request's body. Chunks are joined in place, so that it is always one run of bytes. */
+#include "http/parser.h"
+
+static enum parser_result check_size(struct parser *parser)
+{
+	const struct http_limits *limits = parser->limits;
+	uint64_t size = parser->message.announced;
+
+	if (!parser->message.streamed && size > limits->body_size)
+		return parser_refuse_over(parser, 413, "the body is larger than max-body-size",
+					  limits->body_size, "bytes");
+	if (parser->message.streamed && limits->stream_size && size > limits->stream_size)
+		return parser_refuse_over(parser, 413, "the body is larger than max-stream-size",
+					  limits->stream_size, "bytes");
+	return PARSER_DONE;
+}
+
+static int note_chunk(llhttp_t *llhttp)
+{
+	struct parser_message *message = llhttp->data;
+
+	message->remaining = llhttp->content_length;
+	if (__builtin_add_overflow(message->announced, message->remaining, &message->announced))
+		message->announced = UINT64_MAX;
+	return HPE_OK;
+}
+
+static int note_end(llhttp_t *llhttp)
+{
+	struct parser_message *message = llhttp->data;
+
+	message->part = PART_NEXT_REQUEST;
+	return HPE_OK;
+}
+
+/* With a canned head, the real one's Upgrade or Connection cannot change how llhttp goes on. */
+static void begin_chunks(struct parser *parser)
+{
+	static const char head[] = "POST / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n";
+	static const llhttp_settings_t settings = {.on_chunk_header = note_chunk,
+						   .on_message_complete = note_end};
+
+	llhttp_init(&parser->llhttp, HTTP_REQUEST, &settings);
+	parser->llhttp.data = &parser->message;
+	llhttp_execute(&parser->llhttp, head, sizeof(head) - 1);
+}
+
+enum parser_result parser_limit_body(struct parser *parser, bool streamed)
+{
+	parser->message.streamed = streamed;
+	if (parser->message.chunked)
+		begin_chunks(parser);
+	return check_size(parser);
+}
+
+/* Some versions of llhttp let folds and a bare CR or LF through, in extensions and trailers. */
+static bool may_follow(char last, char next)
+{
+	if (last == '\n' && (next == ' ' || next == '\t'))
+		return false;
+	return (last == '\r') == (next == '\n');
+}
+
+/* One byte of a chunk's size, extensions or line endings, or of the trailers. */
+static enum parser_result read_framing(struct parser *parser)
+{
+	struct parser_message *message = &parser->message;
+	const char *next = parser->input + parser->parsed++;
+
+	if (++message->framing_size > parser->limits->head_size)
+		return parser_refuse_over(
+			parser, 431, "chunk extensions or trailers are larger than max-head-size",
+			parser->limits->head_size, "bytes");
+	if (!may_follow(message->last_framing, *next) ||
+	    llhttp_execute(&parser->llhttp, next, 1) != HPE_OK)
+		return parser_refuse(parser, 400,
+				     "a chunk is malformed; each must be a size in hexadecimal, "
+				     "CRLF, that many bytes and CRLF");
+	message->last_framing = *next;
+	return check_size(parser);
+}
+
+/* Adds to the body what has come of the `remaining` bytes. */
+static void read_data(struct parser *parser)
+{
+	struct parser_message *message = &parser->message;
+	const char *data = parser->input + parser->parsed;
+	size_t count = parser->length - parser->parsed;
+
+	if (count > message->remaining)
+		count = (size_t)message->remaining;
+	if (message->chunked) {
+		llhttp_execute(&parser->llhttp, data, count);
+		memmove(parser->input + parser->body_end, data, count);
+		message->framing_size = 0;
+		message->last_framing = '\0';
+	}
+	message->remaining -= count;
+	parser->parsed += count;
+	parser->body_end += count;
+}
+
+enum parser_result parser_read_body(struct parser *parser)
+{
+	struct parser_message *message = &parser->message;
+
+	if (likely(!message->chunked)) {
+		read_data(parser);
+		if (!message->remaining)
+			message->part = PART_NEXT_REQUEST;
+	}
+	while (!parser_is_complete(parser)) {
+		if (!parser_has_rest(parser))
+			return PARSER_MORE;
+		if (message->remaining)
+			read_data(parser);
+		else if (read_framing(parser) == PARSER_REFUSED)
+			return PARSER_REFUSED;
+	}
+	return PARSER_DONE;
+}

@@ -1,0 +1,361 @@
+/*
+ * Reading a request's line and headers.
+ *
+ * The request line is read by hand. Smithy allows any token as a method, where llhttp knows a
+ * list; strict llhttp refuses raw UTF-8 in a target, which curl sends; and it accepts a line with
+ * no version. llhttp is given a canned line of the same version, and validates the headers. They
+ * are split here once it has accepted them all, which is cheaper than a callback for each part.
+ */
+#include "http/parser.h"
+
+#define FIRST_HEADER_CAPACITY 16
+
+static int pause_after_headers(llhttp_t *llhttp)
+{
+	(void)llhttp;
+	return HPE_PAUSED;
+}
+
+/* An llhttp_t is plain data that points at no input between lines, so a copy starts each head. */
+void parser_prepare_heads(struct parser *parser)
+{
+	static const llhttp_settings_t settings = {.on_headers_complete = pause_after_headers};
+	static const smithyd_str lines[] = {STR_INIT("GET / HTTP/1.0\r\n"),
+					    STR_INIT("GET / HTTP/1.1\r\n")};
+
+	for (size_t minor = 0; minor < COUNT_OF(lines); minor++) {
+		llhttp_t *llhttp = &parser->after_request_line[minor];
+
+		llhttp_init(llhttp, HTTP_REQUEST, &settings);
+		llhttp_execute(llhttp, lines[minor].data, lines[minor].length);
+	}
+}
+
+/*
+ * Each scan_ function reads its part from `parsed` up to at most `end`. When the part is whole it
+ * notes where the next begins.
+ */
+
+static enum parser_result begin_part(struct parser *parser, size_t at, size_t *offset)
+{
+	parser->parsed = at;
+	parser->message.part++;
+	*offset = at - parser->start;
+	return PARSER_DONE;
+}
+
+static enum parser_result wait_at(struct parser *parser, size_t at)
+{
+	parser->parsed = at;
+	return PARSER_MORE;
+}
+
+static enum parser_result scan_empty_lines(struct parser *parser, size_t end)
+{
+	size_t at = parser->parsed;
+
+	while (end - at >= 2 && parser->input[at] == '\r' && parser->input[at + 1] == '\n')
+		at += 2;
+	if (at == end || (at + 1 == end && parser->input[at] == '\r'))
+		return wait_at(parser, at);
+	return begin_part(parser, at, &parser->message.method);
+}
+
+static enum parser_result scan_method(struct parser *parser, size_t end)
+{
+	const char *input = parser->input;
+	size_t first = parser->start + parser->message.method;
+	size_t at = parser->parsed;
+
+	while (at < end && (ascii_is_upper(input[at]) ||
+			    (input[at] != ' ' && header_name_is_valid(str_make(input + at, 1)))))
+		at++;
+	if (at == end)
+		return wait_at(parser, at);
+	if (input[at] != ' ' || at == first)
+		return parser_refuse(parser, 400,
+				     "the request does not start with a method and a space; "
+				     "this port speaks plain HTTP/1.1");
+	parser->message.is_head = at - first == 4 && memcmp(input + first, "HEAD", 4) == 0;
+	return begin_part(parser, at + 1, &parser->message.target);
+}
+
+static enum parser_result refuse_version(struct parser *parser)
+{
+	return parser_refuse(parser, 400,
+			     "the request's target must be followed by a space, HTTP/1.1 and CRLF; "
+			     "percent-encode spaces and control characters in it");
+}
+
+static enum parser_result scan_target(struct parser *parser, size_t end)
+{
+	const uint8_t *input = (const uint8_t *)parser->input;
+	size_t at = parser->parsed;
+
+	while (at < end && input[at] > ' ' && input[at] != 0x7f)
+		at++;
+	if (at == end)
+		return wait_at(parser, at);
+	if (input[at] != ' ')
+		return refuse_version(parser);
+	return begin_part(parser, at + 1, &parser->message.version);
+}
+
+static enum parser_result scan_version(struct parser *parser, size_t end)
+{
+	static const char form[] = "HTTP/0.0\r\n";
+	const char *version = parser->input + parser->parsed;
+	size_t length = sizeof(form) - 1;
+
+	for (size_t i = 0; i < length; i++) {
+		if (parser->parsed + i == end)
+			return PARSER_MORE;
+		if (form[i] == '0' ? !ascii_is_digit(version[i]) : version[i] != form[i])
+			return refuse_version(parser);
+	}
+	if (version[5] != '1' || version[7] > '1')
+		return parser_refuse(parser, 505, "only HTTP/1.1 and HTTP/1.0 are served");
+	parser->message.is_http_1_0 = version[7] == '0';
+	parser->llhttp = parser->after_request_line[version[7] - '0'];
+	return begin_part(parser, parser->parsed + length, &parser->message.headers);
+}
+
+static enum parser_result refuse_header(struct parser *parser)
+{
+	return parser_refuse(parser, 400,
+			     "a header is malformed; each must be a name, a colon and a value on "
+			     "one line that ends in CRLF");
+}
+
+static enum parser_result refuse_framing(struct parser *parser)
+{
+	return parser_refuse(parser, 400,
+			     "the body's length is unclear; send either one Content-Length of "
+			     "digits or, with HTTP/1.1, Transfer-Encoding: chunked");
+}
+
+static enum parser_result scan_headers(struct parser *parser, size_t end)
+{
+	llhttp_t *llhttp = &parser->llhttp;
+
+	switch (llhttp_execute(llhttp, parser->input + parser->parsed, end - parser->parsed)) {
+	case HPE_OK:
+		return wait_at(parser, end);
+	case HPE_PAUSED:
+		parser->parsed = (size_t)(llhttp_get_error_pos(llhttp) - parser->input);
+		return PARSER_DONE;
+	case HPE_INVALID_CONTENT_LENGTH:
+	case HPE_UNEXPECTED_CONTENT_LENGTH:
+	case HPE_INVALID_TRANSFER_ENCODING:
+		return refuse_framing(parser);
+	default:
+		return refuse_header(parser);
+	}
+}
+
+static enum parser_result scan_head(struct parser *parser, size_t end)
+{
+	const struct parser_message *message = &parser->message;
+	enum parser_result result = PARSER_DONE;
+
+	if (message->part == PART_EMPTY_LINES)
+		result = scan_empty_lines(parser, end);
+	if (message->part == PART_METHOD)
+		result = scan_method(parser, end);
+	if (message->part == PART_TARGET)
+		result = scan_target(parser, end);
+	if (message->part == PART_VERSION)
+		result = scan_version(parser, end);
+	if (message->part == PART_HEADERS)
+		result = scan_headers(parser, end);
+	return result;
+}
+
+/* Ends a string that lies in the input with a NUL. */
+static smithyd_str terminate(struct parser *parser, smithyd_str text)
+{
+	parser->input[text.data - parser->input + (ptrdiff_t)text.length] = '\0';
+	return text;
+}
+
+/* The path of "http://host/path", or the absent string if the target has another form. */
+static smithyd_str path_of_absolute(struct parser *parser, smithyd_str target)
+{
+	smithyd_str scheme = str_split(&target, ':');
+	const char *path;
+
+	if ((!str_equal_ignoring_case(scheme, SMITHYD_STR("http")) &&
+	     !str_equal_ignoring_case(scheme, SMITHYD_STR("https"))) ||
+	    !str_has_prefix(target, SMITHYD_STR("//")) || target.length == 2 ||
+	    target.data[2] == '/')
+		return (smithyd_str){0};
+	path = memchr(target.data + 2, '/', target.length - 2);
+	if (!path)
+		return SMITHYD_STR("/");
+	return terminate(parser, str_between(path, target.data + target.length));
+}
+
+static enum parser_result split_request_line(struct parser *parser, struct request *request)
+{
+	const struct parser_message *message = &parser->message;
+	const char *head = parser->input + parser->start;
+	smithyd_str target = str_between(head + message->target, head + message->version - 1);
+	smithyd_str path;
+
+	request->method =
+		terminate(parser, str_between(head + message->method, head + message->target - 1));
+	request->query = terminate(parser, str_split(&target, '#'));
+	path = str_split(&request->query, '?');
+	if (likely(path.data[0] == '/') || smithyd_str_is(path, "*"))
+		request->path = terminate(parser, path);
+	else
+		request->path = path_of_absolute(parser, path);
+	if (!request->path.data)
+		return parser_refuse(parser, 400,
+				     "the request's target must start with \"/\" or \"http://\"");
+	return PARSER_DONE;
+}
+
+/* Takes one line from `lines`. Some versions of llhttp let folds and a bare CR or LF through. */
+static bool split_header(struct parser *parser, smithyd_str *lines, struct header *header)
+{
+	smithyd_str line = str_split(lines, '\n');
+	smithyd_str name;
+
+	if (!line.length || memchr(line.data, '\r', line.length) != line.data + line.length - 1)
+		return false;
+	line.length--;
+	name = str_split(&line, ':');
+	if (!line.data || !name.length || str_trim(name).length != name.length)
+		return false;
+	*header = (struct header){terminate(parser, name), terminate(parser, str_trim(line))};
+	return true;
+}
+
+static enum parser_result refuse_for_memory(struct parser *parser, const struct arena *arena)
+{
+	if (!arena->over_limit)
+		return parser_out_of_memory(parser);
+	return parser_refuse_over(parser, 431, "the headers need more than max-request-memory",
+				  arena->limit, "bytes");
+}
+
+static enum parser_result split_headers(struct parser *parser, struct arena *arena,
+					struct request *request)
+{
+	smithyd_str lines = str_between(parser->input + parser->start + parser->message.headers,
+					parser->input + parser->parsed);
+	struct header *headers = NULL;
+	size_t capacity = 0;
+	size_t count = 0;
+
+	while (lines.length > 2) {
+		if (count == capacity) {
+			capacity = capacity ? capacity * 2 : FIRST_HEADER_CAPACITY;
+			headers = arena_resize(arena, headers, count * sizeof(*headers),
+					       capacity * sizeof(*headers));
+			if (!headers)
+				return refuse_for_memory(parser, arena);
+		}
+		if (!split_header(parser, &lines, &headers[count++]))
+			return refuse_header(parser);
+	}
+	if (!smithyd_str_is(lines, "\r\n"))
+		return refuse_header(parser);
+	request->headers = headers;
+	request->header_count = count;
+	return PARSER_DONE;
+}
+
+/* What the headers say about the message itself. */
+struct survey {
+	unsigned hosts;
+	unsigned codings;
+	bool other_coding;
+	bool expects_continue;
+	bool other_expectation;
+};
+
+static struct survey survey_headers(const struct request *request)
+{
+	struct survey survey = {0};
+
+	for (size_t i = 0; i < request->header_count; i++) {
+		smithyd_str name = request->headers[i].name;
+		smithyd_str value = request->headers[i].value;
+
+		if (str_equal_ignoring_case(name, SMITHYD_STR("Host"))) {
+			survey.hosts++;
+		} else if (str_equal_ignoring_case(name, SMITHYD_STR("Transfer-Encoding"))) {
+			survey.codings++;
+			if (!str_equal_ignoring_case(value, SMITHYD_STR("chunked")))
+				survey.other_coding = true;
+		} else if (str_equal_ignoring_case(name, SMITHYD_STR("Expect"))) {
+			if (str_equal_ignoring_case(value, SMITHYD_STR("100-continue")))
+				survey.expects_continue = true;
+			else if (value.length)
+				survey.other_expectation = true;
+		}
+	}
+	return survey;
+}
+
+static enum parser_result judge_headers(struct parser *parser, struct request *request)
+{
+	struct parser_message *message = &parser->message;
+	struct survey survey = survey_headers(request);
+
+	if (survey.hosts > 1 || (!survey.hosts && !message->is_http_1_0))
+		return parser_refuse(parser, 400, "the request must have exactly one Host header");
+	if (survey.codings && (message->is_http_1_0 || parser->llhttp.flags & F_CONTENT_LENGTH))
+		return refuse_framing(parser);
+	if (survey.other_coding)
+		return parser_refuse(parser, 501, "the only Transfer-Encoding served is chunked");
+	if (survey.codings > 1 || parser->llhttp.content_length > INT64_MAX)
+		return refuse_framing(parser);
+	if (survey.other_expectation)
+		return parser_refuse(parser, 417, "the only Expect served is 100-continue");
+
+	message->keep_alive = llhttp_should_keep_alive(&parser->llhttp);
+	message->chunked = survey.codings;
+	message->announced = message->remaining = parser->llhttp.content_length;
+	request->has_body = message->chunked || message->announced;
+	message->expects_continue =
+		survey.expects_continue && request->has_body && !message->is_http_1_0;
+	return PARSER_DONE;
+}
+
+static enum parser_result refuse_large_head(struct parser *parser)
+{
+	size_t limit = parser->limits->head_size;
+
+	if (parser->message.part < PART_HEADERS)
+		return parser_refuse_over(parser, 414,
+					  "the request line is longer than max-head-size", limit,
+					  "bytes");
+	return parser_refuse_over(parser, 431, "the request's head is larger than max-head-size",
+				  limit, "bytes");
+}
+
+enum parser_result parser_read_head(struct parser *parser, struct arena *arena,
+				    struct request *request)
+{
+	size_t limit = parser->limits->head_size;
+	bool at_limit = parser->length - parser->start >= limit;
+	enum parser_result result =
+		scan_head(parser, at_limit ? parser->start + limit : parser->length);
+
+	if (result != PARSER_DONE)
+		return result == PARSER_MORE && at_limit ? refuse_large_head(parser) : result;
+	/* The head is about to be pointed at, so this is the last chance to make room behind it. */
+	if (unlikely(parser->parsed > limit))
+		parser_compact(parser);
+	if (split_request_line(parser, request) != PARSER_DONE ||
+	    split_headers(parser, arena, request) != PARSER_DONE) {
+		*request = (struct request){0};
+		return PARSER_REFUSED;
+	}
+	parser->head_end = parser->body_start = parser->body_end = parser->parsed;
+	parser->message.part = PART_BODY;
+	return judge_headers(parser, request);
+}

@@ -1,0 +1,36 @@
+/* Responses to bytes, with no socket. */
+#ifndef HTTP_WRITER_H
+#define HTTP_WRITER_H
+
+#include <time.h>
+
+#include "base/message.h"
+
+/* The Date line of the current second. All zero at first; for one thread. */
+struct date_cache {
+	time_t second;
+	char line[sizeof("Date: Sun, 02 Jan 2000 20:34:56 GMT\r\n") - 1];
+};
+
+/* What decides a response's framing, beside its status. */
+struct framing {
+	bool is_head;
+	bool is_http_1_0;
+	bool keep_alive;
+	int64_t length; /* of the body; -1 if it is unknown */
+};
+
+/* The response, or a fixed 500 if one of its buffers has failed or its status is none. */
+const struct response *writer_sendable(const struct response *response);
+
+/* Appends the head of a sendable response, with the empty line that ends it. */
+void writer_append_head(struct buffer *out, const struct response *response,
+			const struct framing *framing, struct date_cache *date);
+
+/* Whether the body is to be sent after the head. */
+static inline bool writer_sends_body(const struct response *response, const struct framing *framing)
+{
+	return !framing->is_head && !status_forbids_body(response->status);
+}
+
+#endif
