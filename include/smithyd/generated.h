@@ -41,4 +41,49 @@ SMITHYD_API smithyd_status smithyd_abi_raise(smithyd_call *call, const char *err
 
 SMITHYD_END_DECLS
 
+/* clang-format off */
+
+/*
+ * These enclose a generated header. Few of its functions are used by any one file. After it, a
+ * handler or a reply of the wrong type is an error, as it is in C++ and from GCC 14 on.
+ */
+#define SMITHYD_ABI_BEGIN \
+	SMITHYD_BEGIN_DECLS \
+	_Pragma("GCC diagnostic push") \
+	_Pragma("GCC diagnostic ignored \"-Wunused-function\"") \
+	_Pragma("GCC diagnostic ignored \"-Wunused-const-variable\"") \
+	_Pragma("GCC diagnostic ignored \"-Woverlength-strings\"")
+#define SMITHYD_ABI_END _Pragma("GCC diagnostic pop") SMITHYD_ABI_STRICT_ SMITHYD_END_DECLS
+
+#if defined(__cplusplus)
+#define SMITHYD_ABI_STRICT_
+#elif defined(__clang__) /* whose group also holds the warning for a dropped const */
+#define SMITHYD_ABI_STRICT_ \
+	_Pragma("clang diagnostic error \"-Wincompatible-pointer-types\"") \
+	_Pragma("clang diagnostic warning \"-Wincompatible-pointer-types-discards-qualifiers\"")
+#else
+#define SMITHYD_ABI_STRICT_ _Pragma("GCC diagnostic error \"-Wincompatible-pointer-types\"")
+#endif
+
+#ifdef __cplusplus
+#define SMITHYD_ABI_ASSERT_ static_assert
+#else
+#define SMITHYD_ABI_ASSERT_ _Static_assert
+#endif
+
+/* Assert a type's size; and that with up to four members, each followed by its offset. */
+#define SMITHYD_ABI_SIZE(type, size) SMITHYD_ABI_HOLDS_(type, sizeof(type) == (size))
+#define SMITHYD_ABI_LAYOUT(type, size, ...) \
+	SMITHYD_ABI_LAYOUT_(type, size, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, __VA_ARGS__, 0)
+
+#define SMITHYD_ABI_LAYOUT_(type, size, a, at_a, b, at_b, c, at_c, d, at_d, ...) \
+	SMITHYD_ABI_HOLDS_(type, sizeof(type) == (size) && \
+		offsetof(type, a) == (at_a) && offsetof(type, b) == (at_b) && \
+		offsetof(type, c) == (at_c) && offsetof(type, d) == (at_d))
+#define SMITHYD_ABI_HOLDS_(type, condition) \
+	SMITHYD_ABI_ASSERT_(condition, #type " is not laid out as smithyd expects: generate the " \
+		"header on the target, and compile with no option that packs structures or enums")
+
+/* clang-format on */
+
 #endif

@@ -1,0 +1,156 @@
+/* smithyd gen: from the command line to the files. */
+#include "tools/gen.h"
+
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "tools/gen_plan.h"
+#include "tools/gen_text.h"
+#include "tools/save.h"
+
+struct job {
+	const struct settings *settings;
+	const struct gen_options *options;
+	const struct model *model;
+	struct gen_plan plan;
+	const char *header;      /* its path; NULL for standard output */
+	const char *header_name; /* the last part of that */
+	const char *stubs;       /* the path of handlers.c, or NULL */
+};
+
+static void append_option(struct buffer *command, const char *flag, const char *value)
+{
+	if (value) {
+		buffer_format(command, " %s ", flag);
+		gen_shell_word(command, value);
+	}
+}
+
+/* The command that writes the header again, and leaves the handlers alone. */
+static const char *describe_command(struct job *job)
+{
+	struct buffer command = {0};
+
+	buffer_append_text(&command, "smithyd gen");
+	for (size_t i = 0; i < job->settings->models.count; i++)
+		append_option(&command, "--model", job->settings->models.items[i]);
+	append_option(&command, "--service", job->settings->service);
+	append_option(&command, "--prefix", job->options->prefix);
+	append_option(&command, "-o", job->header);
+	return gen_keep(&job->plan, &command).data;
+}
+
+static bool is_same_file(const char *a, const char *b)
+{
+	struct stat first, second;
+
+	return stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+	       first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+static bool exists(const char *path)
+{
+	struct stat status;
+
+	return lstat(path, &status) == 0;
+}
+
+static bool is_generated(const char *path)
+{
+	char start[sizeof(GEN_SIGNATURE)] = "";
+	FILE *file = fopen(path, "re");
+	size_t length = file ? fread(start, 1, sizeof(start) - 1, file) : 0;
+
+	if (file)
+		fclose(file);
+	return smithyd_str_is(str_make(start, length), GEN_SIGNATURE);
+}
+
+static bool can_be_included(const char *name)
+{
+	for (const char *at = name; *at; at++)
+		if ((uint8_t)*at < ' ' || strchr("\"\\?", *at))
+			return false;
+	return strcmp(name, "handlers.c") != 0;
+}
+
+static bool place_stubs(struct job *job, struct problem *problem)
+{
+	const char *slash;
+
+	if (job->options->output && !job->header)
+		return problem_set(problem, "--stubs needs the header in a file; give -o its name");
+	if (!job->header)
+		job->header = gen_format(&job->plan, "%s.h", job->plan.prefix);
+	slash = strrchr(job->header, '/');
+	job->header_name = slash ? slash + 1 : job->header;
+	job->stubs = gen_format(&job->plan, "%.*shandlers.c", (int)(job->header_name - job->header),
+				job->header);
+
+	if (!can_be_included(job->header_name))
+		return problem_set(problem, "handlers.c cannot include %s; give -o another name",
+				   job->header);
+	if (exists(job->stubs))
+		return problem_set(problem,
+				   "%s exists, and --stubs overwrites nothing; move it aside, or "
+				   "leave out --stubs to write only the header",
+				   job->stubs);
+	if (exists(job->header) && !is_generated(job->header))
+		return problem_set(problem,
+				   "%s exists and smithyd did not write it; give -o another name",
+				   job->header);
+	return true;
+}
+
+static bool place_files(struct job *job, struct problem *problem)
+{
+	const char *output = job->options->output;
+
+	job->header = output && strcmp(output, "-") != 0 ? output : NULL;
+	for (size_t i = 0; job->header && i < job->settings->models.count; i++)
+		if (is_same_file(job->header, job->settings->models.items[i]))
+			return problem_set(problem, "%s is the model; give -o another name",
+					   job->header);
+	return !job->options->stubs || place_stubs(job, problem);
+}
+
+static bool write_files(struct job *job, struct problem *problem)
+{
+	struct buffer header = {0}, stubs = {0};
+	bool ok;
+
+	gen_write_header(&job->plan, describe_command(job), &header);
+	if (job->stubs)
+		gen_write_stubs(&job->plan, job->model, job->header_name, &stubs);
+	if (job->plan.failed || header.failed || stubs.failed)
+		ok = problem_out_of_memory(problem);
+	else
+		ok = save_replacing(job->header, buffer_str(&header), problem) &&
+		     (!job->stubs || save_new(job->stubs, buffer_str(&stubs), 0666, problem));
+	if (ok && job->stubs)
+		log_info("wrote %s and %s", job->header, job->stubs);
+	buffer_free(&header);
+	buffer_free(&stubs);
+	return ok;
+}
+
+bool gen_run(const struct settings *settings, const struct gen_options *options,
+	     struct problem *problem)
+{
+	static const struct schema_options layout_only = {.waive_all_patterns = true};
+	struct model *model = model_load(settings->models.items, settings->models.count, problem);
+	const struct model_shape *service =
+		model ? model_choose_service(model, settings->service, problem) : NULL;
+	struct schema *schema =
+		service ? schema_compile(model, service, &layout_only, problem) : NULL;
+	struct job job = {.settings = settings, .options = options, .model = model};
+	bool ok = schema && gen_plan_make(&job.plan, schema, options->prefix, problem) &&
+		  place_files(&job, problem) && write_files(&job, problem);
+
+	gen_plan_free(&job.plan);
+	if (schema)
+		schema_free(schema);
+	if (model)
+		model_free(model);
+	return ok;
+}

@@ -1,0 +1,151 @@
+/* handlers.c as it starts: it compiles and loads, answers 501, and lets no credential in. */
+#include "tools/gen_plan.h"
+
+#include <smithyd/service.h>
+
+#include "tools/gen_text.h"
+#include "tools/names.h"
+
+/* The schemes that a model may use without defining them. */
+static const struct known_scheme {
+	const char *id;
+	const char *macro;
+} known_schemes[] = {
+	{SMITHYD_AUTH_BASIC, "SMITHYD_AUTH_BASIC"},
+	{SMITHYD_AUTH_BEARER, "SMITHYD_AUTH_BEARER"},
+	{SMITHYD_AUTH_API_KEY, "SMITHYD_AUTH_API_KEY"},
+	{"smithy.api#httpDigestAuth", NULL},
+	{"aws.auth#sigv4", NULL},
+	{"aws.auth#sigv4a", NULL},
+	{"aws.auth#cognitoUserPools", NULL},
+};
+
+/* Appends a statement that answers with a message. It shows the members that must be set. */
+static void describe_answer(struct gen_plan *plan, const char *function,
+			    const struct message *message, struct buffer *text)
+{
+	const struct shape *shape = message->root.shape;
+	const struct gen_type *type = gen_type_of(plan, shape);
+	bool has_members = false;
+
+	buffer_format(text, "\n    return %s(call", function);
+	if (!shape->is_unit) {
+		buffer_format(text, ", &(%s){", type->name);
+		for (size_t i = 0; i < shape->member_count; i++) {
+			if (shape->members[i].required) {
+				buffer_format(text, "\n        .%s = ...,", type->members[i]);
+				has_members = true;
+			}
+		}
+		buffer_append_text(text, has_members ? "\n    }" : "0}");
+	}
+	buffer_append_text(text, ");");
+}
+
+static void write_handler(struct gen_plan *plan, const struct gen_operation *names,
+			  struct buffer *out)
+{
+	const struct operation *operation = names->operation;
+	struct buffer answers = {0};
+
+	buffer_append_text(&answers,
+			   operation->error_count ? "Answer with one of:\n" : "Answer with:\n");
+	describe_answer(plan, names->reply, &operation->output, &answers);
+	for (size_t i = 0; i < operation->error_count; i++) {
+		const struct message *error = &operation->errors[i]->message;
+
+		describe_answer(plan, gen_type_of(plan, error->root.shape)->raise, error, &answers);
+	}
+
+	buffer_append_char(out, '\n');
+	gen_comment(out, 0, smithyd_str_from(gen_note_route(plan, operation)));
+	gen_line(out, 0, "static smithyd_status %s(%s)", names->stub,
+		 gen_parameters(plan, &operation->input, "in"));
+	buffer_append_text(out,
+			   operation->input.root.shape->is_unit ? "{\n" : "{\n\t(void)in;\n\n");
+	gen_comment(out, 1, gen_keep(plan, &answers));
+	gen_line(out, 1,
+		 "return smithyd_call_reject(call, 501, \"NotImplementedException\", "
+		 "\"%s is not implemented\");",
+		 operation->name);
+	buffer_append_text(out, "}\n");
+}
+
+/* How C names the scheme that a trait stands for, or NULL if the trait is no scheme. */
+static const char *spell_scheme(struct gen_plan *plan, const struct model *model, const char *id)
+{
+	const struct model_shape *definition = model_find(model, id);
+	bool is_scheme = definition && model_trait(definition, "smithy.api#authDefinition");
+
+	for (size_t i = 0; i < COUNT_OF(known_schemes); i++) {
+		if (strcmp(known_schemes[i].id, id) != 0)
+			continue;
+		if (known_schemes[i].macro)
+			return known_schemes[i].macro;
+		is_scheme = true;
+	}
+	return is_scheme ? gen_format(plan, "\"%s\"", id) : NULL;
+}
+
+/* Writes an authenticator for each of the service's schemes, and the lines that register them. */
+static void write_authenticators(struct gen_plan *plan, const struct model *model,
+				 struct buffer *out, struct buffer *registrations)
+{
+	json_t *traits = plan->schema->service->traits;
+	struct table names = {0};
+
+	for (void *at = json_object_iter(traits); at; at = json_object_iter_next(traits, at)) {
+		const char *id = json_object_iter_key(at), *scheme = spell_scheme(plan, model, id);
+		smithyd_str name;
+
+		if (!scheme)
+			continue;
+		name = names_snake_case(&plan->arena, smithyd_str_from(strchr(id, '#')));
+		if (name.data && table_get(&names, name))
+			name = arena_format(&plan->arena, "%s_%zu_", name.data, names.count);
+		if (!name.data || !table_put(&names, &plan->arena, name, id)) {
+			plan->failed = true;
+			return;
+		}
+		buffer_format(out, "\n/* %s */\n", id);
+		gen_line(out, 0,
+			 "static smithyd_status authenticate_%s(smithyd_call *call, "
+			 "const smithyd_credential *credential)",
+			 name.data);
+		buffer_append_text(out, "{\n\t(void)call;\n\t(void)credential;\n\n"
+					"\t/*\n"
+					"\t * This refuses everyone, with 401. Judge "
+					"credential->secret, and if it is good:\n"
+					"\t *\n"
+					"\t *     return smithyd_call_accept(call, identity);\n"
+					"\t */\n"
+					"\treturn SMITHYD_OK;\n}\n");
+		gen_line(registrations, 1,
+			 "smithyd_service_authenticate(service, %s, authenticate_%s);", scheme,
+			 name.data);
+	}
+}
+
+void gen_write_stubs(struct gen_plan *plan, const struct model *model, const char *header,
+		     struct buffer *out)
+{
+	struct buffer registrations = {0};
+
+	buffer_format(out, "/* The handlers of %s. */\n#include \"%s\"\n",
+		      plan->schema->service->id, header);
+	write_authenticators(plan, model, out, &registrations);
+	for (size_t i = 0; i < plan->schema->operation_count; i++) {
+		const struct gen_operation *names = &plan->operations[i];
+
+		if (!names->handler)
+			continue;
+		write_handler(plan, names, out);
+		gen_line(&registrations, 1, "%s(service, %s);", names->on, names->stub);
+	}
+	if (!registrations.length)
+		buffer_append_text(&registrations, "\t(void)service;\n");
+	buffer_format(out,
+		      "\nsmithyd_status smithyd_plugin_init(smithyd_service *service)\n"
+		      "{\n%s\treturn SMITHYD_OK;\n}\n",
+		      gen_keep(plan, &registrations).data);
+}
