@@ -252,7 +252,8 @@ bool assemble(struct model *model, struct drafts *drafts, const struct model *kn
 
 	if (ok && known_traits)
 		ok = upgrade_shapes(&assembly) && check_shapes(&assembly) &&
-		     check_services(&assembly);
+		     check_trait_values(&assembly) && check_services(&assembly) &&
+		     check_traits(&assembly);
 	arena_free(&assembly.scratch);
 	return ok;
 }

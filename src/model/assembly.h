@@ -19,6 +19,7 @@ struct assembly {
 	struct problem *problem;
 	struct arena scratch; /* emptied after each shape of each step */
 	size_t parts;
+	struct table trait_rules; /* by trait id */
 };
 
 /*
@@ -32,9 +33,10 @@ bool assemble(struct model *model, struct drafts *drafts, const struct model *kn
 bool resolve_drafts(struct assembly *assembly);
 bool flatten_shapes(struct assembly *assembly);
 bool upgrade_shapes(struct assembly *assembly);
-bool check_trait_values(struct assembly *assembly);
 bool check_shapes(struct assembly *assembly);
+bool check_trait_values(struct assembly *assembly);
 bool check_services(struct assembly *assembly);
+bool check_traits(struct assembly *assembly);
 
 /* Runs a step on each shape in turn. */
 bool assembly_each(struct assembly *assembly,

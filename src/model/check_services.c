@@ -60,8 +60,6 @@ static const char *rename_fault(const struct closure *closure, const struct link
 		return "the service does not use that shape; remove the entry";
 	if (strcmp(link->name, target->name) == 0)
 		return "that is its name already; remove the entry";
-	if (model_trait(target, "smithy.api#error"))
-		return "an error's name is on the wire; rename the other shape instead";
 	return NULL;
 }
 
@@ -90,7 +88,8 @@ static bool same_traits(const json_t *a, const json_t *b)
 static bool may_share_name(const struct model_shape *a, const struct model_shape *b)
 {
 	while (a->type == MODEL_LIST && b->type == MODEL_LIST &&
-	       same_traits(a->traits, b->traits)) {
+	       same_traits(a->traits, b->traits) &&
+	       same_traits(a->members[0].traits, b->members[0].traits)) {
 		a = a->members[0].target;
 		b = b->members[0].target;
 		if (a == b)

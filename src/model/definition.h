@@ -31,6 +31,9 @@ struct definition {
 	const struct draft *draft; /* the first that defines it */
 	struct draft *drafts;      /* all that are about it, in the order that they were read */
 	struct draft *last_draft;
+	const struct model_member *stream;        /* the first member that targets one, or NULL */
+	const struct model_shape *pattern_target; /* of its @structurePattern, or NULL */
+	bool is_in_unique_list;                   /* a list with @uniqueItems leads to it */
 };
 
 struct model {

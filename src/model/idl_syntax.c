@@ -50,6 +50,8 @@ bool idl_expect_break(struct idl *idl)
 	idl_skip_spaces(idl);
 	if (*scanner->at && *scanner->at != '\n' && !is_comment(scanner->at))
 		return scanner_expected(scanner, "a line break");
+	/* A comment that ends a statement's line does not document the next statement. */
+	scanner->at = strchrnul(scanner->at, '\n');
 	idl_skip_gap(idl);
 	return true;
 }
@@ -160,7 +162,7 @@ static size_t indentation_of(smithyd_str line)
 {
 	size_t count = 0;
 
-	while (count < line.length && (line.data[count] == ' ' || line.data[count] == '\t'))
+	while (count < line.length && line.data[count] == ' ')
 		count++;
 	return count;
 }
