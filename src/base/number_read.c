@@ -7,6 +7,7 @@
 #include "base/number.h"
 
 #include <math.h>
+#include <stddef.h>
 #include <stdlib.h>
 
 #include "base/compiler.h"
@@ -18,6 +19,14 @@
 
 /* No value halfway between two doubles has more significant digits than this. */
 #define DECISIVE_DIGITS 768
+
+/* False on the x87, which computes in a wider type and so rounds twice. */
+#define ROUNDS_EACH_OPERATION (FLT_EVAL_METHOD != 2)
+
+/* The powers of ten that a double holds exactly. */
+static const double exact_powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+				      1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+				      1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 
 /* A number as `digits` times a power of ten. Those two mean nothing unless `fits` is set. */
 struct scan {
@@ -179,22 +188,45 @@ static NEVER_INLINE double round_any(smithyd_str text, struct float_layout layou
 static ALWAYS_INLINE bool round_by_arithmetic(const struct scan *scan, struct float_layout layout,
 					      double *value)
 {
-	static const double exact[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-				       1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-				       1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
 	int greatest = layout.bias == FLOAT_LAYOUT.bias ? 10 : 22;
 	double digits = (double)(int64_t)scan->digits;
 
-	if (FLT_EVAL_METHOD == 2 || scan->digits >> (layout.fraction_bits + 1) ||
+	if (!ROUNDS_EACH_OPERATION || scan->digits >> (layout.fraction_bits + 1) ||
 	    scan->exponent < -greatest || scan->exponent > greatest)
 		return false;
-	*value = scan->exponent <= 0 ? digits / exact[-scan->exponent]
-				     : digits * exact[scan->exponent];
+	*value = scan->exponent <= 0 ? digits / exact_powers[-scan->exponent]
+				     : digits * exact_powers[scan->exponent];
 	return true;
 }
 
-/* The routes after Clinger's. It scans again so that the common case keeps nothing for it. */
-static NEVER_INLINE struct number_result read_hard(const char *text, const char *end,
+/*
+ * The commonest numbers, such as 12.71: no sign, no exponent, and few enough digits for Clinger's
+ * route. Returns the end, or NULL for anything else.
+ */
+static ALWAYS_INLINE const char *read_short_decimal(const char *text, const char *end,
+						    double *value)
+{
+	uint64_t digits = 0;
+	const char *point = gather_digits(text, end, &digits);
+	const char *at = point;
+	ptrdiff_t places = 0;
+
+	if (unlikely(point == text || (*text == '0' && point > text + 1)))
+		return NULL;
+	if (point < end && *point == '.') {
+		at = gather_digits(point + 1, end, &digits);
+		places = at - point - 1;
+		if (unlikely(!places))
+			return NULL;
+	}
+	if (unlikely(!ROUNDS_EACH_OPERATION || at - text > DBL_DIG ||
+		     (at < end && (*at == 'e' || *at == 'E'))))
+		return NULL;
+	*value = (double)(int64_t)digits / exact_powers[places];
+	return at;
+}
+
+static NEVER_INLINE struct number_result read_real(const char *text, const char *end,
 						   struct float_layout layout, double *value)
 {
 	struct scan scan = scan_number(text, end);
@@ -202,8 +234,9 @@ static NEVER_INLINE struct number_result read_hard(const char *text, const char 
 
 	if (scan.result.status == NUMBER_MALFORMED)
 		return scan.result;
-	if (!scan.fits || !scan.digits ||
-	    !round_by_product(scan.digits, scan.exponent, layout, &magnitude))
+	if (!scan.fits ||
+	    !(round_by_arithmetic(&scan, layout, &magnitude) ||
+	      (scan.digits && round_by_product(scan.digits, scan.exponent, layout, &magnitude))))
 		magnitude = round_any(str_between(text, scan.result.end), layout);
 	if (isinf(magnitude))
 		return (struct number_result){scan.result.end, NUMBER_TOO_LARGE};
@@ -211,21 +244,13 @@ static NEVER_INLINE struct number_result read_hard(const char *text, const char 
 	return (struct number_result){scan.result.end, NUMBER_OK};
 }
 
-static ALWAYS_INLINE struct number_result read_real(const char *text, const char *end,
-						    struct float_layout layout, double *value)
-{
-	struct scan scan = scan_number(text, end);
-	double magnitude;
-
-	if (unlikely(!scan.fits || !round_by_arithmetic(&scan, layout, &magnitude)))
-		return read_hard(text, end, layout, value);
-	*value = scan.negative ? -magnitude : magnitude;
-	return (struct number_result){scan.result.end, NUMBER_OK};
-}
-
 struct number_result number_read_double(const char *text, const char *end, double *value)
 {
-	return read_real(text, end, DOUBLE_LAYOUT, value);
+	const char *after = read_short_decimal(text, end, value);
+
+	if (unlikely(!after))
+		return read_real(text, end, DOUBLE_LAYOUT, value);
+	return (struct number_result){after, NUMBER_OK};
 }
 
 struct number_result number_read_float(const char *text, const char *end, float *value)

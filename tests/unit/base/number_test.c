@@ -66,6 +66,16 @@ TEST_EACH(number_refuses_malformed_text, malformed)
 }
 END_TEST
 
+TEST_EACH(number_ends_in_one_place_for_every_reader, integers)
+{
+	const char *text = integers[_i].text;
+	const char *end = text + integers[_i].length;
+
+	ck_assert_ptr_eq(number_read_double(text, strchr(text, 0), &(double){0}).end, end);
+	ck_assert_ptr_eq(number_read_float(text, strchr(text, 0), &(float){0}).end, end);
+}
+END_TEST
+
 TEST(number_reads_nothing_past_the_end)
 {
 	static const double values[] = {NAN, NAN, -1, -12, NAN, -12.5, NAN, NAN, -1250};
