@@ -3,7 +3,7 @@
 
 #include <assert.h>
 
-#include "base/spelling.h"
+#include "model/spelling.h"
 #include "server/settings_table.h"
 
 #define VARIABLE_PREFIX "SMITHYD_"
@@ -21,18 +21,15 @@ bool settings_has_given(const struct settings *settings, const struct setting *s
 
 const struct setting *setting_find(smithyd_str name, struct problem *problem)
 {
-	struct spelling spelling = spelling_start(name);
+	struct spelling spelling = {.written = name};
 
 	for (const struct setting *setting = settings_table; setting->name; setting++) {
 		if (smithyd_str_is(name, setting->name))
 			return setting;
 		spelling_consider(&spelling, setting->name);
 	}
-	problem_set(problem, "there is no setting \"%.*s\"; ", STR_ARG(name));
-	if (spelling.best)
-		problem_append(problem, "did you mean \"%s\"?", spelling.best);
-	else
-		problem_append(problem, "smithyd.conf(5) lists them");
+	problem_set(problem, "there is no setting \"%.*s\"; %s", STR_ARG(name),
+		    spelling_advice(&spelling, "smithyd.conf(5) lists them"));
 	return NULL;
 }
 
@@ -102,6 +99,13 @@ void settings_init(struct settings *settings)
 void settings_free(struct settings *settings)
 {
 	arena_free(&settings->arena);
+}
+
+bool settings_require_model(const struct settings *settings, struct problem *problem)
+{
+	return settings->models.count ||
+	       problem_set(problem, "there is no model; name one with --model, or in the settings "
+				    "file that --config names");
 }
 
 /* A character of a key as a variable's name has it. */
@@ -184,7 +188,8 @@ bool settings_load(struct settings *settings, const struct settings_sources *sou
 	settings->given = 0;
 	for (char *const *entry = sources->environment; entry && *entry; entry++)
 		if (!read_variable(settings, *entry, problem))
-			return problem_prepend(problem, "%.*s: ", (int)strcspn(*entry, "="), *entry);
+			return problem_prepend(problem, "%.*s: ", (int)strcspn(*entry, "="),
+					       *entry);
 
 	settings->given = 0;
 	for (size_t i = 0; i < sources->assignment_count; i++) {

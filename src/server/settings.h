@@ -69,6 +69,7 @@ struct settings {
 	unsigned workers; /* never 0 */
 	unsigned blocking_threads;
 	unsigned blocking_queue;
+	unsigned start_timeout; /* 0 for none */
 	unsigned drain_timeout;
 
 	/* Limits */
@@ -87,10 +88,46 @@ struct settings {
 	enum log_level log_level;
 	enum log_format log_format;
 
+	const char *config;               /* the settings file that was read */
+	struct string_list plugin_values; /* "KEY=VALUE"; a later one beats an earlier */
+
+	uint64_t given;     /* a bit for each row that the source being read has set */
 	struct arena arena; /* holds the strings and lists */
 };
 
-/* The value of a key in the [plugin] section, or NULL. */
+/* A setting as the command line or an embedding program gave it. */
+struct assignment {
+	const char *name;
+	const char *value;
+};
+
+/* Where settings come from, apart from the file that these name. */
+struct settings_sources {
+	const struct assignment *assignments;
+	size_t assignment_count;
+	char *const *environment; /* as `environ`; NULL for none */
+};
+
+/* Fills in the defaults. It allocates nothing. */
+void settings_init(struct settings *settings);
+
+void settings_free(struct settings *settings);
+
+/*
+ * Sets one by its name, from text that is copied. The first value of a list replaces the default
+ * and later ones add to it; the empty value empties it.
+ */
+bool settings_set(struct settings *settings, const char *name, const char *value,
+		  struct problem *problem);
+
+/* Reads the file, then the environment, then the assignments, into settings with defaults. */
+bool settings_load(struct settings *settings, const struct settings_sources *sources,
+		   struct problem *problem);
+
+/* Whether the settings name a model, as every command needs them to. */
+bool settings_require_model(const struct settings *settings, struct problem *problem);
+
+/* The value of a key in the [plugin] section, or NULL. Case is ignored, and "-._" are all one. */
 const char *settings_plugin_value(const struct settings *settings, const char *key);
 
 #endif

@@ -52,6 +52,8 @@ const struct setting settings_table[] = {
 	 .most = MOST_THREADS},
 	{"blocking-queue", "N", "1024", "calls that may wait for them",
 	 &setting_number, FIELD(blocking_queue), .topic = TOPIC_SERVING},
+	{"start-timeout", "TIME", "60s", "for the plugins to start",
+	 &setting_time, FIELD(start_timeout), .topic = TOPIC_SERVING},
 	{"drain-timeout", "TIME", "30s", "for calls to end on a stop or reload",
 	 &setting_time, FIELD(drain_timeout), .topic = TOPIC_SERVING, .least = 1},
 	{"drain-idle-timeout", "TIME", "1s", "for idle connections to end then",
