@@ -116,10 +116,13 @@ bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer
 /* From now on each answer closes its connection, and idle ones end after drain_idle_timeout. */
 void http_loop_drain(struct http_loop *loop);
 
-/* Closes every connection. Exchanges that are held stay valid, and may be answered and released. */
+/*
+ * Closes every connection; `gone` and `closed` follow from the loop, or from http_loop_free.
+ * Exchanges that are held stay valid, and may be answered and released.
+ */
 void http_loop_close_all(struct http_loop *loop);
 
-/* Closes every connection and frees the loop, with any exchange that is still held. */
+/* Closes every connection and frees the loop, with any exchange still held. Not from a callback. */
 void http_loop_free(struct http_loop *loop);
 
 /* Sends `response`. Every held exchange is answered at most once, in one of these two ways. */

@@ -46,7 +46,6 @@ struct parser_message {
 	uint64_t announced;  /* the body's length, or the sum of the chunks' so far */
 
 	/* Offsets from the parser's `start`. */
-	size_t method;
 	size_t target;
 	size_t version;
 	size_t headers;
@@ -148,6 +147,12 @@ static inline void parser_take(struct parser *parser, size_t count)
 static inline bool parser_is_complete(const struct parser *parser)
 {
 	return parser->message.part == PART_NEXT_REQUEST;
+}
+
+/* Whether nothing but empty lines has come. */
+static inline bool parser_is_blank(const struct parser *parser)
+{
+	return parser->message.part == PART_EMPTY_LINES;
 }
 
 /* Whether there is input that has not been parsed. */

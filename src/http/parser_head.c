@@ -50,21 +50,10 @@ static enum parser_result wait_at(struct parser *parser, size_t at)
 	return PARSER_MORE;
 }
 
-static enum parser_result scan_empty_lines(struct parser *parser, size_t end)
-{
-	size_t at = parser->parsed;
-
-	while (end - at >= 2 && parser->input[at] == '\r' && parser->input[at + 1] == '\n')
-		at += 2;
-	if (at == end || (at + 1 == end && parser->input[at] == '\r'))
-		return wait_at(parser, at);
-	return begin_part(parser, at, &parser->message.method);
-}
-
 static enum parser_result scan_method(struct parser *parser, size_t end)
 {
 	const char *input = parser->input;
-	size_t first = parser->start + parser->message.method;
+	size_t first = parser->start;
 	size_t at = parser->parsed;
 
 	while (at < end && (ascii_is_upper(input[at]) ||
@@ -158,8 +147,6 @@ static enum parser_result scan_head(struct parser *parser, size_t end)
 	const struct parser_message *message = &parser->message;
 	enum parser_result result = PARSER_DONE;
 
-	if (message->part == PART_EMPTY_LINES)
-		result = scan_empty_lines(parser, end);
 	if (message->part == PART_METHOD)
 		result = scan_method(parser, end);
 	if (message->part == PART_TARGET)
@@ -202,8 +189,7 @@ static enum parser_result split_request_line(struct parser *parser, struct reque
 	smithyd_str target = str_between(head + message->target, head + message->version - 1);
 	smithyd_str path;
 
-	request->method =
-		terminate(parser, str_between(head + message->method, head + message->target - 1));
+	request->method = terminate(parser, str_between(head, head + message->target - 1));
 	request->query = terminate(parser, str_split(&target, '#'));
 	path = str_split(&request->query, '?');
 	if (likely(path.data[0] == '/') || smithyd_str_is(path, "*"))
@@ -337,14 +323,32 @@ static enum parser_result refuse_large_head(struct parser *parser)
 				  limit, "bytes");
 }
 
+/* Some clients add a line after a body. It is no part of a request. Says whether one begins. */
+static bool skip_empty_lines(struct parser *parser)
+{
+	smithyd_str rest =
+		str_between(parser->input + parser->start, parser->input + parser->length);
+
+	while (str_has_prefix(rest, SMITHYD_STR("\r\n")))
+		rest = str_skip(rest, 2);
+	parser->start = parser->parsed = parser->length - rest.length;
+	if (!rest.length || smithyd_str_is(rest, "\r"))
+		return false;
+	parser->message.part = PART_METHOD;
+	return true;
+}
+
 enum parser_result parser_read_head(struct parser *parser, struct arena *arena,
 				    struct request *request)
 {
 	size_t limit = parser->limits->head_size;
-	bool at_limit = parser->length - parser->start >= limit;
-	enum parser_result result =
-		scan_head(parser, at_limit ? parser->start + limit : parser->length);
+	enum parser_result result;
+	bool at_limit;
 
+	if (parser->message.part == PART_EMPTY_LINES && !skip_empty_lines(parser))
+		return PARSER_MORE;
+	at_limit = parser->length - parser->start >= limit;
+	result = scan_head(parser, at_limit ? parser->start + limit : parser->length);
 	if (result != PARSER_DONE)
 		return result == PARSER_MORE && at_limit ? refuse_large_head(parser) : result;
 	/* The head is about to be pointed at, so this is the last chance to make room behind it. */

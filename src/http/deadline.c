@@ -1,0 +1,107 @@
+/* Queues of deadlines, behind one timer. */
+#include "http/deadline.h"
+
+#include <event2/event.h>
+#include <time.h>
+
+#include "base/compiler.h"
+
+#define NEVER UINT64_MAX
+
+/* The coarse clock is a few milliseconds off at most, and is read with no system call. */
+static uint64_t milliseconds_now(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+	return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
+static struct deadline *oldest(const struct deadline_queue *queue)
+{
+	return CONTAINER_OF(queue->deadlines.next, struct deadline, link);
+}
+
+static uint64_t first_due(const struct deadline_queue *queue)
+{
+	return list_is_empty(&queue->deadlines) ? NEVER : oldest(queue)->started + queue->duration;
+}
+
+/* If libevent has no memory for the timer, the next deadline to be started tries again. */
+static COLD void set_alarm(struct deadlines *deadlines, uint64_t now)
+{
+	uint64_t due = NEVER;
+	uint64_t wait;
+
+	for (size_t kind = 0; kind < TIMEOUT_COUNT; kind++)
+		if (first_due(&deadlines->queues[kind]) < due)
+			due = first_due(&deadlines->queues[kind]);
+	deadlines->alarm = NEVER;
+	if (due == NEVER)
+		return;
+	wait = due > now ? due - now : 0;
+	if (event_add(deadlines->timer, &(struct timeval){(time_t)(wait / 1000),
+							  (suseconds_t)(wait % 1000 * 1000)}) == 0)
+		deadlines->alarm = due;
+}
+
+static void on_alarm(evutil_socket_t fd, short events, void *data)
+{
+	struct deadlines *deadlines = data;
+	uint64_t now = milliseconds_now();
+
+	(void)fd;
+	(void)events;
+	for (enum timeout kind = 0; kind < TIMEOUT_COUNT; kind++) {
+		struct deadline_queue *queue = &deadlines->queues[kind];
+
+		while (first_due(queue) <= now) {
+			struct deadline *deadline = oldest(queue);
+
+			deadline_stop(deadline);
+			queue->passed(deadline, kind);
+		}
+	}
+	set_alarm(deadlines, milliseconds_now());
+}
+
+bool deadlines_init(struct deadlines *deadlines, struct event_base *base)
+{
+	*deadlines = (struct deadlines){.alarm = NEVER};
+	for (size_t kind = 0; kind < TIMEOUT_COUNT; kind++)
+		list_init(&deadlines->queues[kind].deadlines);
+	deadlines->timer = evtimer_new(base, on_alarm, deadlines);
+	return deadlines->timer;
+}
+
+void deadlines_define(struct deadlines *deadlines, enum timeout kind, unsigned duration,
+		      deadline_callback *passed)
+{
+	deadlines->queues[kind].duration = duration;
+	deadlines->queues[kind].passed = passed;
+}
+
+void deadlines_free(struct deadlines *deadlines)
+{
+	if (deadlines->timer)
+		event_free(deadlines->timer);
+}
+
+void deadline_start(struct deadlines *deadlines, struct deadline *deadline, enum timeout kind)
+{
+	struct deadline_queue *queue = &deadlines->queues[kind];
+
+	link_remove(&deadline->link);
+	deadline->kind = kind;
+	deadline->started = milliseconds_now();
+	if (!queue->duration)
+		return;
+	list_append(&queue->deadlines, &deadline->link);
+	if (unlikely(deadline->started + queue->duration < deadlines->alarm))
+		set_alarm(deadlines, deadline->started);
+}
+
+uint64_t deadline_age(const struct deadline *deadline)
+{
+	return milliseconds_now() - deadline->started;
+}

@@ -1,0 +1,76 @@
+/*
+ * Exchanges, with all the memory that a busy connection needs, and their pool.
+ *
+ * An exchange is in the pool, or serves a connection, or is an orphan: its owner still holds it,
+ * but the connection has closed or gone on without it. For this folder only.
+ */
+#ifndef HTTP_EXCHANGE_H
+#define HTTP_EXCHANGE_H
+
+#include "http/loop.h"
+#include "http/parser.h"
+
+/* How far one request has come with the owner. All zero at first. */
+struct progress {
+	bool held;
+	bool released; /* and the arena's clean-ups have not run yet */
+	bool answered; /* by the owner or by a refusal */
+	bool told_gone;
+	bool calling; /* a callback is running on an orphan */
+
+	/* A streamed body. */
+	bool taking;
+	bool taken_whole;
+	size_t taken;        /* since body_timeout was last renewed */
+	uint64_t body_waits; /* the milliseconds of it that earlier waits have used */
+
+	/* An answer in pieces. */
+	bool pulling; /* `pulls_ended` is owed */
+	bool pull_waits;
+	bool chunked;
+	bool ends_by_close;
+	int64_t unpulled; /* -1 if the length is unknown */
+};
+
+struct exchange {
+	struct http_exchange shared; /* with the owner; nothing else is touched by other threads */
+	struct progress progress;
+	struct http_loop *loop;
+	struct connection *connection; /* NULL for an orphan */
+	struct link link;              /* in the loop's `orphans` or `unsent` */
+	struct deadline spare;
+
+	struct buffer output; /* may start with the answers to earlier requests */
+	size_t sent;
+	struct parser parser;
+	char input[];
+};
+
+static inline struct exchange *exchange_from(struct http_exchange *shared)
+{
+	return CONTAINER_OF(shared, struct exchange, shared);
+}
+
+/* An empty exchange for the connection, from the pool if it can be. NULL when memory runs out. */
+struct exchange *exchange_take(struct connection *connection);
+
+/* Runs the arena's clean-ups, if the owner has released the exchange since they last ran. */
+void exchange_clean_up(struct exchange *exchange);
+
+/* Makes an exchange that is not held ready for another request, keeping its input and output. */
+void exchange_reuse(struct exchange *exchange);
+
+/* Parts an exchange from its connection: it goes to the pool, or becomes an orphan if held. */
+void exchange_let_go(struct exchange *exchange);
+
+/* Has the owner hear `pulls_ended` for an orphan, in the loop's next round. */
+void exchange_mark_unsent(struct exchange *exchange);
+void exchange_end_unsent(struct exchange *exchange);
+
+/* Frees an exchange that has been in the pool for long. */
+deadline_callback exchange_retire;
+
+/* Frees the orphans and the pool. */
+void exchange_free_all(struct http_loop *loop);
+
+#endif

@@ -1,0 +1,115 @@
+/* The life of a loop, and the work that it does between two polls. */
+#include "http/loop.h"
+
+#include <event2/event.h>
+#include <stdlib.h>
+
+#include "http/connection.h"
+
+/* Time for a client to read its answer, before closing on unread input resets the connection. */
+#define LINGER_MILLISECONDS 2000
+
+/* How long an exchange that nothing has needed is kept. */
+#define SPARE_MILLISECONDS 2000
+
+/* A timer, because libevent runs an event that is made active before it polls again. */
+void loop_request_round(struct http_loop *loop)
+{
+	if (!evtimer_pending(loop->next_round, NULL) &&
+	    evtimer_add(loop->next_round, &(struct timeval){0}) != 0)
+		event_active(loop->next_round, EV_TIMEOUT, 0);
+}
+
+static void run_round(evutil_socket_t fd, short events, void *data)
+{
+	struct http_loop *loop = data;
+	struct link end_of_round;
+	struct link *link;
+
+	(void)fd;
+	(void)events;
+	list_append(&loop->ready, &end_of_round);
+	while ((link = list_pop(&loop->ready)) != &end_of_round)
+		connection_run(CONTAINER_OF(link, struct connection, ready));
+	while ((link = list_pop(&loop->unsent)))
+		exchange_end_unsent(CONTAINER_OF(link, struct exchange, link));
+}
+
+static void define_timeouts(struct deadlines *deadlines, const struct http_limits *limits)
+{
+	deadlines_define(deadlines, TIMEOUT_IDLE, limits->idle_timeout, timeout_of_wait);
+	deadlines_define(deadlines, TIMEOUT_DRAIN, limits->drain_idle_timeout, timeout_of_wait);
+	deadlines_define(deadlines, TIMEOUT_HEAD, limits->head_timeout, timeout_of_wait);
+	deadlines_define(deadlines, TIMEOUT_BODY, limits->body_timeout, timeout_of_wait);
+	deadlines_define(deadlines, TIMEOUT_HANDLER, limits->handler_timeout, timeout_of_wait);
+	deadlines_define(deadlines, TIMEOUT_WRITE, limits->write_timeout, timeout_of_write);
+	deadlines_define(deadlines, TIMEOUT_LINGER, LINGER_MILLISECONDS, timeout_of_wait);
+	deadlines_define(deadlines, TIMEOUT_SPARE, SPARE_MILLISECONDS, exchange_retire);
+}
+
+struct http_loop *http_loop_new(struct event_base *base, const struct http_limits *limits,
+				const struct http_callbacks *callbacks, void *context)
+{
+	struct http_loop *loop = malloc(sizeof(*loop));
+
+	if (!loop)
+		return NULL;
+	*loop = (struct http_loop){
+		.base = base,
+		.limits = limits,
+		.callbacks = callbacks,
+		.context = context,
+		.next_round = evtimer_new(base, run_round, loop),
+	};
+	list_init(&loop->connections);
+	list_init(&loop->ready);
+	list_init(&loop->orphans);
+	list_init(&loop->unsent);
+	if (!deadlines_init(&loop->deadlines, base) || !loop->next_round) {
+		http_loop_free(loop);
+		return NULL;
+	}
+	define_timeouts(&loop->deadlines, limits);
+	return loop;
+}
+
+static void for_each_connection(struct http_loop *loop, void (*visit)(struct connection *))
+{
+	for (struct link *link = loop->connections.next; link != &loop->connections;
+	     link = link->next)
+		visit(CONTAINER_OF(link, struct connection, link));
+}
+
+void http_loop_drain(struct http_loop *loop)
+{
+	loop->draining = true;
+	for_each_connection(loop, timeout_choose);
+}
+
+static void close_soon(struct connection *connection)
+{
+	output_flush(connection);
+	connection_cut(connection);
+	connection_schedule(connection);
+}
+
+void http_loop_close_all(struct http_loop *loop)
+{
+	for_each_connection(loop, close_soon);
+}
+
+void http_loop_free(struct http_loop *loop)
+{
+	struct link *link;
+
+	if (!loop)
+		return;
+	http_loop_close_all(loop);
+	while ((link = list_pop(&loop->connections)))
+		connection_run(CONTAINER_OF(link, struct connection, link));
+	exchange_free_all(loop);
+	deadlines_free(&loop->deadlines);
+	if (loop->next_round)
+		event_free(loop->next_round);
+	free(loop);
+}

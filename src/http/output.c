@@ -1,0 +1,151 @@
+/* A connection's answers and refusals, and writing them. */
+#include <errno.h>
+#include <sys/uio.h>
+
+#include "http/connection.h"
+
+/* A larger body is sent from where it lies; copying a smaller one is cheaper than a vector. */
+#define COPIED_BODY_SIZE 4096
+
+/* What the socket took of both parts. A failure cuts the connection. */
+static size_t send_parts(struct connection *connection, smithyd_str first, smithyd_str second)
+{
+	ssize_t count;
+
+	if (likely(!second.length)) {
+		count = send(connection->fd, first.data, first.length, MSG_NOSIGNAL);
+	} else {
+		struct iovec parts[] = {{(char *)first.data, first.length},
+					{(char *)second.data, second.length}};
+		struct msghdr message = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
+
+		count = sendmsg(connection->fd, &message, MSG_NOSIGNAL);
+	}
+	if (likely(count >= 0))
+		return (size_t)count;
+	if (errno != EAGAIN)
+		connection_cut(connection);
+	return 0;
+}
+
+/* Writes the output and then `body`, and keeps in the output what the socket does not take. */
+static bool flush_with(struct connection *connection, smithyd_str body)
+{
+	struct exchange *exchange = connection->exchange;
+	struct buffer *output = &exchange->output;
+	size_t sent = exchange->sent;
+
+	if (unlikely(output->failed))
+		connection_cut(connection);
+	if (connection_is_cut(connection))
+		return false;
+	if (!connection->blocked && output->length)
+		sent += send_parts(connection, str_make(output->data + sent, output->length - sent),
+				   body);
+	if (likely(sent == output->length + body.length)) {
+		buffer_clear(output);
+		exchange->sent = 0;
+		deadline_stop(&connection->write);
+		return true;
+	}
+
+	if (sent >= output->length) {
+		body = str_skip(body, sent - output->length);
+		buffer_clear(output);
+		sent = 0;
+	}
+	exchange->sent = sent;
+	buffer_append_str(output, body);
+	if (output->failed)
+		connection_cut(connection);
+	connection->blocked = true;
+	if (connection->write.kind == TIMEOUT_NONE)
+		deadline_start(&connection->loop->deadlines, &connection->write, TIMEOUT_WRITE);
+	return false;
+}
+
+bool output_flush(struct connection *connection)
+{
+	return !connection->exchange || flush_with(connection, (smithyd_str){0});
+}
+
+void output_continue(struct exchange *exchange)
+{
+	if (likely(!exchange->parser.message.expects_continue))
+		return;
+	exchange->parser.message.expects_continue = false;
+	buffer_append_text(&exchange->output, "HTTP/1.1 100 Continue\r\n\r\n");
+}
+
+bool output_head(struct connection *connection, const struct response *response, int64_t length,
+		 bool may_go_on)
+{
+	struct exchange *exchange = connection->exchange;
+	struct parser_message *message = &exchange->parser.message;
+	struct framing framing = {message->is_head, message->is_http_1_0, false, length};
+	bool sends_body = writer_sends_body(response, &framing);
+
+	if (unlikely(sends_body && length < 0)) {
+		exchange->progress.chunked = !message->is_http_1_0;
+		exchange->progress.ends_by_close = message->is_http_1_0;
+	}
+	/* After a 1xx the client would take the next request's answer for this one's. */
+	framing.keep_alive = may_go_on && message->keep_alive && !connection->loop->draining &&
+			     !exchange->progress.ends_by_close && response->status >= 200;
+	connection->closing = !framing.keep_alive;
+	message->expects_continue = false;
+	exchange->progress.answered = true;
+	deadline_stop(&connection->wait);
+	writer_append_head(&exchange->output, response, &framing, &connection->loop->date);
+	return sends_body;
+}
+
+static void output_response(struct connection *connection, const struct response *response,
+			    bool may_go_on)
+{
+	const struct response *sent = writer_sendable(response);
+	smithyd_str body = str_make(sent->body.data, sent->body.length);
+
+	connection->phase = PHASE_FINISHING;
+	if (!output_head(connection, sent, (int64_t)body.length, may_go_on))
+		return;
+	if (likely(body.length <= COPIED_BODY_SIZE)) {
+		buffer_append_str(&connection->exchange->output, body);
+	} else {
+		connection->work += (unsigned)(body.length / COPIED_BODY_SIZE);
+		flush_with(connection, body);
+	}
+}
+
+void output_refuse(struct connection *connection)
+{
+	struct exchange *exchange = connection->exchange;
+	struct http_loop *loop = connection->loop;
+	const struct parser *parser = &exchange->parser;
+	struct response response = {.status = parser->refusal.status};
+
+	if (exchange->progress.answered) {
+		connection_cut(connection);
+		return;
+	}
+	exchange->progress.answered = true;
+	loop->callbacks->refuse(loop->context, &exchange->shared, &parser->refusal, &response);
+	output_response(connection, &response, parser_is_complete(parser));
+	buffer_free(&response.headers);
+	buffer_free(&response.body);
+	connection_abandon(connection);
+}
+
+void http_exchange_answer(struct http_exchange *shared)
+{
+	struct exchange *exchange = exchange_from(shared);
+	struct connection *connection = exchange->connection;
+
+	if (unlikely(exchange->progress.answered))
+		return;
+	output_response(connection, &shared->response, parser_is_complete(&exchange->parser));
+	if (!connection->running) {
+		output_flush(connection);
+		connection_schedule(connection);
+	}
+}

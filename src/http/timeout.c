@@ -1,0 +1,96 @@
+/* Whom a connection is waiting for, and what happens when that takes too long. */
+#include "http/connection.h"
+
+static bool is_silent(const struct connection *connection)
+{
+	return !connection->exchange || parser_is_blank(&connection->exchange->parser);
+}
+
+static enum timeout timeout_when_serving(const struct connection *connection)
+{
+	const struct progress *progress = &connection->exchange->progress;
+
+	if (input_is_wanted(connection))
+		return TIMEOUT_BODY;
+	return progress->pulling && !progress->pull_waits ? TIMEOUT_NONE : TIMEOUT_HANDLER;
+}
+
+static enum timeout timeout_for(const struct connection *connection)
+{
+	switch (connection->phase) {
+	case PHASE_IDLE:
+	case PHASE_HEAD:
+		if (!is_silent(connection))
+			return TIMEOUT_HEAD;
+		if (connection->blocked)
+			return TIMEOUT_NONE;
+		if (connection->loop->draining)
+			return TIMEOUT_DRAIN;
+		return connection->has_answered ? TIMEOUT_IDLE : TIMEOUT_HEAD;
+	case PHASE_BODY:
+		return TIMEOUT_BODY;
+	case PHASE_SERVING:
+		return timeout_when_serving(connection);
+	case PHASE_FINISHING:
+		return TIMEOUT_NONE;
+	case PHASE_LINGERING:
+		return TIMEOUT_LINGER;
+	}
+	return TIMEOUT_NONE;
+}
+
+void timeout_choose(struct connection *connection)
+{
+	struct deadline *wait = &connection->wait;
+	enum timeout kind = timeout_for(connection);
+
+	if (kind == wait->kind)
+		return;
+	/* An owner that pauses an upload must not hand a trickling client a fresh timeout. */
+	if (wait->kind == TIMEOUT_BODY && connection->phase == PHASE_SERVING)
+		connection->exchange->progress.body_waits += deadline_age(wait);
+	deadline_start(&connection->loop->deadlines, wait, kind);
+}
+
+static void refuse(struct connection *connection, int status, const char *cause, unsigned limit)
+{
+	parser_refuse_over(&connection->exchange->parser, status, cause, limit, "ms");
+	output_refuse(connection);
+}
+
+void timeout_refuse_body(struct connection *connection)
+{
+	refuse(connection, 408, "the request's body did not come within body-timeout",
+	       connection->loop->limits->body_timeout);
+}
+
+void timeout_of_wait(struct deadline *deadline, enum timeout kind)
+{
+	struct connection *connection = CONTAINER_OF(deadline, struct connection, wait);
+	const struct http_limits *limits = connection->loop->limits;
+
+	connection->running = true;
+	if (connection_is_cut(connection) || is_silent(connection))
+		connection_cut(connection);
+	else if (kind == TIMEOUT_HEAD)
+		refuse(connection, 408, "the request's head did not come within head-timeout",
+		       limits->head_timeout);
+	else if (kind == TIMEOUT_BODY)
+		timeout_refuse_body(connection);
+	else
+		refuse(connection, 504, "no answer was ready within handler-timeout",
+		       limits->handler_timeout);
+	connection_run(connection);
+}
+
+/* TCP calls a socket writable only when much of its buffer is free, so it may have room unsaid. */
+void timeout_of_write(struct deadline *deadline, enum timeout kind)
+{
+	struct connection *connection = CONTAINER_OF(deadline, struct connection, write);
+
+	(void)kind;
+	connection->blocked = false;
+	if (!output_flush(connection))
+		connection_cut(connection);
+	connection_run(connection);
+}
