@@ -87,7 +87,8 @@ static bool read_assignment(struct idl *idl, struct draft *draft)
 static bool read_name_and_target(struct idl *idl, const struct draft *draft,
 				 struct draft_member *member)
 {
-	bool is_elided = !is_enum(draft) && scanner_take(&idl->reader.scanner, '$');
+	struct scanner *scanner = &idl->reader.scanner;
+	bool is_elided = !is_enum(draft) && scanner_take(scanner, '$');
 
 	if ((is_elided && !needs_version_2(idl, "elided targets")) ||
 	    !idl_identifier(idl, "a member's name", &member->name))
@@ -101,6 +102,10 @@ static bool read_name_and_target(struct idl *idl, const struct draft *draft,
 	if (!idl_expect(idl, ':'))
 		return false;
 	idl_skip_spaces(idl);
+	if (*scanner->at == '[' || *scanner->at == '{')
+		return scanner_problem(scanner, scanner->at,
+				       "a member's target is a name; define a list or map shape, "
+				       "and name it here");
 	return idl_shape_id(idl, "the member's target", &member->to);
 }
 

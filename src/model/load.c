@@ -11,12 +11,17 @@
 #define MAX_FILE_SIZE ((size_t)64 << 20)
 #define MAX_FOLDER_DEPTH 64
 
+struct visit {
+	bool has_begun;
+	bool has_model;
+};
+
 struct loader {
 	struct model *model;
 	struct drafts drafts;
 	struct problem *problem;
-	struct table visited; /* files and folders, by device and inode */
-	size_t model_files;   /* that were met, whether or not for the first time */
+	struct table visits; /* files and folders, by device and inode */
+	size_t model_files;  /* that were met, whether or not for the first time */
 };
 
 static bool has_extension(const char *name, const char *extension)
@@ -97,16 +102,26 @@ static bool read_text(struct loader *loader, const char *name, struct buffer *bu
 	return reader.file->is_idl ? idl_read(&reader) : ast_read(&reader);
 }
 
-/* Notes a file or folder, and whether it was met before. */
-static bool visit(struct loader *loader, const struct stat *status, bool *is_new)
+static bool read_file(struct loader *loader, const char *path, bool is_in_folder)
+{
+	struct buffer *text = new_buffer(loader);
+
+	return text && file_read_text(path, MAX_FILE_SIZE, text, loader->problem) &&
+	       read_text(loader, path, text, is_in_folder);
+}
+
+/* What is known of a file or folder, by whichever path it was met; NULL when memory runs out. */
+static struct visit *find_visit(struct loader *loader, const struct stat *status)
 {
 	struct arena *arena = &loader->drafts.arena;
 	smithyd_str key = arena_format(arena, "%ju %ju", (uintmax_t)status->st_dev,
 				       (uintmax_t)status->st_ino);
+	struct visit *visit = key.data ? table_get(&loader->visits, key) : NULL;
 
-	*is_new = key.data && !table_get(&loader->visited, key);
-	return (key.data && table_put(&loader->visited, arena, key, key.data)) ||
-	       problem_out_of_memory(loader->problem);
+	if (visit || !key.data)
+		return visit;
+	visit = ARENA_NEW(arena, struct visit);
+	return visit && table_put(&loader->visits, arena, key, visit) ? visit : NULL;
 }
 
 static bool read_path(struct loader *loader, const char *path, unsigned depth);
@@ -152,37 +167,33 @@ static bool read_folder(struct loader *loader, const char *path, unsigned depth)
 static bool read_path(struct loader *loader, const char *path, unsigned depth)
 {
 	bool is_wanted = !depth || has_extension(path, ".json") || has_extension(path, ".smithy");
-	struct buffer *text;
+	size_t files_before = loader->model_files;
+	struct visit *visit;
 	struct stat status;
-	bool is_new;
 
 	if (stat(path, &status) != 0)
 		return !is_wanted || problem_set(loader->problem, "%s: cannot read the model: %s",
 						 path, strerror(errno));
 	if (!S_ISDIR(status.st_mode) && (!is_wanted || (depth && !S_ISREG(status.st_mode))))
 		return true;
-	if (!visit(loader, &status, &is_new))
-		return false;
-	if (!is_new) {
-		loader->model_files += !depth || !S_ISDIR(status.st_mode);
+	visit = find_visit(loader, &status);
+	if (!visit)
+		return problem_out_of_memory(loader->problem);
+	/* What a folder passed over is read again when it is named, to say what is wrong with it.
+	 */
+	if (visit->has_model || (visit->has_begun && depth)) {
+		loader->model_files += visit->has_model;
 		return true;
 	}
-	if (S_ISDIR(status.st_mode))
-		return read_folder(loader, path, depth);
-	text = new_buffer(loader);
-	return text && file_read_text(path, MAX_FILE_SIZE, text, loader->problem) &&
-	       read_text(loader, path, text, depth > 0);
-}
-
-static bool read_named_path(struct loader *loader, const char *path)
-{
-	size_t files_before = loader->model_files;
-
-	return read_path(loader, path, 0) &&
-	       (loader->model_files > files_before ||
-		problem_set(loader->problem,
-			    "%s: the folder holds no model; put .smithy or JSON AST files in it",
-			    path));
+	visit->has_begun = true;
+	if (!(S_ISDIR(status.st_mode) ? read_folder(loader, path, depth)
+				      : read_file(loader, path, depth > 0)))
+		return false;
+	visit->has_model = loader->model_files > files_before;
+	return visit->has_model || depth ||
+	       problem_set(loader->problem,
+			   "%s: the folder holds no model; put .smithy or JSON AST files in it",
+			   path);
 }
 
 static bool read_source(struct loader *loader, const struct model_source *source)
@@ -247,7 +258,7 @@ struct model *model_load(const char *const *paths, size_t count, struct problem 
 	bool ok = start(&loader, problem);
 
 	for (size_t i = 0; ok && i < count; i++)
-		ok = read_named_path(&loader, paths[i]);
+		ok = read_path(&loader, paths[i], 0);
 	return finish_with_checks(&loader, ok);
 }
 
