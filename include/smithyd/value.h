@@ -123,18 +123,20 @@ struct null {
 		return holder;
 	}
 };
-struct nothing {
-	template <typename T> operator const T *() const
+struct empty {
+	template <typename Holder> operator Holder() const
 	{
-		static const T none{};
-		return &none;
+		Holder holder{};
+		const void *start = "";
+		memcpy(static_cast<void *>(&holder), &start, sizeof(start));
+		return holder;
 	}
 };
 }
 #define SMITHYD_STR(literal) (smithyd_str{"" literal, sizeof(literal) - 1})
 #define SMITHYD_SOME(...) (smithyd_detail::make_some(__VA_ARGS__))
 #define SMITHYD_NULL (smithyd_detail::null{})
-#define SMITHYD_EMPTY {smithyd_detail::nothing{}, 0}
+#define SMITHYD_EMPTY (smithyd_detail::empty{})
 #else
 #define SMITHYD_STR(literal) ((smithyd_str){"" literal, sizeof(literal) - 1})
 #define SMITHYD_SOME(...) {.value = __VA_ARGS__, .present = true}
