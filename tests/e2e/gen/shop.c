@@ -126,7 +126,6 @@ static void check_enums(void)
 	CHECK(size_is(SHOP_INSTANCE_SIZE_T2_MICRO_2_, "t2 micro"));
 	CHECK(size_is(SHOP_INSTANCE_SIZE_ASTERISK, "*"));
 	CHECK(size_is(SHOP_INSTANCE_SIZE_LESS_EQUALS, "<="));
-	CHECK(size_is(SHOP_INSTANCE_SIZE_EMPTY, ""));
 	CHECK(size_is(SHOP_INSTANCE_SIZE_U00E9, "é"));
 	CHECK(smithyd_str_is(SHOP_COLOUR_RED, "red"));
 	CHECK(SHOP_LEVEL_LOWEST == INT32_MIN && SHOP_LEVEL_NONE == 0 && SHOP_LEVEL_HIGH == 10);

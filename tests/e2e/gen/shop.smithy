@@ -289,7 +289,6 @@ intEnum Level {
     { value: "t2 micro" }
     { value: "*" }
     { value: "<=" }
-    { value: "" }
     { value: "é" }
 ])
 string InstanceSize

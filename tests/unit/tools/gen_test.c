@@ -96,7 +96,7 @@ static const char model_text[] =
 	"$version: \"2\"\nnamespace a\n"
 	"@httpBearerAuth service Shop { operations: [Get] }\n"
 	"/// Gets it.\n"
-	"operation Get { input := { @length(max: 3) tags: Tags, pay: Pay, int: Kind = \"A\" }\n"
+	"operation Get { input := { @length(max: 3) tags: Tags, pay: Pay, int: Kind = \"A\"\n}\n"
 	"  errors: [TagsEntry] }\n"
 	"@error(\"client\") structure TagsEntry { @required message: String }\n"
 	"@sparse map Tags { key: String, value: Pay }\n"
