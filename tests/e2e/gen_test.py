@@ -58,7 +58,7 @@ class GenCase(unittest.TestCase):
         return result.stderr if status else result.stdout
 
     def compile(self, command, source, *flags):
-        (self.folder / "source.c").write_text(source)
+        (self.folder / "source.c").write_text(source + "\n")
         return subprocess.run([*command, f"-I{ROOT}/include", "source.c", *flags],
                               cwd=self.folder, capture_output=True, text=True)
 
