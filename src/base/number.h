@@ -27,6 +27,15 @@ struct number_result {
 /* Only finds the end: NUMBER_OK for an integer of any size, else NOT_INTEGER or MALFORMED. */
 struct number_result number_scan(const char *text, const char *end);
 
+/* Whether all of the text is one number, or if `integer` is set, one integer. */
+static inline bool number_is_whole_text(smithyd_str text, bool integer)
+{
+	struct number_result result = number_scan(text.data, text.data + text.length);
+
+	return result.status != NUMBER_MALFORMED && result.end == text.data + text.length &&
+	       (result.status == NUMBER_OK || !integer);
+}
+
 struct number_result number_read_int64(const char *text, const char *end, int64_t *value);
 
 /* These round once, to the nearest value and ties to even. */

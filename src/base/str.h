@@ -23,6 +23,11 @@ static inline smithyd_str str_between(const char *start, const char *end)
 	return (smithyd_str){start, (size_t)(end - start)};
 }
 
+static inline smithyd_blob str_as_blob(smithyd_str bytes)
+{
+	return (smithyd_blob){(const uint8_t *)bytes.data, bytes.length};
+}
+
 /* All but the first `count` bytes, which must be there. */
 static inline smithyd_str str_skip(smithyd_str string, size_t count)
 {

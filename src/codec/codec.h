@@ -35,6 +35,14 @@ struct codec_rules {
 	struct hash_key hash_key;
 };
 
+/* The format of a timestamp in a body. */
+static inline enum timestamp_format codec_timestamp_format(const struct codec_rules *rules,
+							   const struct member *member)
+{
+	return member->timestamp_format && !rules->fixed_timestamp_format ? member->timestamp_format
+									  : rules->timestamp_format;
+}
+
 struct decoder;
 struct encoder;
 

@@ -56,8 +56,7 @@ static bool read_bound(struct arena *arena, const json_t *trait, const char *key
 
 	/* The reference implementation takes a big number in a string too. */
 	*text = node_is_number(node) ? node_number(node, arena) : node_string(node);
-	if (text->data &&
-	    number_scan(text->data, text->data + text->length).status == NUMBER_MALFORMED)
+	if (text->data && !number_is_whole_text(*text, false))
 		*text = (smithyd_str){0};
 	return text->data || !node_is_number(node);
 }

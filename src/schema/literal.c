@@ -36,20 +36,12 @@ static bool out_of_memory(struct builder *builder)
 	return problem_set(builder->problem, ": out of memory");
 }
 
-static bool is_number(smithyd_str text, bool integer)
-{
-	struct number_result result = number_scan(text.data, text.data + text.length);
-
-	return result.status != NUMBER_MALFORMED && result.end == text.data + text.length &&
-	       (result.status == NUMBER_OK || !integer);
-}
-
 static bool build_integer(const struct member *member, smithyd_str text, void *value)
 {
 	int64_t below;
 	int64_t above;
 
-	if (!is_number(text, false) || !decimal_floor(text, &below) ||
+	if (!number_is_whole_text(text, false) || !decimal_floor(text, &below) ||
 	    !decimal_ceiling(text, &above) || below != above)
 		return false;
 	return value_set_integer(member->kind, value, below);
@@ -64,7 +56,7 @@ static bool build_real(const struct member *member, struct scalar scalar, void *
 		value_set_real(member->kind, value, special);
 		return true;
 	}
-	if (!scalar.is_number || !is_number(scalar.text, false))
+	if (!scalar.is_number || !number_is_whole_text(scalar.text, false))
 		return false;
 	if (member->kind == SMITHYD_KIND_FLOAT)
 		return number_read_float(scalar.text.data, end, value).status == NUMBER_OK;
@@ -129,7 +121,7 @@ static bool build_scalar(struct builder *builder, const struct member *member, s
 	case SMITHYD_KIND_BIG_INTEGER:
 	case SMITHYD_KIND_BIG_DECIMAL:
 		value_set_str(value, text);
-		return is_number(text, member->kind == SMITHYD_KIND_BIG_INTEGER);
+		return number_is_whole_text(text, member->kind == SMITHYD_KIND_BIG_INTEGER);
 	default:
 		return kind_is_integer(member->kind) && scalar.is_number &&
 		       build_integer(member, text, value);

@@ -440,14 +440,15 @@ void schema_free(struct schema *schema)
 }
 
 const struct shape *shape_subset(struct arena *arena, const struct shape *shape,
-				 bool (*keep)(const struct member *member))
+				 bool (*keep)(const struct member *, const void *),
+				 const void *data)
 {
 	struct shape *subset;
 	struct member *members;
 	size_t count = 0;
 
 	for (size_t i = 0; i < shape->member_count; i++)
-		count += keep(&shape->members[i]);
+		count += keep(&shape->members[i], data);
 	if (count == shape->member_count)
 		return shape;
 	subset = ARENA_NEW(arena, struct shape);
@@ -459,7 +460,7 @@ const struct shape *shape_subset(struct arena *arena, const struct shape *shape,
 	subset->member_count = 0;
 	subset->unknown = NULL;
 	for (size_t i = 0; i < shape->member_count; i++) {
-		if (!keep(&shape->members[i]))
+		if (!keep(&shape->members[i], data))
 			continue;
 		if (shape->unknown == &shape->members[i])
 			subset->unknown = &members[subset->member_count];

@@ -186,9 +186,10 @@ struct schema *schema_compile(const struct model *model, const struct model_shap
 
 void schema_free(struct schema *schema);
 
-/* A structure of the same layout that shows only the members for which `keep` is true. */
+/* A structure of the same layout that shows only the members for which `keep` holds. */
 const struct shape *shape_subset(struct arena *arena, const struct shape *shape,
-				 bool (*keep)(const struct member *member));
+				 bool (*keep)(const struct member *, const void *),
+				 const void *data);
 
 /* The member of that name, or NULL. */
 static inline const struct member *shape_member(const struct shape *shape, enum naming naming,
@@ -215,6 +216,13 @@ const struct error *operation_error(const struct operation *operation, const cha
 static inline const char *member_name(const struct member *member)
 {
 	return member->names[NAMING_MEMBER].data;
+}
+
+/* Whether a member is a string on the wire, and in the model. */
+static inline bool member_is_text(const struct member *member)
+{
+	return member->kind == SMITHYD_KIND_STRING || member->kind == SMITHYD_KIND_ENUM ||
+	       member->template;
 }
 
 /* Whether a kind is stored as an integer of the model's own value. */

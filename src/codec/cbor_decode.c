@@ -1,0 +1,283 @@
+/* Walks a schema's tables from CBOR straight into structs. */
+#include <math.h>
+
+#include "codec/cbor_document.h"
+#include "codec/cbor_number.h"
+#include "codec/containers.h"
+#include "codec/scan.h"
+
+static const uint8_t *read_container(struct cbor_reader *reader, const struct member *member,
+				     const uint8_t *at, struct cbor_head head, void *value);
+
+static ALWAYS_INLINE void accept_integer(struct decoder *decoder, const struct member *member,
+					 const struct cbor_head *head, void *value)
+{
+	int64_t number;
+
+	if (unlikely(!cbor_is_integer(head)))
+		decoder_fail_for_type(decoder, member);
+	else if (unlikely(!cbor_integer(head, &number)))
+		decoder_fail_for_size(decoder, member);
+	else
+		decoder_accept_integer(decoder, member, number, value);
+}
+
+static ALWAYS_INLINE void accept_real(struct decoder *decoder, const struct member *member,
+				      const struct cbor_head *head, void *value)
+{
+	double number;
+
+	if (unlikely(!cbor_is_float(head) && !cbor_is_integer(head))) {
+		decoder_fail_for_type(decoder, member);
+		return;
+	}
+	number = cbor_real(head);
+	/* Up to half a step past FLT_MAX still rounds to it. */
+	if (member->kind == SMITHYD_KIND_FLOAT && isfinite(number) &&
+	    fabs(number) >= 0x1.ffffffp127)
+		decoder_fail_for_size(decoder, member);
+	else
+		decoder_accept_real(decoder, member,
+				    member->kind == SMITHYD_KIND_FLOAT ? (float)number : number,
+				    value);
+}
+
+static NEVER_INLINE const uint8_t *read_timestamp(struct cbor_reader *reader, const uint8_t *at,
+						  struct cbor_head head, smithyd_timestamp *value)
+{
+	bool valid = head.major == CBOR_TAG && head.argument == CBOR_TAG_EPOCH;
+
+	*value = (smithyd_timestamp){0};
+	if (valid && !(at = cbor_read_head(reader, at, &head)))
+		return NULL;
+	if (cbor_is_integer(&head))
+		valid = valid && cbor_integer(&head, &value->seconds) && timestamp_is_valid(*value);
+	else
+		valid = valid && cbor_is_float(&head) &&
+			timestamp_from_double(cbor_real(&head), value);
+	return valid ? at
+		     : decoder_fail(&reader->decoder, FAULT_MISMATCH,
+				    "expected tag 1 with epoch seconds within the years 0 to 9999");
+}
+
+/* What is neither common nor a container: enums, blobs, big numbers and @structurePattern. */
+static NEVER_INLINE const uint8_t *read_other(struct cbor_reader *reader,
+					      const struct member *member, const uint8_t *at,
+					      struct cbor_head head, void *value)
+{
+	struct decoder *decoder = &reader->decoder;
+	smithyd_str text;
+
+	if (member_is_text(member) && head.major == CBOR_TEXT) {
+		if ((at = cbor_read_string(reader, at, &head, &text)))
+			decoder_accept_text(decoder, member, text, value);
+	} else if (member->kind == SMITHYD_KIND_BLOB && head.major == CBOR_BYTES) {
+		if ((at = cbor_read_string(reader, at, &head, &text)))
+			decoder_accept_blob(decoder, member, text, value);
+	} else if ((member->kind == SMITHYD_KIND_BIG_INTEGER ||
+		    member->kind == SMITHYD_KIND_BIG_DECIMAL) &&
+		   cbor_is_number(&head)) {
+		if ((at = cbor_read_number(reader, at, &head, &text)))
+			decoder_accept_big_number(decoder, member, text, value);
+	} else {
+		at = decoder_fail_for_type(decoder, member);
+	}
+	return at;
+}
+
+/* Reads a value that is not null. Inlined so that the common types cost no call. */
+static ALWAYS_INLINE const uint8_t *
+read_slot(struct cbor_reader *reader, const struct member *member, const uint8_t *at, void *slot)
+{
+	struct decoder *decoder = &reader->decoder;
+	void *value = decoder_open(decoder, member, slot);
+	struct cbor_head head;
+	smithyd_str text;
+
+	if (unlikely(!value))
+		return NULL;
+	if (unlikely(member->kind == SMITHYD_KIND_DOCUMENT)) {
+		at = cbor_read_document(reader, at, &text);
+		value_set_str(value, text);
+		return at;
+	}
+	if (unlikely(!(at = cbor_read_head(reader, at, &head))))
+		return NULL;
+	switch (member->kind) {
+	case SMITHYD_KIND_STRING:
+		if (unlikely(head.major != CBOR_TEXT))
+			return decoder_fail_for_type(decoder, member);
+		if (likely(at = cbor_read_string(reader, at, &head, &text)))
+			decoder_accept_string(decoder, member, text, value);
+		return at;
+	case SMITHYD_KIND_BOOLEAN:
+		*(bool *)value = head.first == CBOR_TRUE;
+		return likely((head.first | 1) == CBOR_TRUE)
+			       ? at
+			       : decoder_fail_for_type(decoder, member);
+	case SMITHYD_KIND_BYTE:
+	case SMITHYD_KIND_SHORT:
+	case SMITHYD_KIND_INTEGER:
+	case SMITHYD_KIND_LONG:
+	case SMITHYD_KIND_INT_ENUM:
+		accept_integer(decoder, member, &head, value);
+		return at;
+	case SMITHYD_KIND_FLOAT:
+	case SMITHYD_KIND_DOUBLE:
+		accept_real(decoder, member, &head, value);
+		return at;
+	case SMITHYD_KIND_TIMESTAMP:
+		return read_timestamp(reader, at, head, value);
+	default:
+		if (member->kind >= SMITHYD_KIND_LIST && likely(!member->template))
+			return read_container(reader, member, at, head, value);
+		return read_other(reader, member, at, head, value);
+	}
+}
+
+static NEVER_INLINE const uint8_t *read_any(struct cbor_reader *reader, const struct member *member,
+					    const uint8_t *at, void *slot)
+{
+	return read_slot(reader, member, at, slot);
+}
+
+static const uint8_t *read_collection(struct cbor_reader *reader, const struct member *member,
+				      const uint8_t *at, struct cbor_head head, void *value)
+{
+	struct decoder *decoder = &reader->decoder;
+	bool is_map = member->kind == SMITHYD_KIND_MAP;
+	const struct member *part = &member->shape->members[is_map];
+	struct collection_reader collection;
+	smithyd_str key = {0};
+
+	collection_begin(&collection, member);
+	while (cbor_more(reader, &head, &at)) {
+		void *slot;
+
+		if (is_map && !(at = cbor_read_key(reader, at, &key)))
+			return NULL;
+		slot = is_map ? collection_add_key(decoder, &collection, key)
+			      : collection_add(decoder, &collection);
+		if (unlikely(!slot))
+			return NULL;
+		if (unlikely(cbor_at_null(at))) {
+			collection_accept_null(decoder, part, slot);
+			at++;
+		} else {
+			at = read_slot(reader, part, at, slot);
+		}
+		if (!(is_map ? collection_took_entry(decoder, &collection, key)
+			     : collection_took_item(decoder, &collection)) ||
+		    !at)
+			return NULL;
+	}
+	return collection_end(decoder, &collection, value) ? at : NULL;
+}
+
+/* Whether a member's name stands at `at`, in the one-byte head that short names have. */
+static ALWAYS_INLINE bool at_name(const uint8_t *at, const struct member *member)
+{
+	size_t length = member->names[NAMING_MEMBER].length;
+
+	/* A name holds no NUL, so a match cannot run past the end of the body. */
+	return length < CBOR_ONE_BYTE && *at == (CBOR_TEXT << 5 | length) &&
+	       scan_matches((const char *)at + 1, member->keys[NAMING_MEMBER].text + 1, length);
+}
+
+static const uint8_t *read_structure(struct cbor_reader *reader, const struct shape *shape,
+				     const uint8_t *at, struct cbor_head head, void *value)
+{
+	struct decoder *decoder = &reader->decoder;
+	const struct member *last = shape->members + shape->member_count;
+	const struct member *member = shape->members;
+	struct structure_reader structure;
+
+	if (!structure_begin(decoder, &structure, shape, value))
+		return NULL;
+	while (cbor_more(reader, &head, &at)) {
+		if (likely(member != last && at_name(at, member))) {
+			at += 1 + member->names[NAMING_MEMBER].length;
+		} else {
+			const struct member *found;
+			smithyd_str name;
+
+			if (!(at = cbor_read_key(reader, at, &name)))
+				return NULL;
+			if (!(found = shape_member(shape, NAMING_MEMBER, name))) {
+				if (!(at = cbor_skip(reader, at)))
+					return NULL;
+				continue;
+			}
+			member = found;
+		}
+		if (unlikely(cbor_at_null(at))) {
+			structure_took_null(decoder, &structure, member);
+			at++;
+		} else {
+			at = read_slot(reader, member, at, slot_in(value, member));
+			if (!structure_took(decoder, &structure, member) || !at)
+				return NULL;
+		}
+		member++;
+	}
+	return structure_end(decoder, &structure) ? at : NULL;
+}
+
+static const uint8_t *read_union(struct cbor_reader *reader, const struct shape *shape,
+				 const uint8_t *at, struct cbor_head head, void *value)
+{
+	struct decoder *decoder = &reader->decoder;
+	struct union_reader choice;
+
+	union_begin(&choice, shape, value);
+	while (cbor_more(reader, &head, &at)) {
+		const struct member *member;
+		smithyd_str name;
+		void *slot;
+
+		if (!(at = cbor_read_key(reader, at, &name)))
+			return NULL;
+		member = shape_member(shape, NAMING_MEMBER, name);
+		if (unlikely(cbor_at_null(at))) {
+			union_took_null(&choice, member);
+			at++;
+		} else if (unlikely(!member) && union_ignores(decoder, name)) {
+			at = cbor_skip(reader, at);
+		} else if ((slot = union_meet(decoder, &choice, member))) {
+			at = read_any(reader, member, at, slot);
+			union_took(decoder, &choice);
+		}
+		if (unlikely(decoder->fault || !at))
+			return NULL;
+	}
+	return union_end(decoder, &choice) ? at : NULL;
+}
+
+static const uint8_t *read_container(struct cbor_reader *reader, const struct member *member,
+				     const uint8_t *at, struct cbor_head head, void *value)
+{
+	if (unlikely(head.major != (member->kind == SMITHYD_KIND_LIST ? CBOR_ARRAY : CBOR_MAP)))
+		return decoder_fail_for_type(&reader->decoder, member);
+	if (!decoder_enter(&reader->decoder))
+		return NULL;
+	if (member->kind == SMITHYD_KIND_STRUCTURE)
+		return read_structure(reader, member->shape, at, head, value);
+	if (member->kind == SMITHYD_KIND_UNION)
+		return read_union(reader, member->shape, at, head, value);
+	return read_collection(reader, member, at, head, value);
+}
+
+void cbor_decode(struct decoder *decoder, const struct member *member, smithyd_str body, void *slot)
+{
+	static const uint8_t self_described[] = {0xd9, 0xd9, 0xf7}; /* tag 55799 */
+	struct cbor_reader reader;
+	const uint8_t *at;
+
+	if (cbor_reader_init(&reader, decoder, body)) {
+		at = reader.start + (memcmp(body.data, self_described, 3) == 0 ? 3 : 0);
+		at = read_any(&reader, member, at, slot);
+		if (at && !decoder_has_stopped(&reader.decoder) && at != reader.end)
+			cbor_fail(&reader, at, "more follows the value");
+	}
+	decoder->fault = reader.decoder.fault;
+}

@@ -1,0 +1,256 @@
+/* Checks and stores simple values. */
+#include "codec/decoder.h"
+
+#include "base/base64.h"
+#include "base/decimal.h"
+#include "base/number.h"
+#include "base/utf8.h"
+#include "codec/text.h"
+#include "schema/format.h"
+#include "schema/pattern.h"
+
+static void *fail_with(struct decoder *decoder, struct fault fault)
+{
+	decoder->fault = fault.text.data ? fault_new(decoder->arena, fault) : fault_out_of_memory();
+	return NULL;
+}
+
+void *decoder_fail(struct decoder *decoder, enum fault_kind kind, const char *reason)
+{
+	return fail_with(decoder, (struct fault){.kind = kind, .text = smithyd_str_from(reason)});
+}
+
+void *decoder_fail_at(struct decoder *decoder, size_t offset, const char *reason)
+{
+	return fail_with(decoder, (struct fault){.kind = FAULT_SYNTAX,
+						 .form = FAULT_AT_BYTE,
+						 .number = offset,
+						 .text = smithyd_str_from(reason)});
+}
+
+void *decoder_fail_for_memory(struct decoder *decoder)
+{
+	decoder->fault = fault_out_of_memory();
+	return NULL;
+}
+
+void *decoder_fail_for_depth(struct decoder *decoder)
+{
+	return decoder_fail(decoder, FAULT_SYNTAX,
+			    arena_format(decoder->arena, "nested more than %u deep (max-depth)",
+					 decoder->rules->max_depth)
+				    .data);
+}
+
+void *decoder_fail_for_arity(struct decoder *decoder, size_t limit)
+{
+	return decoder_fail(
+		decoder, FAULT_SYNTAX,
+		arena_format(decoder->arena, "more than %zu entries (max-arity)", limit).data);
+}
+
+void *decoder_fail_for_type(struct decoder *decoder, const struct member *member)
+{
+	static const char *const reasons[] = {
+		[SMITHYD_KIND_BOOLEAN] = "expected true or false",
+		[SMITHYD_KIND_BYTE] = "expected an integer",
+		[SMITHYD_KIND_SHORT] = "expected an integer",
+		[SMITHYD_KIND_INTEGER] = "expected an integer",
+		[SMITHYD_KIND_LONG] = "expected an integer",
+		[SMITHYD_KIND_INT_ENUM] = "expected an integer",
+		[SMITHYD_KIND_FLOAT] = "expected a number",
+		[SMITHYD_KIND_DOUBLE] = "expected a number",
+		[SMITHYD_KIND_TIMESTAMP] = "expected a timestamp",
+		[SMITHYD_KIND_ENUM] = "expected a string",
+		[SMITHYD_KIND_STRING] = "expected a string",
+		[SMITHYD_KIND_BLOB] = "expected a blob",
+		[SMITHYD_KIND_BIG_INTEGER] = "expected an integer",
+		[SMITHYD_KIND_BIG_DECIMAL] = "expected a number",
+		[SMITHYD_KIND_DOCUMENT] = "expected a document",
+		[SMITHYD_KIND_LIST] = "expected an array",
+		[SMITHYD_KIND_MAP] = "expected an object",
+		[SMITHYD_KIND_STRUCTURE] = "expected an object",
+		[SMITHYD_KIND_UNION] = "expected an object",
+	};
+
+	return decoder_fail(decoder, FAULT_MISMATCH,
+			    reasons[member->template ? SMITHYD_KIND_STRING : member->kind]);
+}
+
+void *decoder_fail_for_size(struct decoder *decoder, const struct member *member)
+{
+	static const char *const reasons[] = {
+		[SMITHYD_KIND_BYTE] = "the number does not fit in a byte (-128 to 127)",
+		[SMITHYD_KIND_SHORT] = "the number does not fit in a short (-32768 to 32767)",
+		[SMITHYD_KIND_INTEGER] = "the number does not fit in a 32-bit integer",
+		[SMITHYD_KIND_LONG] = "the number does not fit in a 64-bit integer",
+		[SMITHYD_KIND_INT_ENUM] = "the number does not fit in a 32-bit integer",
+		[SMITHYD_KIND_FLOAT] = "the number does not fit in a float",
+		[SMITHYD_KIND_DOUBLE] = "the number does not fit in a double",
+	};
+
+	return decoder_fail(decoder, FAULT_MISMATCH, reasons[member->kind]);
+}
+
+void decoder_violate(struct decoder *decoder, const struct member *member, enum fault_form form,
+		     size_t number)
+{
+	decoder->fault = fault_new(
+		decoder->arena, (struct fault){.form = form, .member = member, .number = number});
+}
+
+static COLD void violate_format(struct decoder *decoder, const struct member *member,
+				const char *description)
+{
+	fail_with(decoder, (struct fault){.form = FAULT_FORMAT,
+					  .member = member,
+					  .text = smithyd_str_from(description)});
+}
+
+void decoder_check_integer(struct decoder *decoder, const struct member *member, int64_t number)
+{
+	if (number < member->constraints.min || number > member->constraints.max)
+		decoder_violate(decoder, member, FAULT_RANGE, 0);
+	else if (member->kind == SMITHYD_KIND_INT_ENUM && !member->shape->open &&
+		 !shape_value_by_number(member->shape, number))
+		decoder_violate(decoder, member, FAULT_ENUM, 0);
+}
+
+/* A scalar value takes one to four bytes, so most lengths are settled without counting. */
+static bool length_surely_fits(const struct constraints *constraints, size_t bytes)
+{
+	return (int64_t)bytes <= constraints->max &&
+	       (int64_t)((bytes + UTF8_MAX_LENGTH - 1) / UTF8_MAX_LENGTH) >= constraints->min;
+}
+
+void decoder_check_string(struct decoder *decoder, const struct member *member, smithyd_str text)
+{
+	const struct constraints *constraints = &member->constraints;
+
+	if (!length_surely_fits(constraints, text.length) &&
+	    !decoder_check_length(decoder, member, utf8_count(text)))
+		return;
+	/* A match that gives up is reported as a mismatch, as the official suite demands. */
+	if (constraints->pattern && pattern_match(constraints->pattern, text) != PATTERN_MATCH)
+		decoder_violate(decoder, member, FAULT_PATTERN, 0);
+	else if (constraints->format && !constraints->format->accepts(text))
+		violate_format(decoder, member, constraints->format->description);
+}
+
+void decoder_accept_text(struct decoder *decoder, const struct member *member, smithyd_str text,
+			 void *value)
+{
+	if (member->kind == SMITHYD_KIND_ENUM) {
+		const struct enum_value *found = shape_value_by_text(member->shape, text);
+
+		value_set_tag(value, found ? found->number : 0);
+		if (unlikely(!found))
+			decoder_violate(decoder, member, FAULT_ENUM, 0);
+	} else if (member->template) {
+		text_decode_template(decoder, member, text, value);
+	} else {
+		value_set_str(value, text);
+	}
+	if (member->constrained && !decoder->fault)
+		decoder_check_string(decoder, member, text);
+}
+
+void decoder_accept_blob(struct decoder *decoder, const struct member *member, smithyd_str bytes,
+			 void *value)
+{
+	memset(value, 0, member->shape->size);
+	value_set_str(value, bytes);
+	decoder_check_length(decoder, member, bytes.length);
+}
+
+bool decoder_read_base64(struct decoder *decoder, smithyd_str text, smithyd_str *bytes)
+{
+	char *out = arena_alloc(decoder->arena, base64_decoded_room(text.length) + 1);
+	size_t length;
+
+	if (!out)
+		return decoder_fail_for_memory(decoder);
+	if (!base64_decode(text, (uint8_t *)out, &length))
+		return decoder_fail(decoder, FAULT_MISMATCH, "expected base64 with padding");
+	out[length] = '\0';
+	*bytes = str_make(out, length);
+	return true;
+}
+
+void decoder_accept_base64(struct decoder *decoder, const struct member *member, smithyd_str text,
+			   void *value)
+{
+	if (decoder_read_base64(decoder, text, &text))
+		decoder_accept_blob(decoder, member, text, value);
+}
+
+/* Whole nanoseconds, and seconds that fit in 64 bits. */
+static bool is_duration(struct arena *arena, smithyd_str text)
+{
+	struct decimal_parts parts;
+	int64_t seconds;
+	size_t zeros = 0;
+
+	if (!decimal_floor(text, &seconds) || !decimal_split(arena, text, &parts))
+		return false;
+	while (zeros < parts.digits.length &&
+	       parts.digits.data[parts.digits.length - 1 - zeros] == '0')
+		zeros++;
+	return zeros == parts.digits.length || parts.exponent >= -9 - (int64_t)zeros;
+}
+
+void decoder_accept_big_number(struct decoder *decoder, const struct member *member,
+			       smithyd_str text, void *value)
+{
+	const struct constraints *constraints = &member->constraints;
+
+	if (!number_is_whole_text(text, member->kind == SMITHYD_KIND_BIG_INTEGER)) {
+		decoder_fail_for_type(decoder, member);
+		return;
+	}
+	text = arena_copy(decoder->arena, text);
+	value_set_str(value, text);
+	if (!text.data)
+		decoder_fail_for_memory(decoder);
+	else if ((constraints->min_text.data && decimal_compare(text, constraints->min_text) < 0) ||
+		 (constraints->max_text.data && decimal_compare(text, constraints->max_text) > 0))
+		decoder_violate(decoder, member, FAULT_RANGE, 0);
+	else if (constraints->duration && !is_duration(decoder->arena, text))
+		violate_format(decoder, member, "a duration in seconds, no finer than nanoseconds");
+}
+
+void decoder_accept_timestamp(struct decoder *decoder, const struct member *member,
+			      smithyd_str text, enum timestamp_format format, void *value)
+{
+	static const char *const reasons[] = {
+		[TIMESTAMP_DATE_TIME] = "expected a date-time such as 1985-04-12T23:20:50.52Z",
+		[TIMESTAMP_HTTP_DATE] =
+			"expected an http-date such as Sun, 02 Jan 2000 20:34:56 GMT",
+		[TIMESTAMP_EPOCH_SECONDS] = "expected epoch seconds within the years 0 to 9999",
+	};
+	smithyd_timestamp *timestamp = value;
+
+	if (unlikely(!timestamp_read(text, format, timestamp))) {
+		decoder_fail(decoder, FAULT_MISMATCH, reasons[format]);
+	} else if (format == TIMESTAMP_DATE_TIME && !member->keeps_offset) {
+		timestamp->offset = 0;
+		if (decoder->rules->refuse_offsets && ascii_is_digit(text.data[text.length - 1]))
+			decoder_fail(decoder, FAULT_MISMATCH,
+				     "expected a date-time in UTC, ending in Z and not an offset");
+	}
+}
+
+const char *decoder_read_real(struct decoder *decoder, const struct member *member,
+			      const char *text, const char *end, void *value)
+{
+	struct number_result result = member->kind == SMITHYD_KIND_FLOAT
+					      ? number_read_float(text, end, value)
+					      : number_read_double(text, end, value);
+
+	if (unlikely(result.status == NUMBER_TOO_LARGE))
+		return decoder_fail_for_size(decoder, member);
+	if (unlikely(result.status == NUMBER_MALFORMED))
+		return decoder_fail_for_type(decoder, member);
+	decoder_accept_real(decoder, member, value_real(member->kind, value), value);
+	return result.end;
+}

@@ -1,0 +1,177 @@
+/* Decides what is written, and checks what handlers give. */
+#include "codec/encoder.h"
+
+#include "base/number.h"
+#include "codec/text.h"
+#include "schema/compare.h"
+
+void *encoder_fail(struct encoder *encoder, const char *reason)
+{
+	encoder->fault =
+		fault_new(encoder->arena,
+			  (struct fault){.kind = FAULT_MISMATCH, .text = smithyd_str_from(reason)});
+	return NULL;
+}
+
+void *encoder_fail_for_memory(struct encoder *encoder)
+{
+	encoder->fault = fault_out_of_memory();
+	return NULL;
+}
+
+void *encoder_fail_for_utf8(struct encoder *encoder)
+{
+	return encoder_fail(encoder, "the text is not UTF-8");
+}
+
+void *encoder_fail_for_document(struct encoder *encoder)
+{
+	return encoder_fail(encoder, "the document is not one JSON value in UTF-8");
+}
+
+void *encoder_fail_in_member(struct encoder *encoder, const struct member *member)
+{
+	encoder->fault = fault_wrap(encoder->arena, encoder->fault,
+				    (struct fault){.form = FAULT_IN_MEMBER, .member = member});
+	return NULL;
+}
+
+void *encoder_fail_in_element(struct encoder *encoder, const struct shape *shape,
+			      const void *element, size_t index)
+{
+	struct fault step = {.form = FAULT_IN_ITEM, .member = shape->members, .number = index};
+
+	if (shape->kind == SMITHYD_KIND_MAP) {
+		step.form = FAULT_IN_ENTRY;
+		step.text = smithyd_value_str(slot_handle(shape->members, element));
+	}
+	encoder->fault = fault_wrap(encoder->arena, encoder->fault, step);
+	return NULL;
+}
+
+static char *reserve(struct encoder *encoder, size_t size)
+{
+	struct buffer *out = encoder->out;
+	char *at = size < SIZE_MAX / 2 ? buffer_reserve(out, size + ENCODER_SLACK) : NULL;
+
+	if (!at)
+		return encoder_fail_for_memory(encoder);
+	encoder->limit = out->data + out->capacity - ENCODER_SLACK - 1;
+	return at;
+}
+
+char *encoder_start(struct encoder *encoder)
+{
+	return reserve(encoder, 0);
+}
+
+char *encoder_grow(struct encoder *encoder, const char *at, size_t size)
+{
+	buffer_commit(encoder->out, at);
+	return reserve(encoder, size);
+}
+
+bool encoder_finish(struct encoder *encoder, const char *at)
+{
+	if (at)
+		buffer_commit(encoder->out, at);
+	return at;
+}
+
+/* What is wrong with a slot that seems to be empty, or NULL. */
+static const char *half_set(const struct member *member, const void *slot)
+{
+	if (member->kind == SMITHYD_KIND_BLOB && member->shape->streaming &&
+	    ((const smithyd_body *)slot)->stream)
+		return "only a raw payload can be a stream; give this protocol `data` and `length`";
+	if (slot_is_null(member, slot))
+		return NULL;
+	if ((kind_is_bytes(member->kind) || kind_is_collection(member->kind)) &&
+	    !value_pointer(slot) && value_collection(slot).count)
+		return "it has a length but a null pointer";
+	return NULL;
+}
+
+enum emit encoder_decide(struct encoder *encoder, const struct member *member, const void *slot,
+			 const void **value)
+{
+	const struct codec_rules *rules = encoder->rules;
+	const char *reason = *value ? NULL : half_set(member, slot);
+
+	if (!reason && slot_is_null(member, slot))
+		return EMIT_NULL;
+	if (!reason && member->default_slot) {
+		const void *fallback = slot_value(member, member->default_slot);
+		bool omitted = (rules->omit_defaults && !member->required) ||
+			       (rules->omit_internal_defaults && member->internal);
+
+		if (!*value)
+			*value = fallback;
+		return omitted && value_equal(member->shape, *value, fallback) ? EMIT_NOTHING
+									       : EMIT_VALUE;
+	}
+	if (!reason && member->required)
+		reason = "a required member is not set";
+	if (reason) {
+		encoder_fail(encoder, reason);
+		return EMIT_FAULT;
+	}
+	/* Null would say something else of a nullable member. */
+	return rules->explicit_nulls && member->presence != PRESENCE_NULLABLE ? EMIT_NULL
+									      : EMIT_NOTHING;
+}
+
+const struct member *encoder_union(struct encoder *encoder, const struct shape *shape,
+				   const void *whole, const void **value)
+{
+	const struct member *member = union_chosen(shape, whole);
+
+	if (unlikely(!member))
+		return encoder_fail(encoder, "the union's tag names no member");
+	if (unlikely(encoder_part(encoder, member, slot_in(whole, member), value) != EMIT_VALUE))
+		return encoder_fail_in_member(encoder, member);
+	return member;
+}
+
+smithyd_str encoder_text(struct encoder *encoder, const struct member *member, const void *value)
+{
+	const struct enum_value *named;
+
+	if (member->template)
+		return text_encode_template(encoder, member, value);
+	if (member->kind != SMITHYD_KIND_ENUM)
+		return value_str(value);
+	named = value_enum(member->shape, value);
+	if (likely(named))
+		return named->text;
+	encoder_fail(encoder, "it is none of the enum's constants");
+	return (smithyd_str){0};
+}
+
+smithyd_str encoder_big_number(struct encoder *encoder, const struct member *member,
+			       const void *value)
+{
+	bool integer = member->kind == SMITHYD_KIND_BIG_INTEGER;
+
+	if (number_is_whole_text(value_str(value), integer))
+		return value_str(value);
+	encoder_fail(encoder, integer ? "the text is not an integer" : "the text is not a number");
+	return (smithyd_str){0};
+}
+
+bool encoder_check_int_enum(struct encoder *encoder, const struct member *member, const void *value)
+{
+	return member->shape->open || shape_value_by_number(member->shape, value_tag(value)) ||
+	       encoder_fail(encoder, "it is none of the intEnum's constants");
+}
+
+bool encoder_timestamp(struct encoder *encoder, const struct member *member, const void *value,
+		       smithyd_timestamp *timestamp)
+{
+	*timestamp = *(const smithyd_timestamp *)value;
+	if (!member->keeps_offset)
+		timestamp->offset = 0;
+	return likely(timestamp_is_valid(*timestamp)) ||
+	       encoder_fail(encoder, "the timestamp is outside the years 0 to 9999, or a field of "
+				     "it is out of range");
+}

@@ -1,0 +1,121 @@
+/*
+ * The rules that a value meets on its way out of a struct, whatever syntax it is written in: which
+ * members are written, and what a handler may not get wrong.
+ *
+ * A writer takes the position in the output and returns the next, or NULL with `fault` set.
+ */
+#ifndef CODEC_ENCODER_H
+#define CODEC_ENCODER_H
+
+#include "codec/codec.h"
+#include "codec/fault.h"
+#include "schema/slot.h"
+
+/* The room that encoder_room leaves beyond what is asked: for a scalar, and for whole-word copies.
+ */
+#define ENCODER_SLACK 128
+
+/* Deeper than any input can be, so an output that gets there points back into itself. */
+#define ENCODER_MAX_DEPTH (3 * CODEC_MAX_DEPTH)
+
+/* The caller sets the first three members and zeroes the rest. */
+struct encoder {
+	struct buffer *out;
+	struct arena *arena; /* holds the fault */
+	const struct codec_rules *rules;
+	struct fault *fault;
+	char *limit; /* ENCODER_SLACK before the end of the buffer's memory */
+	unsigned depth;
+};
+
+/* These set `fault` and return NULL. */
+COLD void *encoder_fail(struct encoder *encoder, const char *reason);
+COLD void *encoder_fail_for_memory(struct encoder *encoder);
+COLD void *encoder_fail_for_utf8(struct encoder *encoder);
+COLD void *encoder_fail_for_document(struct encoder *encoder);
+
+/* These add a step to the path of `fault`, and return NULL. */
+COLD void *encoder_fail_in_member(struct encoder *encoder, const struct member *member);
+COLD void *encoder_fail_in_element(struct encoder *encoder, const struct shape *shape,
+				   const void *element, size_t index);
+
+/* The position at the buffer's end, or NULL. */
+char *encoder_start(struct encoder *encoder);
+
+/* Takes in what was written up to `at`. Returns false if `at` is NULL. */
+bool encoder_finish(struct encoder *encoder, const char *at);
+
+char *encoder_grow(struct encoder *encoder, const char *at, size_t size);
+
+/* Makes room for `size` bytes and ENCODER_SLACK more. Returns the position, which may move. */
+static ALWAYS_INLINE char *encoder_room(struct encoder *encoder, char *at, size_t size)
+{
+	if (likely(at <= encoder->limit && size <= (size_t)(encoder->limit - at)))
+		return at;
+	return encoder_grow(encoder, at, size);
+}
+
+static inline bool encoder_enter(struct encoder *encoder)
+{
+	return likely(++encoder->depth <= ENCODER_MAX_DEPTH) ||
+	       encoder_fail(encoder, "the value is too deep, or points back into itself");
+}
+
+static inline void encoder_leave(struct encoder *encoder)
+{
+	encoder->depth--;
+}
+
+enum emit {
+	EMIT_VALUE,
+	EMIT_NULL,
+	EMIT_NOTHING,
+	EMIT_FAULT
+};
+
+enum emit encoder_decide(struct encoder *encoder, const struct member *member, const void *slot,
+			 const void **value);
+
+/* What to write for a structure's member: `*value` (which may be its default), null or nothing. */
+static ALWAYS_INLINE enum emit encoder_member(struct encoder *encoder, const struct member *member,
+					      const void *slot, const void **value)
+{
+	*value = slot_value(member, slot);
+	if (likely(*value && !member->default_slot))
+		return EMIT_VALUE;
+	return encoder_decide(encoder, member, slot, value);
+}
+
+/* What to write for a list's item, a map's key or value, or a union's member: never nothing. */
+static ALWAYS_INLINE enum emit encoder_part(struct encoder *encoder, const struct member *member,
+					    const void *slot, const void **value)
+{
+	*value = slot_value(member, slot);
+	if (likely(*value))
+		return EMIT_VALUE;
+	if (member->presence == PRESENCE_NULLABLE)
+		return EMIT_NULL;
+	encoder_fail(encoder,
+		     "it is not set; for an empty one use SMITHYD_STR(\"\") or SMITHYD_EMPTY");
+	return EMIT_FAULT;
+}
+
+/* A union's member and its value, or NULL. */
+const struct member *encoder_union(struct encoder *encoder, const struct shape *shape,
+				   const void *whole, const void **value);
+
+/* Each of these checks a value. They give false or the absent string if it cannot be written. */
+
+/* The text of an enum or a @structurePattern value, or a string's own, which is not checked. */
+smithyd_str encoder_text(struct encoder *encoder, const struct member *member, const void *value);
+
+smithyd_str encoder_big_number(struct encoder *encoder, const struct member *member,
+			       const void *value);
+bool encoder_check_int_enum(struct encoder *encoder, const struct member *member,
+			    const void *value);
+
+/* Gives the timestamp with the offset that it is to be written at. */
+bool encoder_timestamp(struct encoder *encoder, const struct member *member, const void *value,
+		       smithyd_timestamp *timestamp);
+
+#endif

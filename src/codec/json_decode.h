@@ -1,0 +1,46 @@
+/* JSON into structs: what json_decode.c and json_alloy.c ask of each other. */
+#ifndef CODEC_JSON_DECODE_H
+#define CODEC_JSON_DECODE_H
+
+#include "codec/containers.h"
+#include "codec/json_reader.h"
+
+/* The `decode` of json_codec. */
+void json_decode(struct decoder *decoder, const struct member *member, smithyd_str body,
+		 void *slot);
+
+/* Reads a value, which is not null, into a member's slot. */
+const char *json_decode_slot(struct json_reader *reader, const struct member *member,
+			     const char *at, void *slot);
+
+/* Reads a list, map, structure or union into its value. */
+const char *json_decode_container(struct json_reader *reader, const struct member *member,
+				  const char *at, void *value);
+
+/* Reads the object at `at`. A member named `discriminator` is passed over, unless that is NULL. */
+const char *json_decode_structure(struct json_reader *reader, const struct shape *shape,
+				  const char *at, void *value, const smithyd_str *discriminator);
+
+/* Keeps the text of any value. */
+const char *json_decode_document(struct json_reader *reader, const char *at, void *value);
+
+/* Reads the value of a map's entry, whose key has been read. */
+const char *json_decode_entry(struct json_reader *reader, struct collection_reader *map,
+			      smithyd_str key, const char *at);
+
+/* alloy's encodings of unions, in json_alloy.c */
+
+const char *json_decode_untagged(struct json_reader *reader, const struct shape *shape,
+				 const char *at, void *value);
+const char *json_decode_discriminated(struct json_reader *reader, const struct shape *shape,
+				      const char *at, void *value);
+
+/* Reads the object at `at` whole, as the member of an open union that has @jsonUnknown. */
+const char *json_decode_unknown_member(struct json_reader *reader, const struct shape *shape,
+				       const char *at, void *value);
+
+/* json_decode_container, within an untagged union: nothing large is read twice as one member. */
+const char *json_decode_remembered(struct json_reader *reader, const struct member *member,
+				   const char *at, void *value);
+
+#endif

@@ -1,0 +1,400 @@
+/* Walks a schema's tables from structs straight into JSON text. */
+#include "codec/json_encode.h"
+
+#include <math.h>
+
+#include "base/base64.h"
+#include "base/message.h"
+#include "base/number.h"
+#include "base/utf8.h"
+#include "codec/json_decode.h"
+#include "codec/text.h"
+
+/* A first member that is not in the model: a discriminator, or an error's "__type". */
+struct tag {
+	smithyd_str name;
+	smithyd_str value;
+};
+
+static char *write_container(struct encoder *encoder, char *at, const struct member *member,
+			     const void *value);
+
+static char *write_escape(char *at, uint8_t byte)
+{
+	static const char letters[] = {['"'] = '"',  ['\\'] = '\\', ['\b'] = 'b', ['\f'] = 'f',
+				       ['\n'] = 'n', ['\r'] = 'r',  ['\t'] = 't'};
+
+	*at++ = '\\';
+	if (letters[byte]) {
+		*at = letters[byte];
+		return at + 1;
+	}
+	at = mempcpy(at, "u00", 3);
+	*at++ = "01"[byte >> 4];
+	*at++ = "0123456789abcdef"[byte & 15];
+	return at;
+}
+
+/* Writes what goes between the quotes, for text that is not all plain. There is room for it as it
+ * is. */
+static NEVER_INLINE char *write_characters(struct encoder *encoder, char *at, smithyd_str text)
+{
+	const char *from = text.data;
+	const char *end = from + text.length;
+
+	while (from < end) {
+		uint8_t byte = (uint8_t)*from;
+		size_t length;
+
+		if (byte >= 0x80) {
+			length = utf8_multibyte_length(from, (size_t)(end - from));
+			if (unlikely(!length))
+				return encoder_fail_for_utf8(encoder);
+			memcpy(at, from, 2);
+			memcpy(at + length - 2, from + length - 2, 2);
+		} else if (byte < ' ' || byte == '"' || byte == '\\') {
+			at = encoder_room(encoder, write_escape(at, byte), (size_t)(end - ++from));
+			if (unlikely(!at))
+				return NULL;
+			continue;
+		} else if (end - from >= SCAN_WIDTH) {
+			memcpy(at, from, SCAN_WIDTH);
+			length = scan_block(from);
+		} else {
+			*at = (char)byte;
+			length = 1;
+		}
+		at += length;
+		from += length;
+	}
+	return at;
+}
+
+static ALWAYS_INLINE char *write_string(struct encoder *encoder, char *at, smithyd_str text)
+{
+	if (unlikely(!(at = encoder_room(encoder, at, text.length))))
+		return NULL;
+	*at++ = '"';
+	if (likely(scan_copy_if_plain(at, text)))
+		at += text.length;
+	else if (!(at = write_characters(encoder, at, text)))
+		return NULL;
+	*at = '"';
+	return at + 1;
+}
+
+/* A string, an enum or a @structurePattern. */
+static NEVER_INLINE char *write_text(struct encoder *encoder, char *at, const struct member *member,
+				     const void *value)
+{
+	smithyd_str text = encoder_text(encoder, member, value);
+
+	return text.data ? write_string(encoder, at, text) : NULL;
+}
+
+static NEVER_INLINE char *write_special_real(char *at, smithyd_kind kind, const void *value)
+{
+	*at = '"';
+	at = text_write_real(at + 1, kind, value);
+	*at = '"';
+	return at + 1;
+}
+
+static NEVER_INLINE char *write_timestamp(struct encoder *encoder, char *at,
+					  const struct member *member, const void *value)
+{
+	enum timestamp_format format = codec_timestamp_format(encoder->rules, member);
+	bool quoted = format != TIMESTAMP_EPOCH_SECONDS;
+	smithyd_timestamp timestamp;
+
+	if (!encoder_timestamp(encoder, member, value, &timestamp))
+		return NULL;
+	*at = '"';
+	at = timestamp_write(at + quoted, timestamp, format);
+	*at = '"';
+	return at + quoted;
+}
+
+static NEVER_INLINE char *write_blob(struct encoder *encoder, char *at, smithyd_str bytes)
+{
+	if (!(at = encoder_room(encoder, at, base64_encoded_length(bytes.length))))
+		return NULL;
+	*at = '"';
+	at = base64_encode(at + 1, str_as_blob(bytes));
+	*at = '"';
+	return at + 1;
+}
+
+static NEVER_INLINE char *write_big_number(struct encoder *encoder, char *at,
+					   const struct member *member, const void *value)
+{
+	smithyd_str text = encoder_big_number(encoder, member, value);
+
+	if (!text.data)
+		return NULL;
+	if (encoder->rules->quoted_big_numbers)
+		return write_string(encoder, at, text);
+	at = encoder_room(encoder, at, text.length);
+	return at ? mempcpy(at, text.data, text.length) : NULL;
+}
+
+/* A handler's document goes out as it is, so it is checked: in the output, where it is padded. */
+static NEVER_INLINE char *write_document(struct encoder *encoder, char *at, smithyd_str text)
+{
+	struct json_reader reader;
+	const char *end;
+
+	if (!(at = encoder_room(encoder, at, text.length)))
+		return NULL;
+	memset(mempcpy(at, text.data, text.length), 0, BODY_PADDING);
+	json_reader_init_for_output(&reader, encoder->arena, str_make(at, text.length));
+	end = json_skip(&reader, json_space(at), SIZE_MAX);
+	if (!end || !json_expect_end(&reader, end))
+		return encoder_fail_for_document(encoder);
+	return at + text.length;
+}
+
+/* There is ENCODER_SLACK at `at`, less some punctuation. Inlined so that common types cost no call.
+ */
+static ALWAYS_INLINE char *write_value(struct encoder *encoder, char *at,
+				       const struct member *member, const void *value)
+{
+	switch (member->kind) {
+	case SMITHYD_KIND_STRING:
+		return write_string(encoder, at, value_str(value));
+	case SMITHYD_KIND_BOOLEAN:
+		return value_integer(member->kind, value) ? mempcpy(at, "true", 4)
+							  : mempcpy(at, "false", 5);
+	case SMITHYD_KIND_INT_ENUM:
+		return encoder_check_int_enum(encoder, member, value)
+			       ? number_write_int64(at, value_tag(value))
+			       : NULL;
+	case SMITHYD_KIND_BYTE:
+	case SMITHYD_KIND_SHORT:
+	case SMITHYD_KIND_INTEGER:
+	case SMITHYD_KIND_LONG:
+		return number_write_int64(at, value_integer(member->kind, value));
+	case SMITHYD_KIND_FLOAT:
+	case SMITHYD_KIND_DOUBLE:
+		if (unlikely(!isfinite(value_real(member->kind, value))))
+			return write_special_real(at, member->kind, value);
+		return text_write_real(at, member->kind, value);
+	case SMITHYD_KIND_TIMESTAMP:
+		return write_timestamp(encoder, at, member, value);
+	case SMITHYD_KIND_ENUM:
+		return write_text(encoder, at, member, value);
+	case SMITHYD_KIND_BLOB:
+		return write_blob(encoder, at, value_str(value));
+	case SMITHYD_KIND_BIG_INTEGER:
+	case SMITHYD_KIND_BIG_DECIMAL:
+		return write_big_number(encoder, at, member, value);
+	case SMITHYD_KIND_DOCUMENT:
+		return write_document(encoder, at, value_str(value));
+	default:
+		return write_container(encoder, at, member, value);
+	}
+}
+
+static NEVER_INLINE char *write_any(struct encoder *encoder, char *at, const struct member *member,
+				    const void *value)
+{
+	at = encoder_room(encoder, at, 0);
+	return at ? write_value(encoder, at, member, value) : NULL;
+}
+
+static ALWAYS_INLINE char *write_key(struct encoder *encoder, char *at, const struct member *member)
+{
+	const struct wire_key *key = &member->keys[encoder->rules->naming];
+
+	at = encoder_room(encoder, at, key->length);
+	return likely(at) ? scan_copy(at, key->text, key->length) : NULL;
+}
+
+/* Every part is written with a comma after it, and the closing bracket replaces the last. */
+static ALWAYS_INLINE char *close_with(struct encoder *encoder, char *at, char closer)
+{
+	at -= at[-1] == ',';
+	*at = closer;
+	return encoder_room(encoder, at + 1, 0);
+}
+
+/* An item, or a map's key or value, and then `punctuation`. */
+static char *write_part(struct encoder *encoder, char *at, const struct member *member,
+			const void *element, char punctuation)
+{
+	const void *value;
+	enum emit emit = encoder_part(encoder, member, slot_in(element, member), &value);
+
+	if (unlikely(emit == EMIT_FAULT || !(at = encoder_room(encoder, at, 0))))
+		return NULL;
+	at = likely(emit == EMIT_VALUE) ? write_value(encoder, at, member, value)
+					: mempcpy(at, "null", 4);
+	if (likely(at))
+		*at++ = punctuation;
+	return at;
+}
+
+static char *write_elements(struct encoder *encoder, char *at, const struct shape *shape,
+			    struct collection collection)
+{
+	const struct member *last = &shape->members[shape->member_count - 1];
+
+	for (size_t i = 0; i < collection.count; i++) {
+		const void *element = collection_at(shape, collection, i);
+
+		if (shape->kind == SMITHYD_KIND_MAP)
+			at = write_part(encoder, at, shape->members, element, ':');
+		if (unlikely(!at || !(at = write_part(encoder, at, last, element, ','))))
+			return encoder_fail_in_element(encoder, shape, element, i);
+	}
+	return at;
+}
+
+/* Writes a @jsonUnknown map's entries as members of the structure that it is in. */
+static COLD char *write_unknown(struct encoder *encoder, char *at, const struct shape *shape,
+				const void *value, const struct tag *tag)
+{
+	const struct shape *map = shape->unknown->shape;
+	struct collection entries = value_collection(value);
+
+	for (size_t i = 0; i < entries.count; i++) {
+		smithyd_str name = smithyd_value_str(
+			slot_handle(map->members, collection_at(map, entries, i)));
+		const struct member *known =
+			name.data ? shape_member(shape, encoder->rules->naming, name) : NULL;
+
+		if ((known && known != shape->unknown) ||
+		    (tag && smithyd_str_equal(name, tag->name)))
+			return encoder_fail(encoder,
+					    "a @jsonUnknown entry has the name of a known member");
+	}
+	return write_elements(encoder, at, map, entries);
+}
+
+static NEVER_INLINE char *write_tag(struct encoder *encoder, char *at, const struct tag *tag)
+{
+	if (!(at = write_string(encoder, at, tag->name)))
+		return NULL;
+	*at++ = ':';
+	if (!(at = write_string(encoder, at, tag->value)))
+		return NULL;
+	*at++ = ',';
+	return at;
+}
+
+static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
+			     const void *whole, const struct tag *tag)
+{
+	const struct member *unknown = encoder->rules->alloy ? shape->unknown : NULL;
+	const struct member *last = shape->members + shape->member_count;
+
+	*at++ = '{';
+	if (unlikely(tag) && !(at = write_tag(encoder, at, tag)))
+		return NULL;
+	for (const struct member *member = shape->members; member != last; member++) {
+		const void *value;
+		enum emit emit = encoder_member(encoder, member, slot_in(whole, member), &value);
+
+		if (unlikely(emit == EMIT_FAULT)) {
+			at = NULL;
+		} else if (unlikely(member == unknown)) {
+			at = emit == EMIT_VALUE ? write_unknown(encoder, at, shape, value, tag)
+						: at;
+		} else if (emit != EMIT_NOTHING && likely(at = write_key(encoder, at, member))) {
+			at = likely(emit == EMIT_VALUE) ? write_value(encoder, at, member, value)
+							: mempcpy(at, "null", 4);
+			if (likely(at))
+				*at++ = ',';
+		}
+		if (unlikely(!at))
+			return encoder_fail_in_member(encoder, member);
+	}
+	return close_with(encoder, at, '}');
+}
+
+static char *write_union(struct encoder *encoder, char *at, const struct shape *shape,
+			 const void *whole)
+{
+	bool alloy = encoder->rules->alloy;
+	const void *value;
+	const struct member *member = encoder_union(encoder, shape, whole, &value);
+
+	if (unlikely(!member))
+		return NULL;
+	if (alloy && (shape->encoding == UNION_UNTAGGED || member == shape->unknown)) {
+		at = write_any(encoder, at, member, value);
+	} else if (alloy && shape->encoding == UNION_DISCRIMINATED) {
+		struct tag tag = {shape->discriminator, member->names[encoder->rules->naming]};
+
+		at = write_structure(encoder, at, member->shape, value, &tag);
+	} else {
+		*at++ = '{';
+		if ((at = write_key(encoder, at, member)) &&
+		    (at = write_any(encoder, at, member, value)))
+			at = close_with(encoder, at, '}');
+	}
+	return likely(at) ? at : encoder_fail_in_member(encoder, member);
+}
+
+static char *write_container(struct encoder *encoder, char *at, const struct member *member,
+			     const void *value)
+{
+	if (unlikely(member->template))
+		return write_text(encoder, at, member, value);
+	if (!encoder_enter(encoder))
+		return NULL;
+	if (member->kind == SMITHYD_KIND_STRUCTURE) {
+		at = write_structure(encoder, at, member->shape, value, NULL);
+	} else if (member->kind == SMITHYD_KIND_UNION) {
+		at = write_union(encoder, at, member->shape, value);
+	} else {
+		bool is_list = member->kind == SMITHYD_KIND_LIST;
+
+		*at++ = is_list ? '[' : '{';
+		at = write_elements(encoder, at, member->shape, value_collection(value));
+		if (likely(at))
+			at = close_with(encoder, at, is_list ? ']' : '}');
+	}
+	encoder_leave(encoder);
+	return at;
+}
+
+bool json_encode(struct encoder *encoder, const struct member *member, const void *value,
+		 smithyd_str type)
+{
+	char *at = encoder_start(encoder);
+
+	if (at && type.data)
+		at = write_structure(encoder, at, member->shape, value,
+				     &(struct tag){SMITHYD_STR("__type"), type});
+	else if (at)
+		at = write_any(encoder, at, member, value);
+	return encoder_finish(encoder, at);
+}
+
+void json_append_string(struct buffer *out, smithyd_str text)
+{
+	/* Well-formed text fails only for memory, which the buffer records and which needs no
+	 * arena. */
+	struct encoder encoder = {.out = out};
+
+	buffer_append_char(out, '"');
+	while (text.length) {
+		size_t valid = utf8_valid_length(text);
+		char *at = encoder_start(&encoder);
+
+		if (at && (at = encoder_room(&encoder, at, valid)))
+			encoder_finish(&encoder,
+				       write_characters(&encoder, at, str_make(text.data, valid)));
+		if (valid < text.length) {
+			buffer_append_text(out, "\xef\xbf\xbd");
+			valid++;
+		}
+		text = str_skip(text, valid);
+	}
+	buffer_append_char(out, '"');
+}
+
+static const char empty_object[2 + BODY_PADDING + 1] = "{}";
+
+const struct codec json_codec = {json_decode, json_encode, {empty_object, 2}};

@@ -1,0 +1,141 @@
+/*
+ * Finds, many bytes at a time, those that a JSON string cannot hold as they are or that need a
+ * closer look: quotes, backslashes, control characters and everything past ASCII.
+ */
+#ifndef CODEC_SCAN_H
+#define CODEC_SCAN_H
+
+#include "base/compiler.h"
+#include "base/str.h"
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+#define SCAN_WIDTH 16
+
+/* Eight bytes, with the first in the lowest bits. */
+static ALWAYS_INLINE uint64_t scan_load(const char *at)
+{
+	uint64_t word;
+
+	memcpy(&word, at, sizeof(word));
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+	word = __builtin_bswap64(word);
+#endif
+	return word;
+}
+
+/* Sets the top bit of the first special byte of a word, and of none before it. */
+static ALWAYS_INLINE uint64_t scan_word(uint64_t word)
+{
+	const uint64_t ones = UINT64_C(0x0101010101010101);
+
+	return (word | (word - ones * ' ') | ((word ^ ones * '"') - ones) |
+		((word ^ ones * '\\') - ones)) &
+	       ones * 0x80;
+}
+
+/* How many of the SCAN_WIDTH bytes at `at` come before a special one, on any processor. */
+static ALWAYS_INLINE size_t scan_block_portably(const char *at)
+{
+	uint64_t first = scan_word(scan_load(at));
+	uint64_t second = scan_word(scan_load(at + 8));
+
+	if (first)
+		return (size_t)__builtin_ctzll(first) / 8;
+	return second ? 8 + (size_t)__builtin_ctzll(second) / 8 : SCAN_WIDTH;
+}
+
+/* The same, as quickly as this processor can. */
+static ALWAYS_INLINE size_t scan_block(const char *at)
+{
+#ifdef __SSE2__
+	__m128i bytes = _mm_loadu_si128((const __m128i *)at);
+	/* As signed bytes, those past ASCII are below the space too. */
+	__m128i special = _mm_or_si128(_mm_cmplt_epi8(bytes, _mm_set1_epi8(' ')),
+				       _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')),
+						    _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\'))));
+
+	return (size_t)__builtin_ctz((unsigned)_mm_movemask_epi8(special) | 1U << SCAN_WIDTH);
+#else
+	return scan_block_portably(at);
+#endif
+}
+
+/* The first special byte in padded text, where the NUL at the end is one. */
+static ALWAYS_INLINE const char *scan_plain(const char *at)
+{
+	size_t count;
+
+	while ((count = scan_block(at)) == SCAN_WIDTH)
+		at += SCAN_WIDTH;
+	return at + count;
+}
+
+/* Whether the text at `at` starts with `length` bytes of `word`. Both are padded. */
+static ALWAYS_INLINE bool scan_matches(const char *at, const char *word, size_t length)
+{
+	for (; length > 8; at += 8, word += 8, length -= 8)
+		if (scan_load(at) != scan_load(word))
+			return false;
+	return (scan_load(at) ^ scan_load(word)) << (64 - 8 * length) == 0;
+}
+
+/* Copies padded text to where there is slack, in whole blocks. Returns the copy's end. */
+static ALWAYS_INLINE char *scan_copy(char *out, const char *text, size_t length)
+{
+	size_t done = 0;
+
+	do
+		memcpy(out + done, text + done, SCAN_WIDTH);
+	while ((done += SCAN_WIDTH) < length);
+	return out + length;
+}
+
+/*
+ * Copies text that has no padding, and tells whether it was all plain. Loads overlap rather than
+ * pass the end, which may be the end of a page.
+ */
+static ALWAYS_INLINE bool scan_copy_if_plain(char *out, smithyd_str text)
+{
+	const char *from = text.data;
+	size_t length = text.length;
+
+	if (length >= SCAN_WIDTH) {
+		for (size_t done = 0; done + SCAN_WIDTH < length; done += SCAN_WIDTH) {
+			if (scan_block(from + done) != SCAN_WIDTH)
+				return false;
+			memcpy(out + done, from + done, SCAN_WIDTH);
+		}
+		memcpy(out + length - SCAN_WIDTH, from + length - SCAN_WIDTH, SCAN_WIDTH);
+		return scan_block(from + length - SCAN_WIDTH) == SCAN_WIDTH;
+	}
+	if (length >= 8) {
+		uint64_t special =
+			scan_word(scan_load(from)) | scan_word(scan_load(from + length - 8));
+
+		memcpy(out, from, 8);
+		memcpy(out + length - 8, from + length - 8, 8);
+		return !special;
+	}
+	if (length >= 4) {
+		uint32_t head, tail;
+
+		memcpy(&head, from, 4);
+		memcpy(&tail, from + length - 4, 4);
+		memcpy(out, &head, 4);
+		memcpy(out + length - 4, &tail, 4);
+		return !scan_word((uint64_t)head << 32 | tail);
+	}
+	if (length) {
+		uint64_t first = (uint8_t)(out[0] = from[0]);
+		uint64_t middle = (uint8_t)(out[length / 2] = from[length / 2]);
+		uint64_t last = (uint8_t)(out[length - 1] = from[length - 1]);
+
+		return !(scan_word(first | middle << 8 | last << 16) & 0xffffff);
+	}
+	return true;
+}
+
+#endif
