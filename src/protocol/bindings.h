@@ -29,13 +29,13 @@ struct bindings {
 	const struct binding *bound; /* every member that is not in the document or the payload */
 	size_t bound_count;
 	const struct member *payload; /* or NULL */
+	const struct shape *outside;  /* the structure, showing those members and the payload */
 	struct member document;       /* the structure, showing only LOCATION_BODY members */
 
 	/* Of a string or blob payload, where a protocol sends that raw; else absent. */
 	smithyd_str raw_media_type;
 	bool any_media_type;  /* a blob with no @mediaType, or a member binds Content-Type */
 	bool requires_length; /* the payload has @requiresLength */
-	bool reads_query;
 };
 
 enum message_role {

@@ -14,7 +14,8 @@ enum claim {
 	CLAIM_PLAUSIBLE,
 	CLAIM_LIKELY,
 	CLAIM_STRONG,
-	CLAIM_CERTAIN
+	CLAIM_CERTAIN,
+	CLAIM_MARKED, /* the request names the protocol */
 };
 
 /* What an error's body has in "__type". */
@@ -34,14 +35,12 @@ struct protocol {
 	/* A header that each request and response carries, or absent. */
 	struct header marker;
 
-	/* What a response with a body starts with: the marker's line and Content-Type's. */
-	smithyd_str body_headers;
-
-	bool http_bindings;      /* @http and the binding traits apply */
-	bool raw_payloads;       /* a string or blob payload is the body itself */
-	bool checks_media_types; /* 415 and 406 */
-	bool always_typed;       /* an empty response has Content-Type too */
-	bool amazon;             /* it sends X-Amzn-Requestid */
+	bool http_bindings;       /* @http and the binding traits apply */
+	bool raw_payloads;        /* a string or blob payload is the body itself */
+	bool checks_content_type; /* 415 */
+	bool checks_accept;       /* 406 */
+	bool always_typed;        /* an empty response has Content-Type too */
+	bool amazon;              /* its clients are AWS's, which read X-Amzn-Requestid */
 	bool forbids_renamed_errors;
 
 	enum error_type_field error_type_field;

@@ -64,6 +64,12 @@ bool transaction_refuse_with(struct transaction *transaction, const struct refus
 bool transaction_refuse(struct transaction *transaction, int status, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 
+/* Writes the 405 for a path that takes only these methods. */
+bool transaction_refuse_method(struct transaction *transaction, smithyd_str allowed);
+
+/* After the arena has failed: 413 if that was for its limit, else 500. */
+bool transaction_refuse_for_memory(struct transaction *transaction);
+
 /* Writes the 500 that tells the client nothing. */
 bool transaction_refuse_internally(struct transaction *transaction);
 

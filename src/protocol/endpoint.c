@@ -1,0 +1,237 @@
+/* Chooses a service's protocols, checks the model against them, and compiles routes and bindings.
+ */
+#include "protocol/endpoint.h"
+
+#include <stdlib.h>
+
+#include "base/log.h"
+#include "protocol/router.h"
+
+static bool has_string(const json_t *array, const char *text)
+{
+	for (size_t i = 0; i < json_array_size(array); i++)
+		if (str_equal_ignoring_case(node_string(json_array_get(array, i)),
+					    smithyd_str_from(text)))
+			return true;
+	return false;
+}
+
+/* Ends a problem with the protocols that a service has, or for NULL with all that smithyd has. */
+static bool list_protocols(struct problem *problem, const struct model_shape *service)
+{
+	const char *separator = "";
+
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++) {
+		if (service && !model_trait(service, protocols[i]->trait))
+			continue;
+		problem_append(problem, "%s%s", separator, protocols[i]->trait);
+		separator = ", ";
+	}
+	return false;
+}
+
+static bool refuse_service(const struct model_shape *service, struct problem *problem)
+{
+	static const char *const foreign[] = {"aws.protocols#restXml", "aws.protocols#awsQuery",
+					      "aws.protocols#ec2Query", "alloy.proto#grpc"};
+
+	model_shape_problem(service, problem, "it has no protocol trait; add one of ");
+	for (size_t i = 0; i < COUNT_OF(foreign); i++)
+		if (model_trait(service, foreign[i]))
+			model_shape_problem(service, problem,
+					    "smithyd does not speak its protocol %s; add one of ",
+					    foreign[i]);
+	return list_protocols(problem, NULL);
+}
+
+static bool check_wanted(const struct model_shape *service, const struct endpoint_options *options,
+			 struct problem *problem)
+{
+	for (size_t i = 0; i < options->protocol_count; i++) {
+		const struct protocol *protocol = protocol_find(options->protocols[i]);
+
+		if (!protocol) {
+			problem_set(problem, "there is no protocol \"%s\"; --protocol takes ",
+				    options->protocols[i]);
+			return list_protocols(problem, NULL);
+		}
+		if (!model_trait(service, protocol->trait)) {
+			model_shape_problem(service, problem,
+					    "it does not have the trait %s; add that, or let "
+					    "--protocol name one of its own: ",
+					    protocol->trait);
+			return list_protocols(problem, service);
+		}
+	}
+	return true;
+}
+
+static bool is_wanted(const struct protocol *protocol, const struct endpoint_options *options)
+{
+	for (size_t i = 0; i < options->protocol_count; i++)
+		if (protocol_find(options->protocols[i]) == protocol)
+			return true;
+	return !options->protocol_count;
+}
+
+static struct dialect dialect_of(const struct protocol *protocol,
+				 const struct endpoint_options *options)
+{
+	struct dialect dialect = {.protocol = protocol, .rules = protocol->rules};
+
+	dialect.rules.hash_key = hash_key_new();
+	dialect.rules.max_depth = options->max_depth ? options->max_depth : ENDPOINT_DEFAULT_DEPTH;
+	if (options->max_arity)
+		dialect.rules.max_arity = options->max_arity;
+	if (protocol != &simple_rest_json_protocol)
+		return dialect;
+	dialect.rules.omit_defaults = !options->explicit_defaults;
+	dialect.rules.explicit_nulls = options->explicit_defaults;
+	dialect.smithy4s = options->smithy4s;
+	if (options->smithy4s)
+		dialect.rules.timestamp_format = TIMESTAMP_EPOCH_SECONDS;
+	return dialect;
+}
+
+/* Clients of these protocols know an error by its shape's own name. */
+static bool check_error_names(const struct schema *schema, const struct protocol *protocol,
+			      struct problem *problem)
+{
+	for (size_t i = 0; protocol->forbids_renamed_errors && i < schema->error_count; i++) {
+		const struct shape *shape = schema->errors[i]->message.root.shape;
+
+		if (strcmp(shape->name, shape->source->name) != 0)
+			return model_shape_problem(schema->service, problem,
+						   "it renames the error %s, which %s does not "
+						   "allow; take that out of `rename`",
+						   shape->source->id, protocol->name);
+	}
+	return true;
+}
+
+static void warn_of_shared_statuses(const struct operation *operation)
+{
+	for (size_t i = 1; i < operation->error_count; i++) {
+		for (size_t j = 0; j < i; j++) {
+			if (operation->errors[i]->status != operation->errors[j]->status)
+				continue;
+			log_warning("%s: the errors %s and %s both have status %d; only "
+				    "X-Error-Type tells them apart",
+				    operation->source->id,
+				    operation->errors[j]->message.root.shape->name,
+				    operation->errors[i]->message.root.shape->name,
+				    operation->errors[i]->status);
+			return;
+		}
+	}
+}
+
+static bool add_dialect(struct endpoint *endpoint, const struct protocol *protocol,
+			const struct endpoint_options *options, struct problem *problem)
+{
+	const struct schema *schema = endpoint->schema;
+	const json_t *versions =
+		json_object_get(model_trait(schema->service, protocol->trait), "http");
+
+	if (json_array_size(versions) && !has_string(versions, "http/1.1"))
+		log_warning("%s: its %s trait does not allow http/1.1, the only version that "
+			    "smithyd speaks; clients need a proxy in front that speaks theirs",
+			    schema->service->id, protocol->name);
+	for (size_t i = 0; protocol == &simple_rest_json_protocol && i < schema->operation_count;
+	     i++)
+		warn_of_shared_statuses(&schema->operations[i]);
+	endpoint->dialects[endpoint->dialect_count++] = dialect_of(protocol, options);
+	return check_error_names(schema, protocol, problem);
+}
+
+static bool compile_rest(struct endpoint *endpoint, struct problem *problem)
+{
+	const struct schema *schema = endpoint->schema;
+	struct arena *arena = &endpoint->arena;
+	struct route *routes = ARENA_ARRAY(arena, struct route, schema->operation_count);
+	struct bindings *inputs = ARENA_ARRAY(arena, struct bindings, schema->operation_count);
+	struct bindings *outputs = ARENA_ARRAY(arena, struct bindings, schema->operation_count);
+	struct bindings *errors = ARENA_ARRAY(arena, struct bindings, schema->error_count);
+
+	if (!routes || !inputs || !outputs || !errors)
+		return problem_out_of_memory(problem);
+	for (size_t i = 0; i < schema->operation_count; i++) {
+		const struct operation *operation = &schema->operations[i];
+
+		if (!route_parse(&routes[i], arena, operation, problem) ||
+		    !bindings_compile(&inputs[i], arena, &operation->input, ROLE_INPUT, &routes[i],
+				      problem) ||
+		    !bindings_compile(&outputs[i], arena, &operation->output, ROLE_OUTPUT, NULL,
+				      problem))
+			return false;
+	}
+	for (size_t i = 0; i < schema->error_count; i++)
+		if (!bindings_compile(&errors[i], arena, &schema->errors[i]->message, ROLE_ERROR,
+				      NULL, problem))
+			return false;
+	endpoint->routes = routes;
+	endpoint->input_bindings = inputs;
+	endpoint->output_bindings = outputs;
+	endpoint->error_bindings = errors;
+	endpoint->router = router_compile(arena, routes, schema->operation_count, problem);
+	return endpoint->router;
+}
+
+static bool compile(struct endpoint *endpoint, const struct endpoint_options *options,
+		    struct problem *problem)
+{
+	const struct schema *schema = endpoint->schema;
+	bool *inflates = ARENA_ARRAY(&endpoint->arena, bool, schema->operation_count);
+	bool any_rest = false;
+
+	if (!inflates)
+		return problem_out_of_memory(problem);
+	for (size_t i = 0; i < schema->operation_count; i++) {
+		const json_t *trait =
+			model_trait(schema->operations[i].source, "smithy.api#requestCompression");
+
+		inflates[i] = has_string(json_object_get(trait, "encodings"), "gzip");
+	}
+	endpoint->inflates = inflates;
+	endpoint->max_body_size =
+		options->max_body_size ? options->max_body_size : ENDPOINT_DEFAULT_BODY_SIZE;
+	endpoint->query_compatible =
+		model_trait(schema->service, "aws.protocols#awsQueryCompatible");
+
+	if (!check_wanted(schema->service, options, problem))
+		return false;
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++) {
+		if (!model_trait(schema->service, protocols[i]->trait) ||
+		    !is_wanted(protocols[i], options))
+			continue;
+		if (!add_dialect(endpoint, protocols[i], options, problem))
+			return false;
+		any_rest |= protocols[i]->http_bindings;
+	}
+	if (!endpoint->dialect_count)
+		return refuse_service(schema->service, problem);
+	return !any_rest || compile_rest(endpoint, problem);
+}
+
+struct endpoint *endpoint_compile(const struct schema *schema,
+				  const struct endpoint_options *options, struct problem *problem)
+{
+	struct endpoint *endpoint = calloc(1, sizeof(*endpoint));
+
+	if (!endpoint) {
+		problem_out_of_memory(problem);
+		return NULL;
+	}
+	endpoint->schema = schema;
+	if (compile(endpoint, options, problem))
+		return endpoint;
+	endpoint_free(endpoint);
+	return NULL;
+}
+
+void endpoint_free(struct endpoint *endpoint)
+{
+	if (endpoint)
+		arena_free(&endpoint->arena);
+	free(endpoint);
+}

@@ -1,0 +1,15 @@
+/* The list of protocols. */
+#include "protocol/protocol.h"
+
+const struct protocol *const protocols[PROTOCOL_COUNT] = {
+	&simple_rest_json_protocol, &rest_json_1_protocol, &aws_json_1_0_protocol,
+	&aws_json_1_1_protocol,     &rpc_v2_json_protocol, &rpc_v2_cbor_protocol,
+};
+
+const struct protocol *protocol_find(const char *name)
+{
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++)
+		if (strcmp(name, protocols[i]->name) == 0 || strcmp(name, protocols[i]->trait) == 0)
+			return protocols[i];
+	return NULL;
+}

@@ -1,0 +1,192 @@
+/* Writes smithyd's own errors, framed as each protocol frames a modelled one. */
+#include "protocol/refusal.h"
+
+#include "base/log.h"
+#include "codec/json_encode.h"
+
+static const char *usual_type(int status)
+{
+	switch (status) {
+	case 400:
+		return "SerializationException";
+	case 401:
+		return "UnauthorizedException";
+	case 403:
+		return "AccessDeniedException";
+	case 404:
+	case 405:
+		return "UnknownOperationException";
+	case 406:
+		return "NotAcceptableException";
+	case 408:
+		return "RequestTimeoutException";
+	case 411:
+		return "LengthRequiredException";
+	case 413:
+		return "PayloadTooLargeException";
+	case 414:
+		return "UriTooLongException";
+	case 415:
+		return "UnsupportedMediaTypeException";
+	case 431:
+		return "RequestHeadersTooLargeException";
+	case 501:
+	case 505:
+		return "NotImplementedException";
+	case 503:
+		return "ServiceUnavailableException";
+	case 504:
+		return "GatewayTimeoutException";
+	default:
+		return status < 500 ? "BadRequestException" : "InternalFailure";
+	}
+}
+
+void refusal_name_error(struct transaction *transaction, const char *name, smithyd_str query_code,
+			bool is_server_fault)
+{
+	const struct protocol *protocol = transaction->dialect->protocol;
+
+	transaction->error_type = name;
+	for (size_t i = 0; i < COUNT_OF(protocol->error_headers) && protocol->error_headers[i].data;
+	     i++)
+		response_add_header(transaction->response, protocol->error_headers[i],
+				    smithyd_str_from(name));
+	if (transaction->endpoint->query_compatible && !protocol->http_bindings)
+		buffer_format(&transaction->response->headers, "x-amzn-query-error: %s;%s\r\n",
+			      query_code.data && header_value_is_valid(query_code) ? query_code.data
+										   : name,
+			      is_server_fault ? "Receiver" : "Sender");
+}
+
+static void append_json(struct buffer *out, const struct protocol *protocol,
+			const struct refusal *refusal)
+{
+	buffer_append_char(out, '{');
+	if (protocol->error_type_field != ERROR_TYPE_NONE)
+		buffer_format(out, "\"__type\":\"%s%s\",",
+			      protocol->error_type_field == ERROR_TYPE_ID ? "smithy.framework#"
+									  : "",
+			      refusal->type);
+	buffer_append_text(out, "\"message\":");
+	json_append_string(out, refusal->message);
+	for (size_t i = 0; i < refusal->field_count; i++) {
+		buffer_append_text(out, i ? ",{\"path\":" : ",\"fieldList\":[{\"path\":");
+		json_append_string(out, refusal->fields[i].path);
+		buffer_append_text(out, ",\"message\":");
+		json_append_string(out, refusal->fields[i].message);
+		buffer_append_text(out, i + 1 < refusal->field_count ? "}" : "}]");
+	}
+	buffer_append_char(out, '}');
+}
+
+/* The body is made as a JSON document, which every codec can write in its own syntax. */
+static void write_body(struct transaction *transaction, const struct refusal *refusal)
+{
+	static const struct member document = {.kind = SMITHYD_KIND_DOCUMENT};
+	const struct protocol *protocol = transaction->dialect->protocol;
+	struct buffer *body = &transaction->response->body;
+	struct arena scratch = {0}; /* the transaction's may be what has run out */
+	struct encoder encoder = {
+		.out = body, .arena = &scratch, .rules = &transaction->dialect->rules};
+	struct buffer json = {0};
+	smithyd_str text;
+
+	append_json(&json, protocol, refusal);
+	text = buffer_str(&json);
+	if (json.failed || !protocol->codec->encode(&encoder, &document, &text, (smithyd_str){0}))
+		body->failed = true;
+	buffer_free(&json);
+	arena_free(&scratch);
+}
+
+bool transaction_refuse_with(struct transaction *transaction, const struct refusal *refusal)
+{
+	struct response *response = transaction->response;
+
+	response->status = refusal->status;
+	response->length.present = response->has_date = false;
+	buffer_clear(&response->body);
+	transaction->stream = NULL;
+	refusal_write_common_headers(transaction);
+	refusal_name_error(transaction, refusal->type, (smithyd_str){0}, refusal->status >= 500);
+	response_add_header(response, SMITHYD_STR("Content-Type"),
+			    transaction->dialect->protocol->media_type);
+	write_body(transaction, refusal);
+	return false;
+}
+
+bool transaction_refuse(struct transaction *transaction, int status, const char *format, ...)
+{
+	struct buffer message = {0};
+	va_list arguments;
+
+	va_start(arguments, format);
+	buffer_vformat(&message, format, arguments);
+	va_end(arguments);
+	transaction_refuse_with(transaction, &(struct refusal){.status = status,
+							       .type = usual_type(status),
+							       .message = buffer_str(&message)});
+	transaction->response->body.failed |= message.failed;
+	buffer_free(&message);
+	return false;
+}
+
+bool transaction_refuse_internally(struct transaction *transaction)
+{
+	return transaction_refuse(transaction, 500,
+				  "the server could not answer; its log says why");
+}
+
+bool transaction_refuse_for_memory(struct transaction *transaction)
+{
+	if (transaction->arena->over_limit)
+		return transaction_refuse(
+			transaction, 413,
+			"the request needs more than %zu bytes once decoded (max-request-memory)",
+			transaction->arena->limit);
+	log_error("out of memory while reading a request");
+	return transaction_refuse_internally(transaction);
+}
+
+bool transaction_refuse_method(struct transaction *transaction, smithyd_str allowed)
+{
+	response_add_header(transaction->response, SMITHYD_STR("Allow"), allowed);
+	return transaction_refuse(transaction, 405, "this path takes only %.*s", STR_ARG(allowed));
+}
+
+static void write_violations(struct transaction *transaction, const struct field_fault *fields,
+			     size_t count)
+{
+	struct buffer message = {0};
+
+	buffer_format(&message, "%zu validation error%s detected. ", count, count == 1 ? "" : "s");
+	for (size_t i = 0; i < count; i++) {
+		buffer_append(&message, "; ", i ? 2 : 0);
+		buffer_append_str(&message, fields[i].message);
+	}
+	transaction_refuse_with(
+		transaction,
+		&(struct refusal){400, "ValidationException", buffer_str(&message), fields, count});
+	transaction->response->body.failed |= message.failed;
+	buffer_free(&message);
+}
+
+void refusal_write_fault(struct transaction *transaction, const struct fault *fault)
+{
+	struct field_fault fields[FAULT_MAX_REPORTED];
+	struct arena scratch = {0};
+	size_t count = 0;
+
+	if (fault->kind != FAULT_MEMORY)
+		count = fault_describe(&scratch, fault,
+				       transaction->operation->input.root.sensitive, fields);
+	if (!count)
+		transaction_refuse_for_memory(transaction);
+	else if (fault->kind == FAULT_CONSTRAINT)
+		write_violations(transaction, fields, count);
+	else
+		transaction_refuse_with(transaction, &(struct refusal){400, usual_type(400),
+								       fields[0].message, NULL, 0});
+	arena_free(&scratch);
+}

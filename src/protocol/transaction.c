@@ -1,0 +1,155 @@
+/* One request's way through an endpoint: choosing the protocol, reading input, writing output. */
+#include "protocol/transaction.h"
+
+#include "protocol/content.h"
+#include "protocol/refusal.h"
+#include "protocol/rest.h"
+
+void transaction_begin(struct transaction *transaction)
+{
+	const struct endpoint *endpoint = transaction->endpoint;
+	enum claim best = CLAIM_NONE;
+
+	transaction->dialect = endpoint->dialects;
+	for (size_t i = 0; endpoint->dialect_count > 1 && i < endpoint->dialect_count; i++) {
+		const struct protocol *protocol = endpoint->dialects[i].protocol;
+		enum claim claim = protocol->claim(protocol, transaction->request);
+
+		if (claim > best) {
+			best = claim;
+			transaction->dialect = &endpoint->dialects[i];
+		}
+	}
+}
+
+bool transaction_route(struct transaction *transaction)
+{
+	return transaction->dialect->protocol->find_operation(transaction);
+}
+
+bool transaction_can_stream(const struct transaction *transaction)
+{
+	const struct endpoint *endpoint = transaction->endpoint;
+	const struct operation *operation = transaction->operation;
+
+	return operation->input.stream && transaction->dialect->protocol->raw_payloads &&
+	       endpoint->input_bindings[operation->index].payload &&
+	       !(endpoint->inflates[operation->index] && content_is_gzipped(transaction->request));
+}
+
+/* @requiresLength is for a handler that must know the size before the first piece. */
+static bool check_length_is_known(struct transaction *transaction)
+{
+	const struct operation *operation = transaction->operation;
+
+	if (likely(!operation->input.stream) || !transaction->dialect->protocol->raw_payloads ||
+	    !transaction->endpoint->input_bindings[operation->index].requires_length ||
+	    !request_header(transaction->request, SMITHYD_STR("Transfer-Encoding")).data)
+		return true;
+	return transaction_refuse(transaction, 411, "%s needs a Content-Length (@requiresLength)",
+				  operation->name);
+}
+
+void *transaction_read(struct transaction *transaction)
+{
+	const struct protocol *protocol = transaction->dialect->protocol;
+	const struct member *root = &transaction->operation->input.root;
+	struct decoder decoder = {.arena = transaction->arena,
+				  .rules = &transaction->dialect->rules};
+	const struct request *request;
+	void *input;
+
+	if (!content_check_types(transaction) || !check_length_is_known(transaction) ||
+	    !(request = content_decode(transaction)))
+		return NULL;
+	if (unlikely(!(input = arena_calloc(transaction->arena, 1, root->size))))
+		decoder_fail_for_memory(&decoder);
+	else if (protocol->http_bindings)
+		rest_read(transaction, request, &decoder, input);
+	else
+		protocol->codec->decode(&decoder, root,
+					request->body.length ? request->body
+							     : protocol->codec->empty_structure,
+					input);
+	if (likely(!decoder.fault))
+		return input;
+	refusal_write_fault(transaction, decoder.fault);
+	return NULL;
+}
+
+/* For a protocol with no bindings, the structure is the body. */
+static bool write_whole(struct transaction *transaction, const struct member *root,
+			struct encoder *encoder, const void *value, smithyd_str type)
+{
+	const struct protocol *protocol = transaction->dialect->protocol;
+
+	if (!root->shape->is_unit || protocol->always_typed)
+		response_add_header(transaction->response, SMITHYD_STR("Content-Type"),
+				    protocol->media_type);
+	return root->shape->is_unit || protocol->codec->encode(encoder, root, value, type);
+}
+
+static bool write_output(struct transaction *transaction, struct encoder *encoder,
+			 const void *value)
+{
+	const struct endpoint *endpoint = transaction->endpoint;
+	const struct operation *operation = transaction->operation;
+
+	if (!transaction->dialect->protocol->http_bindings) {
+		transaction->response->status = 200;
+		return write_whole(transaction, &operation->output.root, encoder, value,
+				   (smithyd_str){0});
+	}
+	transaction->response->status = endpoint->routes[operation->index].status;
+	return rest_write(transaction, &endpoint->output_bindings[operation->index], encoder,
+			  value);
+}
+
+static bool write_error(struct transaction *transaction, const struct error *error,
+			struct encoder *encoder, const void *value)
+{
+	const struct protocol *protocol = transaction->dialect->protocol;
+	const struct shape *shape = error->message.root.shape;
+	const json_t *query_error = model_trait(shape->source, "aws.protocols#awsQueryError");
+
+	transaction->response->status = error->status;
+	refusal_name_error(transaction, shape->name,
+			   node_string(json_object_get(query_error, "code")),
+			   error->is_server_fault);
+	if (protocol->http_bindings)
+		return rest_write(transaction, &transaction->endpoint->error_bindings[error->index],
+				  encoder, value);
+	return write_whole(transaction, &error->message.root, encoder, value,
+			   smithyd_str_from(protocol->error_type_field == ERROR_TYPE_ID
+						    ? shape->source->id
+						    : shape->name));
+}
+
+static COLD const char *describe_fault(struct arena *arena, const struct fault *fault,
+				       bool sensitive)
+{
+	struct field_fault fields[FAULT_MAX_REPORTED];
+
+	return fault && fault_describe(arena, fault, sensitive, fields) ? fields[0].message.data
+									: "out of memory";
+}
+
+bool transaction_write(struct transaction *transaction, const struct error *error,
+		       const void *value, const char **cause)
+{
+	struct response *response = transaction->response;
+	const struct message *message = error ? &error->message : &transaction->operation->output;
+	struct encoder encoder = {.out = &response->body,
+				  .arena = transaction->arena,
+				  .rules = &transaction->dialect->rules};
+	size_t kept = response->headers.length;
+
+	refusal_write_common_headers(transaction);
+	if (likely((error ? write_error(transaction, error, &encoder, value)
+			  : write_output(transaction, &encoder, value)) &&
+		   !response->headers.failed && !response->body.failed))
+		return true;
+	*cause = describe_fault(transaction->arena, encoder.fault, message->root.sensitive);
+	response->headers.length = kept;
+	return transaction_refuse_internally(transaction);
+}

@@ -1,0 +1,34 @@
+/* Percent-encoding, and the parameters of a query. */
+#ifndef PROTOCOL_URI_H
+#define PROTOCOL_URI_H
+
+#include "base/arena.h"
+
+enum uri_part {
+	URI_PATH,
+	URI_QUERY /* where "+" is a space */
+};
+
+enum uri_status {
+	URI_OK,
+	URI_MALFORMED,
+	URI_OUT_OF_MEMORY
+};
+
+/* Decodes once, into a copy in the arena that ends in NUL. */
+enum uri_status uri_decode(struct arena *arena, smithyd_str text, enum uri_part part,
+			   smithyd_str *decoded);
+
+/* Whether encoded text means exactly `plain`. */
+bool uri_means(smithyd_str text, enum uri_part part, smithyd_str plain);
+
+/* Both are still encoded. The value is absent if there is no "=". */
+struct uri_parameter {
+	smithyd_str key;
+	smithyd_str value;
+};
+
+/* Takes the next parameter off a query; false when there is none left. */
+bool uri_next_parameter(smithyd_str *query, struct uri_parameter *parameter);
+
+#endif
