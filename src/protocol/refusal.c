@@ -4,7 +4,7 @@
 #include "base/log.h"
 #include "codec/json_encode.h"
 
-static const char *usual_type(int status)
+const char *refusal_usual_type(int status)
 {
 	switch (status) {
 	case 400:
@@ -125,7 +125,7 @@ bool transaction_refuse(struct transaction *transaction, int status, const char 
 	buffer_vformat(&message, format, arguments);
 	va_end(arguments);
 	transaction_refuse_with(transaction, &(struct refusal){.status = status,
-							       .type = usual_type(status),
+							       .type = refusal_usual_type(status),
 							       .message = buffer_str(&message)});
 	transaction->response->body.failed |= message.failed;
 	buffer_free(&message);
@@ -186,7 +186,7 @@ void refusal_write_fault(struct transaction *transaction, const struct fault *fa
 	else if (fault->kind == FAULT_CONSTRAINT)
 		write_violations(transaction, fields, count);
 	else
-		transaction_refuse_with(transaction, &(struct refusal){400, usual_type(400),
+		transaction_refuse_with(transaction, &(struct refusal){400, refusal_usual_type(400),
 								       fields[0].message, NULL, 0});
 	arena_free(&scratch);
 }

@@ -35,6 +35,9 @@ struct refusal {
 	size_t field_count;
 };
 
+/* The type that a refusal of this status usually has. */
+const char *refusal_usual_type(int status);
+
 /* Picks the protocol. The caller has set the first five members, and zeroed the rest. */
 void transaction_begin(struct transaction *transaction);
 
