@@ -116,7 +116,7 @@ static void reach_operation(struct walk *walk, const struct operation *operation
 static void reach_shapes(struct gen_plan *plan)
 {
 	const struct schema *schema = plan->schema;
-	struct walk walk = {plan, allocate(plan, schema->shape_count, sizeof(*walk.queue)), 0};
+	struct walk walk = {plan, allocate(plan, schema->shape_count, sizeof(void *)), 0};
 
 	for (size_t i = 0; walk.queue && i < schema->operation_count; i++)
 		if (!schema->operations[i].has_event_stream)
@@ -315,7 +315,7 @@ static void sort_schema(struct gen_plan *plan)
 	const struct schema *schema = plan->schema;
 
 	plan->types = allocate(plan, schema->shape_count, sizeof(*plan->types));
-	plan->shapes = allocate(plan, schema->shape_count, sizeof(*plan->shapes));
+	plan->shapes = allocate(plan, schema->shape_count, sizeof(void *));
 	plan->operations = allocate(plan, schema->operation_count, sizeof(*plan->operations));
 	if (!plan->types || !plan->shapes || !plan->operations)
 		return;
@@ -323,7 +323,7 @@ static void sort_schema(struct gen_plan *plan)
 		plan->shapes[i] = schema->shapes[i];
 	for (size_t i = 0; i < schema->operation_count; i++)
 		plan->operations[i].operation = &schema->operations[i];
-	qsort((void *)plan->shapes, schema->shape_count, sizeof(*plan->shapes), compare_shapes);
+	qsort((void *)plan->shapes, schema->shape_count, sizeof(void *), compare_shapes);
 	qsort(plan->operations, schema->operation_count, sizeof(*plan->operations),
 	      compare_operations);
 }

@@ -203,7 +203,8 @@ class FilesTest(GenCase):
         self.assertIn("cannot write to standard output", result.stderr)
 
     def test_the_model_is_not_overwritten(self):
-        self.assertIn("is the model", self.gen("-o", "./model.json", model=service_of({}), status=1))
+        message = self.gen("-o", "./model.json", model=service_of({}), status=1)
+        self.assertIn("is the model", message)
 
 
 class StubsTest(GenCase):
