@@ -1,0 +1,216 @@
+/* Loads a model, compiles each service for its cases' protocols, and reports on the cases. */
+#include "tools/protocol_tests.h"
+
+#include "tools/protocol_tests_trial.h"
+
+struct runner {
+	const struct settings *settings;
+	const struct model *model;
+	enum protocol_tests_mode mode;
+	FILE *out;
+	struct problem *problem;
+
+	/* Cases come service by service, so these are for the latest one only. */
+	struct schema *schema;
+	struct endpoint *endpoints[PROTOCOL_COUNT];
+
+	struct arena arena;   /* of the running case */
+	struct buffer report; /* likewise */
+	size_t passed;
+	size_t failed;
+};
+
+static void drop_service(struct runner *runner)
+{
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++) {
+		if (runner->endpoints[i])
+			endpoint_free(runner->endpoints[i]);
+		runner->endpoints[i] = NULL;
+	}
+	if (runner->schema)
+		schema_free(runner->schema);
+	runner->schema = NULL;
+}
+
+static bool compile_service(struct runner *runner, const struct model_shape *service)
+{
+	struct schema_options options = {
+		.waived_patterns = runner->settings->waived_patterns.items,
+		.waived_pattern_count = runner->settings->waived_patterns.count,
+	};
+
+	if (runner->schema && runner->schema->service == service)
+		return true;
+	drop_service(runner);
+	runner->schema = schema_compile(runner->model, service, &options, runner->problem);
+	return runner->schema != NULL;
+}
+
+/* The service in that protocol alone. NULL on a problem. */
+static const struct endpoint *endpoint_for(struct runner *runner, const struct model_shape *service,
+					   const struct protocol *protocol)
+{
+	const struct settings *settings = runner->settings;
+	struct endpoint_options options = {
+		.protocols = &protocol->trait,
+		.protocol_count = 1,
+		.explicit_defaults = settings->explicit_defaults,
+		.smithy4s = settings->compat == COMPAT_SMITHY4S,
+		.max_arity = settings->max_arity,
+		.max_depth = settings->max_depth,
+		.max_body_size = settings->http.body_size,
+	};
+	size_t index = 0;
+
+	if (!compile_service(runner, service))
+		return NULL;
+	while (protocols[index] != protocol)
+		index++;
+	if (!runner->endpoints[index])
+		runner->endpoints[index] =
+			endpoint_compile(runner->schema, &options, runner->problem);
+	return runner->endpoints[index];
+}
+
+static void record(struct runner *runner, const struct test_case *test, bool passed)
+{
+	struct buffer heading = {0};
+
+	*(passed ? &runner->passed : &runner->failed) += 1;
+	if (passed && runner->mode != PROTOCOL_TESTS_VERBOSE)
+		return;
+	log_append_escaped(&heading, smithyd_str_from(test->id), LOG_FORMAT_PLAIN);
+	fprintf(runner->out, "%s %s (%s case of %s)\n%s", passed ? "ok" : "FAIL",
+		buffer_str(&heading).data, case_kind_name(test->kind), test->shape->id,
+		buffer_str(&runner->report).data);
+	buffer_free(&heading);
+}
+
+/* False on a problem, and not for a case that fails. */
+static bool run_case(struct runner *runner, const struct test_case *test)
+{
+	const struct protocol *protocol = protocol_find(test->protocol);
+	struct trial trial = {.test = test,
+			      .limits = &runner->settings->http,
+			      .arena = &runner->arena,
+			      .report = &runner->report};
+	bool passed = false;
+
+	buffer_clear(&runner->report);
+	if (!protocol) {
+		trial_fail(&trial, "smithyd does not speak %s; --protocol leaves such cases out",
+			   test->protocol);
+	} else if (!model_trait(test->service, protocol->trait)) {
+		trial_fail(&trial, "%s does not have the trait %s", test->service->id,
+			   protocol->trait);
+	} else {
+		trial.endpoint = endpoint_for(runner, test->service, protocol);
+		if (!trial.endpoint)
+			return false;
+		trial.operation = runner->schema->operations;
+		while (trial.operation->source != test->operation)
+			trial.operation++;
+		passed = trial_run(&trial);
+	}
+	record(runner, test, passed);
+	arena_free(&runner->arena);
+	return true;
+}
+
+static bool list_case(struct runner *runner, const struct test_case *test)
+{
+	struct buffer *line = &runner->report;
+
+	buffer_clear(line);
+	buffer_format(line, "{\"service\":\"%s\",\"shape\":\"%s\",\"kind\":\"%s\",\"case\":",
+		      test->service->id, test->shape->id, case_kind_name(test->kind));
+	node_write(line, test->node, 0);
+	if (line->failed)
+		return problem_out_of_memory(runner->problem);
+	fprintf(runner->out, "%s}\n", buffer_str(line).data);
+	return true;
+}
+
+/* Whether --protocol, if it is given, names the case's. */
+static bool is_wanted(const struct string_list *names, const struct test_case *test)
+{
+	for (size_t i = 0; i < names->count; i++)
+		if (protocol_find(names->items[i]) == protocol_find(test->protocol))
+			return true;
+	return !names->count;
+}
+
+static bool run_cases(struct runner *runner, const struct test_case *test)
+{
+	bool listing = runner->mode == PROTOCOL_TESTS_LIST;
+	bool any = false;
+
+	for (; test; test = test->next) {
+		if (!is_wanted(&runner->settings->protocols, test))
+			continue;
+		if (!(listing ? list_case(runner, test) : run_case(runner, test)))
+			return false;
+		any = true;
+	}
+	if (!any)
+		return problem_set(
+			runner->problem,
+			"the model has no protocol tests for a server%s; put "
+			"smithy.test#httpRequestTests on an operation of the service, as "
+			"smithyd-test(7) shows",
+			runner->settings->protocols.count ? " of that protocol" : "");
+	if (!listing)
+		fprintf(runner->out, "%zu passed, %zu failed\n", runner->passed, runner->failed);
+	runner->problem->text[0] = '\0';
+	return !runner->failed;
+}
+
+static bool check_protocol_names(const struct string_list *names, struct problem *problem)
+{
+	for (size_t i = 0; i < names->count; i++) {
+		if (protocol_find(names->items[i]))
+			continue;
+		problem_set(problem, "there is no protocol \"%s\"; choose from", names->items[i]);
+		for (size_t known = 0; known < PROTOCOL_COUNT; known++)
+			problem_append(problem, "%s %s", known ? "," : "", protocols[known]->name);
+		return false;
+	}
+	return true;
+}
+
+static bool run_model(struct runner *runner, struct arena *arena)
+{
+	const char *wanted = runner->settings->service;
+	const struct model_shape *service = NULL;
+	struct test_case *first;
+
+	if (wanted) {
+		service = model_choose_service(runner->model, wanted, runner->problem);
+		if (!service)
+			return false;
+	}
+	return cases_collect(arena, runner->model, service, &first, runner->problem) &&
+	       run_cases(runner, first);
+}
+
+bool protocol_tests_run(const struct settings *settings, enum protocol_tests_mode mode, FILE *out,
+			struct problem *problem)
+{
+	struct runner runner = {.settings = settings, .mode = mode, .out = out, .problem = problem};
+	struct arena cases = {0};
+	struct model *model;
+	bool passed;
+
+	if (!check_protocol_names(&settings->protocols, problem))
+		return false;
+	model = model_load(settings->models.items, settings->models.count, problem);
+	if (!model)
+		return false;
+	runner.model = model;
+	passed = run_model(&runner, &cases);
+	drop_service(&runner);
+	buffer_free(&runner.report);
+	arena_free(&cases);
+	model_free(model);
+	return passed;
+}

@@ -1,0 +1,455 @@
+/* Finds a model's server cases, checks how they are written, and expands their testParameters. */
+#include "tools/protocol_tests_cases.h"
+
+#include "base/table.h"
+
+enum property_type {
+	PROPERTY_TEXT,
+	PROPERTY_INTEGER,
+	PROPERTY_OBJECT,
+	PROPERTY_TEXT_LIST,
+	PROPERTY_TEXT_MAP
+};
+
+/* Something that a case may have. One of the wrong type would otherwise assert nothing. */
+struct property {
+	const char *name;
+	enum property_type type;
+	bool required;
+	const struct property *parts; /* of an object; they end at one with no name */
+};
+
+static const struct property common_properties[] = {
+	{"id", PROPERTY_TEXT, true, NULL},
+	{"protocol", PROPERTY_TEXT, true, NULL},
+	{"appliesTo", PROPERTY_TEXT, false, NULL},
+	{"params", PROPERTY_OBJECT, false, NULL},
+	{"bodyMediaType", PROPERTY_TEXT, false, NULL},
+	{"forbidHeaders", PROPERTY_TEXT_LIST, false, NULL},
+	{"requireHeaders", PROPERTY_TEXT_LIST, false, NULL},
+	{0},
+};
+
+static const struct property request_properties[] = {
+	{"method", PROPERTY_TEXT, true, NULL},
+	{"uri", PROPERTY_TEXT, true, NULL},
+	{"queryParams", PROPERTY_TEXT_LIST, false, NULL},
+	{"headers", PROPERTY_TEXT_MAP, false, NULL},
+	{"body", PROPERTY_TEXT, false, NULL},
+	{0},
+};
+
+static const struct property response_properties[] = {
+	{"code", PROPERTY_INTEGER, true, NULL},
+	{"headers", PROPERTY_TEXT_MAP, false, NULL},
+	{"body", PROPERTY_TEXT, false, NULL},
+	{0},
+};
+
+static const struct property assertion_properties[] = {
+	{"mediaType", PROPERTY_TEXT, true, NULL},
+	{"assertion", PROPERTY_TEXT_MAP, true, NULL},
+	{0},
+};
+
+static const struct property refusal_properties[] = {
+	{"code", PROPERTY_INTEGER, true, NULL},
+	{"headers", PROPERTY_TEXT_MAP, false, NULL},
+	{"body", PROPERTY_OBJECT, false, assertion_properties},
+	{0},
+};
+
+static const struct property malformed_properties[] = {
+	{"request", PROPERTY_OBJECT, true, request_properties},
+	{"response", PROPERTY_OBJECT, true, refusal_properties},
+	{"testParameters", PROPERTY_OBJECT, false, NULL},
+	{0},
+};
+
+static const struct {
+	const char *name;
+	const char *trait;
+	const struct property *properties;
+} kinds[CASE_KIND_COUNT] = {
+	[CASE_REQUEST] = {"request", "smithy.test#httpRequestTests", request_properties},
+	[CASE_RESPONSE] = {"response", "smithy.test#httpResponseTests", response_properties},
+	[CASE_MALFORMED] = {"malformed", "smithy.test#httpMalformedRequestTests",
+			    malformed_properties},
+};
+
+struct collector {
+	struct arena *arena;
+	const struct model *model;
+	struct table seen; /* by shape, kind and position */
+	struct test_case **last;
+	struct problem *problem;
+};
+
+/* One row of a case's testParameters. */
+struct expansion {
+	const json_t *parameters;
+	size_t row;
+	struct problem *problem;
+};
+
+const char *case_kind_name(enum case_kind kind)
+{
+	return kinds[kind].name;
+}
+
+smithyd_str case_header(const json_t *message, smithyd_str name)
+{
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(json_object_get(message, "headers"), key,
+			    value) if (str_equal_ignoring_case(smithyd_str_from(key),
+							       name)) return node_string(value);
+	return (smithyd_str){0};
+}
+
+/* How a case is written */
+
+static bool holds_only_text(json_t *container)
+{
+	const char *key;
+	size_t index;
+	json_t *item;
+
+	json_array_foreach(container, index, item) if (!node_string(item).data) return false;
+	json_object_foreach(container, key, item) if (!node_string(item).data) return false;
+	return true;
+}
+
+/* NULL if the value has the type; else the type, in words. */
+static const char *unmet_type(json_t *value, enum property_type type)
+{
+	switch (type) {
+	case PROPERTY_TEXT:
+		return node_string(value).data ? NULL : "a string";
+	case PROPERTY_INTEGER:
+		return json_is_integer(value) ? NULL : "an integer";
+	case PROPERTY_OBJECT:
+		return json_is_object(value) ? NULL : "an object";
+	case PROPERTY_TEXT_LIST:
+		return json_is_array(value) && holds_only_text(value) ? NULL : "a list of strings";
+	default:
+		return json_is_object(value) && holds_only_text(value) ? NULL : "a map of strings";
+	}
+}
+
+static bool check_properties(const json_t *object, const struct property *properties,
+			     struct problem *problem)
+{
+	for (const struct property *property = properties; property->name; property++) {
+		json_t *value = json_object_get(object, property->name);
+		const char *type = unmet_type(value, property->type);
+
+		if (!value && !property->required)
+			continue;
+		if (type)
+			return problem_set(problem, "\"%s\" must be %s", property->name, type);
+		if (property->parts && !check_properties(value, property->parts, problem))
+			return problem_prepend(problem, "in \"%s\", ", property->name);
+	}
+	return true;
+}
+
+/* Expansion */
+
+/* Appends the parameter that `*rest` starts by naming, as in "value:L", and moves past that. */
+static bool append_parameter(const struct expansion *expansion, struct buffer *out,
+			     smithyd_str *rest)
+{
+	smithyd_str name = str_split(rest, ':');
+	const json_t *values = json_object_getn(expansion->parameters, name.data, name.length);
+	const json_t *value = json_array_get(values, expansion->row);
+
+	if (!value || !rest->length || (rest->data[0] != 'L' && rest->data[0] != 'S'))
+		return problem_set(expansion->problem,
+				   "\"$%.*s\" is not one of its testParameters, as $name:L or "
+				   "$name:S; write $$ for a dollar sign",
+				   STR_ARG(name));
+	if (rest->data[0] == 'S')
+		node_write(out, value, 0);
+	else
+		buffer_append_str(out, node_string(value));
+	*rest = str_skip(*rest, 1);
+	return true;
+}
+
+static bool expand_text(const struct expansion *expansion, struct buffer *out, smithyd_str rest)
+{
+	for (;;) {
+		buffer_append_str(out, str_split(&rest, '$'));
+		if (!rest.data)
+			return !out->failed || problem_out_of_memory(expansion->problem);
+		if (str_has_prefix(rest, SMITHYD_STR("$"))) {
+			buffer_append_char(out, '$');
+			rest = str_skip(rest, 1);
+		} else if (!append_parameter(expansion, out, &rest)) {
+			return false;
+		}
+	}
+}
+
+static json_t *expand_node(const struct expansion *expansion, json_t *node);
+
+static bool expand_parts(const struct expansion *expansion, json_t *container, json_t *copy)
+{
+	struct buffer name = {0};
+	bool added = true;
+	const char *key;
+	size_t index;
+	json_t *part;
+
+	json_array_foreach(container, index, part) added =
+		added && json_array_append_new(copy, expand_node(expansion, part)) == 0;
+	json_object_foreach(container, key, part)
+	{
+		buffer_clear(&name);
+		added = added && expand_text(expansion, &name, smithyd_str_from(key)) &&
+			json_object_set_new(copy, buffer_str(&name).data,
+					    expand_node(expansion, part)) == 0;
+	}
+	buffer_free(&name);
+	return added;
+}
+
+/* A new reference, or NULL. */
+static json_t *expand_node(const struct expansion *expansion, json_t *node)
+{
+	struct buffer text = {0};
+	json_t *copy = NULL;
+
+	if (node_string(node).data) {
+		if (expand_text(expansion, &text, node_string(node)))
+			copy = json_stringn(buffer_str(&text).data, text.length);
+		buffer_free(&text);
+		return copy;
+	}
+	if (!json_is_array(node) && !json_is_object(node))
+		return json_incref(node);
+	copy = json_is_array(node) ? json_array() : json_object();
+	if (copy && expand_parts(expansion, node, copy))
+		return copy;
+	json_decref(copy);
+	return NULL;
+}
+
+static void release_node(void *node)
+{
+	json_decref(node);
+}
+
+bool case_keep_node(struct arena *arena, json_t *node)
+{
+	return node && arena_on_release(arena, release_node, node);
+}
+
+/* The case for one row, which lives as long as the arena; or NULL. */
+static const json_t *expand_case(const struct expansion *expansion, struct arena *arena,
+				 const struct test_case *written)
+{
+	static const char *const expanded[] = {"request", "response"};
+	smithyd_str id = arena_format(arena, "%s_case%zu", written->id, expansion->row);
+	json_t *copy = json_copy((json_t *)written->node);
+
+	/* jansson gives no other reason; a wrong parameter replaces this one. */
+	problem_out_of_memory(expansion->problem);
+	if (!case_keep_node(arena, copy) ||
+	    json_object_set_new(copy, "id", json_string(id.data)) != 0)
+		return NULL;
+	json_object_del(copy, "testParameters");
+	for (size_t i = 0; i < COUNT_OF(expanded); i++) {
+		json_t *part = expand_node(expansion, json_object_get(copy, expanded[i]));
+
+		if (json_object_set_new(copy, expanded[i], part) != 0)
+			return NULL;
+	}
+	return copy;
+}
+
+/* 0, and a problem, unless the lists have one length. */
+static size_t count_rows(json_t *parameters, struct problem *problem)
+{
+	size_t rows = json_array_size(json_object_iter_value(json_object_iter(parameters)));
+	const char *name;
+	json_t *values;
+
+	json_object_foreach(parameters, name, values)
+	{
+		if (rows && !unmet_type(values, PROPERTY_TEXT_LIST) &&
+		    json_array_size(values) == rows)
+			continue;
+		problem_set(problem,
+			    "its testParameters must be lists of strings, of one length and not "
+			    "empty; mend \"%s\"",
+			    name);
+		return 0;
+	}
+	return rows;
+}
+
+/* Collection */
+
+static bool add_case(struct collector *collector, const struct test_case *written,
+		     const json_t *node)
+{
+	struct test_case *added = ARENA_NEW(collector->arena, struct test_case);
+
+	if (!added)
+		return problem_out_of_memory(collector->problem);
+	*added = *written;
+	added->node = node;
+	added->expanded = node != written->node;
+	added->id = case_text(node, "id").data;
+	*collector->last = added;
+	collector->last = &added->next;
+	return true;
+}
+
+static bool add_expanded(struct collector *collector, const struct test_case *written)
+{
+	json_t *parameters = json_object_get(written->node, "testParameters");
+	struct expansion expansion = {parameters, 0, collector->problem};
+	size_t rows;
+
+	if (written->kind != CASE_MALFORMED || !json_object_size(parameters))
+		return add_case(collector, written, written->node);
+	rows = count_rows(parameters, collector->problem);
+	for (; expansion.row < rows; expansion.row++) {
+		const json_t *node = expand_case(&expansion, collector->arena, written);
+
+		if (!node || !add_case(collector, written, node))
+			return false;
+	}
+	return rows > 0;
+}
+
+static bool is_service(const struct model_shape *shape)
+{
+	return shape->type == MODEL_SERVICE && !model_trait(shape, "smithy.api#mixin");
+}
+
+static bool shapes_include(struct model_shapes shapes, const struct model_shape *shape)
+{
+	for (size_t i = 0; i < shapes.count; i++)
+		if (shapes.items[i] == shape)
+			return true;
+	return false;
+}
+
+static bool service_reaches(const struct model_shape *service, const struct model_shape *shape)
+{
+	for (size_t i = 0; i < service->operations.count; i++) {
+		const struct model_shape *operation = service->operations.items[i];
+
+		if (operation == shape || shapes_include(operation->errors, shape) ||
+		    shapes_include(service->errors, shape))
+			return true;
+	}
+	return false;
+}
+
+/* Services may share a shape and differ in protocol; each then has its own protocol's cases. */
+static bool belongs_elsewhere(const struct model *model, const struct test_case *written)
+{
+	struct model_shapes all = model_all_shapes(model);
+
+	if (model_trait(written->service, written->protocol))
+		return false;
+	for (size_t i = 0; i < all.count; i++)
+		if (is_service(all.items[i]) && model_trait(all.items[i], written->protocol) &&
+		    service_reaches(all.items[i], written->shape))
+			return true;
+	return false;
+}
+
+static bool collect_case(struct collector *collector, struct test_case written, size_t position)
+{
+	smithyd_str key = arena_format(collector->arena, "%zu %d %zu", written.shape->index,
+				       (int)written.kind, position);
+
+	if (!key.data)
+		return problem_out_of_memory(collector->problem);
+	if (table_get(&collector->seen, key) ||
+	    smithyd_str_is(case_text(written.node, "appliesTo"), "client"))
+		return true;
+	if (!check_properties(written.node, common_properties, collector->problem) ||
+	    !check_properties(written.node, kinds[written.kind].properties, collector->problem))
+		return false;
+	written.id = case_text(written.node, "id").data;
+	written.protocol = case_text(written.node, "protocol").data;
+	if (belongs_elsewhere(collector->model, &written))
+		return true;
+	if (!table_put(&collector->seen, collector->arena, key, written.node))
+		return problem_out_of_memory(collector->problem);
+	return add_expanded(collector, &written);
+}
+
+static bool collect_trait(struct collector *collector, struct test_case written)
+{
+	const char *trait = kinds[written.kind].trait;
+	const json_t *list = model_trait(written.shape, trait);
+
+	if (list && !json_is_array(list))
+		return model_shape_problem(written.shape, collector->problem,
+					   "%s must be a list of cases", trait);
+	for (size_t i = 0; i < json_array_size(list); i++) {
+		written.node = json_array_get(list, i);
+		if (!collect_case(collector, written, i)) {
+			struct problem cause = *collector->problem;
+
+			return model_shape_problem(written.shape, collector->problem,
+						   "case %zu of %s: %s", i + 1, trait, cause.text);
+		}
+	}
+	return true;
+}
+
+static bool collect_errors(struct collector *collector, struct test_case written,
+			   struct model_shapes errors)
+{
+	written.kind = CASE_RESPONSE;
+	for (size_t i = 0; i < errors.count; i++) {
+		written.shape = errors.items[i];
+		if (!collect_trait(collector, written))
+			return false;
+	}
+	return true;
+}
+
+static bool collect_service(struct collector *collector, const struct model_shape *service)
+{
+	for (size_t i = 0; i < service->operations.count; i++) {
+		const struct model_shape *operation = service->operations.items[i];
+		struct test_case written = {
+			.service = service, .operation = operation, .shape = operation};
+
+		for (written.kind = 0; written.kind < CASE_KIND_COUNT; written.kind++)
+			if (!collect_trait(collector, written))
+				return false;
+		if (!collect_errors(collector, written, operation->errors) ||
+		    !collect_errors(collector, written, service->errors))
+			return false;
+	}
+	return true;
+}
+
+bool cases_collect(struct arena *arena, const struct model *model,
+		   const struct model_shape *service, struct test_case **first,
+		   struct problem *problem)
+{
+	struct collector collector = {
+		.arena = arena, .model = model, .last = first, .problem = problem};
+	struct model_shapes all = model_all_shapes(model);
+
+	*first = NULL;
+	if (service)
+		return collect_service(&collector, service);
+	for (size_t i = 0; i < all.count; i++)
+		if (is_service(all.items[i]) && !collect_service(&collector, all.items[i]))
+			return false;
+	return true;
+}
