@@ -60,5 +60,6 @@ const struct protocol aws_json_1_1_protocol = {
 	.trait = "aws.protocols#awsJson1_1",
 	.media_type = STR_INIT("application/x-amz-json-1.1"),
 	.error_type_field = ERROR_TYPE_NAME,
+	.answers_with_target = true, /* its specification allows it, and its suite demands it */
 	AWS_JSON,
 };

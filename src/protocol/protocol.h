@@ -41,6 +41,7 @@ struct protocol {
 	bool checks_accept;       /* 406 */
 	bool always_typed;        /* an empty response has Content-Type too */
 	bool amazon;              /* its clients are AWS's, which read X-Amzn-Requestid */
+	bool answers_with_target; /* an output has X-Amz-Target too */
 	bool forbids_renamed_errors;
 
 	enum error_type_field error_type_field;

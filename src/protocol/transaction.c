@@ -89,6 +89,17 @@ static bool write_whole(struct transaction *transaction, const struct member *ro
 	return root->shape->is_unit || protocol->codec->encode(encoder, root, value, type);
 }
 
+static void write_target(struct transaction *transaction)
+{
+	struct buffer *headers = &transaction->response->headers;
+
+	buffer_append_text(headers, "X-Amz-Target: ");
+	buffer_append_text(headers, transaction->endpoint->schema->service->name);
+	buffer_append_char(headers, '.');
+	buffer_append_text(headers, transaction->operation->name);
+	buffer_append_text(headers, "\r\n");
+}
+
 static bool write_output(struct transaction *transaction, struct encoder *encoder,
 			 const void *value)
 {
@@ -97,6 +108,8 @@ static bool write_output(struct transaction *transaction, struct encoder *encode
 
 	if (!transaction->dialect->protocol->http_bindings) {
 		transaction->response->status = 200;
+		if (transaction->dialect->protocol->answers_with_target)
+			write_target(transaction);
 		return write_whole(transaction, &operation->output.root, encoder, value,
 				   (smithyd_str){0});
 	}

@@ -202,6 +202,12 @@ class ProtocolTestsTest(unittest.TestCase):
             ("params/message", "never", "body at /message"),
         ], on="t#Busy")
 
+    def test_only_awsJson1_1_answers_with_the_target(self):
+        case = {"id": "Case", "protocol": "aws.protocols#awsJson1_1", "code": 200,
+                "headers": {"X-Amz-Target": "Shop.Put"}}
+        self.only_this_passes("response", case, [("protocol", AWS, "+ (absent)")],
+                              shapes={"t#Shop": service(AWS, case["protocol"])})
+
     def test_malformed(self):
         self.only_this_passes("malformed", MALFORMED, [
             ("testParameters/name", ["a"], "accepted, as a call of Put"),
