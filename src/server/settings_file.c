@@ -10,6 +10,7 @@
 #include "server/settings_table.h"
 
 #define FILE_SIZE_LIMIT ((size_t)1 << 20)
+#define NO_BREAK_SPACE "\u00a0"
 
 struct reader {
 	struct settings *settings;
@@ -95,14 +96,19 @@ static bool find_value(smithyd_str raw, bool any_text, smithyd_str *value, struc
 	if (str_has_prefix(*value, SMITHYD_STR("\u201c")) ||
 	    str_has_prefix(*value, SMITHYD_STR("\u2018")))
 		return problem_set(problem, "the value starts with a curly quote; use \" or '");
+	if (memmem(raw.data, raw.length, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)))
+		return problem_set(problem,
+				   "there is a no-break space, as in text from a web page; "
+				   "type a plain one, or put quotes around the value");
 	for (size_t i = 1; i < raw.length; i++) {
 		if (!strchr(" \t", raw.data[i - 1]) || !starts_comment(str_skip(raw, i)))
 			continue;
 		if (any_text)
-			return problem_set(problem,
-					   "the %c may start a comment or be part of the value; put "
-					   "quotes around the value",
-					   raw.data[i]);
+			return problem_set(
+				problem,
+				"the %c may start a comment or be part of the value; put "
+				"quotes around the value",
+				raw.data[i]);
 		*value = str_trim(str_make(raw.data, i));
 		break;
 	}

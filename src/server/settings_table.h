@@ -58,7 +58,7 @@ const struct setting *setting_find(smithyd_str name, struct problem *problem);
 /* Whether the source being read has already set a row. */
 bool settings_has_given(const struct settings *settings, const struct setting *setting);
 
-/* As settings_set, with relative paths starting from `folder`. The problem does not name the row. */
+/* As settings_set, with relative paths starting from `folder`. The problem names no row. */
 bool settings_apply(struct settings *settings, const struct setting *setting, smithyd_str text,
 		    smithyd_str folder, struct problem *problem);
 

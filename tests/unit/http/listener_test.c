@@ -38,7 +38,7 @@ TEST_EACH(a_malformed_address_is_refused, bad_addresses)
 /* Starts a connection, and says whether its handshake ends within the time. */
 static bool reaches(const struct listener *listener, int milliseconds)
 {
-	struct sockaddr_storage address;
+	struct sockaddr_storage address = {0};
 	socklen_t size = sizeof(address);
 	int fd;
 

@@ -291,6 +291,7 @@ static const char *const bad_files[][2] = {
 	{"[plugin]\na = \u201cb\u201d", ":2: a: the value starts with a curly quote"},
 	{"[plugin]\na-b = 1\nA_B = 2", ":3: A_B is set twice"},
 	{"[plugin]\na b = 1", ":2: expected KEY=VALUE"},
+	{"model =\u00a0/a", ":1: model: there is a no-break space"},
 	{"config = other", ":1: one settings file cannot name another"},
 };
 
