@@ -1,0 +1,105 @@
+/* Prepares the process for serving, and serves in it when there is to be no supervisor. */
+#include "server/serve.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "server/crash.h"
+#include "server/signals.h"
+#include "server/supervisor.h"
+#include "server/systemd.h"
+
+/* Otherwise a client's socket could take the place of the log. */
+static void fill_standard_descriptors(void)
+{
+	int fd;
+
+	do
+		fd = open("/dev/null", O_RDWR);
+	while (fd >= 0 && fd <= STDERR_FILENO);
+	if (fd >= 0)
+		close(fd);
+}
+
+static void raise_descriptor_limit(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit) < 0)
+		return;
+	limit.rlim_cur = limit.rlim_max;
+	setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+static void wait_for_stop(int signals)
+{
+	for (unsigned requests = 0; !(requests & SIGNALS_STOP);) {
+		poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1, -1);
+		requests = signals_take();
+		if (requests & SIGNALS_RELOAD)
+			log_warning("SIGHUP is ignored: reloading needs the supervisor");
+	}
+}
+
+static bool serve_generation(struct launch *launch, struct generation *generation,
+			     struct problem *problem)
+{
+	struct sockets *sockets = &generation->sockets;
+	struct server *server;
+
+	crash_watch(NULL, NULL);
+	if (!generation_open_plugins(generation, launch->builtins, true, problem))
+		return false;
+	signals_set_patient(true);
+	if (!sockets_open(sockets, &generation->settings, &launch->inherited, problem) ||
+	    !(server = generation_serve(generation, problem)))
+		return false;
+	sockets_announce(sockets, &generation->settings, &no_sockets);
+	systemd_notify_ready();
+
+	wait_for_stop(launch->signals);
+	systemd_notify_stopping();
+	sockets_shut(sockets, &no_sockets);
+	signals_set_patient(false);
+	log_info("stopping");
+	if (!server_stop(server, SERVER_STOPPING)) {
+		sockets_close(sockets, &no_sockets);
+		generation_abandon();
+	}
+	return true;
+}
+
+static bool serve_alone(struct launch *launch, struct problem *problem)
+{
+	struct generation *generation;
+	bool done;
+
+	if (launch->settings->watch)
+		return problem_set(problem, "--watch needs the supervisor; drop --no-supervisor");
+	generation = generation_load(launch->settings, problem);
+	done = generation && serve_generation(launch, generation, problem);
+	generation_free(generation, &no_sockets);
+	return done;
+}
+
+bool serve_run(struct settings *settings, const struct settings_sources *sources,
+	       const struct builtins *builtins, struct problem *problem)
+{
+	struct launch launch = {.settings = settings, .sources = sources, .builtins = builtins};
+	bool json = settings->log_format == LOG_FORMAT_JSON;
+	bool done;
+
+	fill_standard_descriptors();
+	raise_descriptor_limit();
+	log_configure(settings->log_level, settings->log_format);
+	done = systemd_take_sockets(&launch.inherited, problem) &&
+	       (launch.signals = signals_catch(settings->supervisor, problem)) >= 0 &&
+	       (settings->supervisor ? supervisor_run : serve_alone)(&launch, problem);
+	sockets_close(&launch.inherited, &no_sockets);
+	/* What stops a start-up reads best as a compiler's message does. */
+	if (!done && !json)
+		log_configure(LOG_LEVEL_ERROR, LOG_FORMAT_PLAIN);
+	return done;
+}

@@ -1,0 +1,14 @@
+/* Serving as a program does: it takes over the process, with its signals and its log. */
+#ifndef SERVER_SERVE_H
+#define SERVER_SERVE_H
+
+#include "server/generation.h"
+
+/*
+ * Serves until a signal says to stop, under a supervisor unless the settings say otherwise. It may
+ * take the settings, as generation_load does; `sources` are where they came from.
+ */
+bool serve_run(struct settings *settings, const struct settings_sources *sources,
+	       const struct builtins *builtins, struct problem *problem);
+
+#endif

@@ -1,0 +1,162 @@
+/* Keeps listening sockets open from one generation to the next. */
+#include "server/sockets.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+/* For handshakes that are under way to complete: many round trips to a proxy nearby. */
+#define SETTLE_NANOSECONDS (20L * 1000 * 1000)
+
+const struct sockets no_sockets;
+
+static bool shares(const struct sockets *sockets, const struct socket_entry *entry)
+{
+	for (size_t i = 0; i < sockets->count; i++)
+		if (strcmp(sockets->entries[i].listener.name, entry->listener.name) == 0)
+			return true;
+	return false;
+}
+
+static bool make_room(struct sockets *sockets, size_t more, struct problem *problem)
+{
+	struct socket_entry *entries =
+		realloc(sockets->entries, (sockets->count + more) * sizeof(*entries));
+
+	if (!entries)
+		return problem_out_of_memory(problem);
+	sockets->entries = entries;
+	return true;
+}
+
+bool sockets_add(struct sockets *sockets, struct socket_entry entry, struct problem *problem)
+{
+	if (!make_room(sockets, 1, problem)) {
+		close(entry.listener.fd);
+		return false;
+	}
+	sockets->entries[sockets->count++] = entry;
+	return true;
+}
+
+/* Copies the sockets that were opened for `origin`, which is compared as a pointer. */
+static bool share(struct sockets *sockets, const struct sockets *previous, const char *origin,
+		  const char *address, bool admin, struct problem *problem)
+{
+	for (size_t i = 0; i < previous->count; i++) {
+		struct socket_entry entry = previous->entries[i];
+
+		if (entry.address != origin || entry.admin != admin)
+			continue;
+		entry.address = address;
+		if ((entry.listener.fd = fcntl(entry.listener.fd, F_DUPFD_CLOEXEC, 0)) < 0)
+			return problem_set(problem, "cannot keep %s: %s", entry.listener.name,
+					   strerror(errno));
+		if (!sockets_add(sockets, entry, problem))
+			return false;
+	}
+	return true;
+}
+
+static bool open_address(struct sockets *sockets, const struct sockets *previous,
+			 const char *address, bool admin, unsigned mode, struct problem *problem)
+{
+	struct listener opened[LISTENER_MOST_FOR_ADDRESS];
+	size_t count;
+
+	for (size_t i = 0; i < previous->count; i++) {
+		const struct socket_entry *old = &previous->entries[i];
+
+		/* With port 0, an address may be listed twice and stand for two sockets. */
+		if (old->admin == admin && strcmp(old->address, address) == 0 &&
+		    !shares(sockets, old))
+			return share(sockets, previous, old->address, address, admin, problem);
+	}
+	if (!make_room(sockets, COUNT_OF(opened), problem))
+		return false;
+	count = listener_open(opened, address, mode, problem);
+	for (size_t i = 0; i < count; i++)
+		sockets->entries[sockets->count++] =
+			(struct socket_entry){opened[i], address, admin};
+	return count > 0;
+}
+
+static bool open_kind(struct sockets *sockets, const struct settings *settings,
+		      const struct sockets *previous, bool admin, struct problem *problem)
+{
+	const struct string_list *addresses = admin ? &settings->admin_listen : &settings->listen;
+	size_t before = sockets->count;
+
+	if (!share(sockets, previous, NULL, NULL, admin, problem))
+		return false;
+	if (sockets->count > before)
+		return true;
+	for (size_t i = 0; i < addresses->count; i++)
+		if (!open_address(sockets, previous, addresses->items[i], admin,
+				  settings->socket_mode, problem))
+			return false;
+	return admin || addresses->count ||
+	       problem_set(problem, "listen is empty; give it an address");
+}
+
+bool sockets_open(struct sockets *sockets, const struct settings *settings,
+		  const struct sockets *previous, struct problem *problem)
+{
+	return open_kind(sockets, settings, previous, false, problem) &&
+	       open_kind(sockets, settings, previous, true, problem);
+}
+
+static void log_new(const struct sockets *sockets, const struct sockets *previous, bool admin)
+{
+	for (size_t i = 0; i < sockets->count; i++) {
+		const struct socket_entry *entry = &sockets->entries[i];
+
+		if (entry->admin == admin && !shares(previous, entry))
+			log_info("%slistening on %s%s", admin ? "admin " : "",
+				 entry->listener.tcp ? "http://" : "", entry->listener.name);
+	}
+}
+
+void sockets_announce(const struct sockets *sockets, const struct settings *settings,
+		      const struct sockets *previous)
+{
+	for (size_t i = 0; i < sockets->count; i++)
+		listener_set_mode(&sockets->entries[i].listener, settings->socket_mode);
+	log_new(sockets, previous, true);
+	log_new(sockets, previous, false);
+}
+
+void sockets_shut(struct sockets *sockets, const struct sockets *kept)
+{
+	struct timespec settle = {0};
+
+	for (size_t i = 0; i < sockets->count; i++) {
+		struct socket_entry *entry = &sockets->entries[i];
+
+		if (entry->admin || entry->listener.fd < 0 || shares(kept, entry))
+			continue;
+		listener_shut(&entry->listener);
+		listener_close(&entry->listener);
+		settle.tv_nsec = SETTLE_NANOSECONDS;
+	}
+	while (settle.tv_nsec && nanosleep(&settle, &settle) < 0 && errno == EINTR)
+		continue;
+}
+
+void sockets_close(struct sockets *sockets, const struct sockets *kept)
+{
+	for (size_t i = 0; i < sockets->count; i++) {
+		struct socket_entry *entry = &sockets->entries[i];
+
+		if (entry->listener.fd < 0)
+			continue;
+		if (shares(kept, entry))
+			close(entry->listener.fd);
+		else
+			listener_close(&entry->listener);
+	}
+	free(sockets->entries);
+	*sockets = no_sockets;
+}

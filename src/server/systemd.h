@@ -1,0 +1,15 @@
+/* systemd's two small protocols, spoken without libsystemd. Elsewhere these do nothing. */
+#ifndef SERVER_SYSTEMD_H
+#define SERVER_SYSTEMD_H
+
+#include "server/sockets.h"
+
+/* Adds the sockets of sd_listen_fds(3) to the set, and unsets their variables. */
+bool systemd_take_sockets(struct sockets *sockets, struct problem *problem);
+
+/* The notices of sd_notify(3). A reload ends in "ready", whether or not it succeeded. */
+void systemd_notify_ready(void);
+void systemd_notify_reloading(void);
+void systemd_notify_stopping(void);
+
+#endif

@@ -1,0 +1,94 @@
+/*
+ * Watches by polling. Unlike inotify, that follows a path whatever becomes of it (an editor's
+ * rename, a build folder made anew, a link turned elsewhere) and works on a container's mounts.
+ */
+#include "server/watch.h"
+
+#include <fts.h>
+#include <sys/stat.h>
+
+#include "base/hash.h"
+
+static bool is_model_file(const char *name)
+{
+	const char *extension = strrchr(name, '.');
+
+	return extension && (strcmp(extension, ".smithy") == 0 || strcmp(extension, ".json") == 0);
+}
+
+static uint64_t hash_file(const FTSENT *file)
+{
+	const struct stat *status = file->fts_statp;
+	const int64_t facts[] = {(int64_t)status->st_ino, status->st_size, status->st_ctim.tv_sec,
+				 status->st_ctim.tv_nsec};
+	uint64_t path = hash_stable(HASH_STABLE_START, file->fts_path, file->fts_pathlen);
+
+	return hash_keyed(&(struct hash_key){{0}}, path, facts, sizeof(facts));
+}
+
+static uint64_t hash_files(char *const *paths)
+{
+	FTS *walk = fts_open(paths, FTS_LOGICAL | FTS_NOCHDIR, NULL);
+	uint64_t sum = 0;
+
+	if (!walk)
+		return 0;
+	for (FTSENT *file; (file = fts_read(walk));) {
+		bool named = file->fts_level == FTS_ROOTLEVEL;
+
+		if (!named && file->fts_name[0] == '.')
+			fts_set(walk, file, FTS_SKIP);
+		else if (file->fts_info == FTS_F && (named || is_model_file(file->fts_name)))
+			sum += hash_file(file);
+	}
+	fts_close(walk);
+	return sum;
+}
+
+static bool add_paths(struct watch *watch, size_t *count, const char *const *paths, size_t more)
+{
+	for (size_t i = 0; i < more; i++) {
+		smithyd_str copy = arena_copy(&watch->arena, smithyd_str_from(paths[i]));
+
+		if (!(watch->paths[(*count)++] = (char *)copy.data))
+			return false;
+	}
+	return true;
+}
+
+void watch_follow(struct watch *watch, const struct settings *settings)
+{
+	const struct string_list *models = &settings->models;
+	const struct string_list *plugins = &settings->plugins;
+	size_t count = 0;
+
+	watch_free(watch);
+	if (!settings->watch)
+		return;
+	watch->paths = ARENA_ARRAY(&watch->arena, char *, models->count + plugins->count + 2);
+	if (!watch->paths || !add_paths(watch, &count, models->items, models->count) ||
+	    !add_paths(watch, &count, plugins->items, plugins->count) ||
+	    !add_paths(watch, &count, &settings->config, settings->config != NULL)) {
+		log_warning("out of memory; files are not watched until the next reload");
+		watch_free(watch);
+		return;
+	}
+	watch->loaded = watch->seen = hash_files(watch->paths);
+}
+
+bool watch_poll(struct watch *watch)
+{
+	uint64_t before = watch->seen;
+
+	watch->seen = hash_files(watch->paths);
+	if (watch->seen != before || watch->seen == watch->loaded)
+		return false;
+	watch->loaded = watch->seen;
+	return true;
+}
+
+void watch_free(struct watch *watch)
+{
+	arena_free(&watch->arena);
+	*watch = (struct watch){0};
+}
