@@ -36,8 +36,6 @@ static void print_bytes(struct buffer *out, smithyd_str bytes)
 	buffer_append_char(out, '\'');
 }
 
-static void print_tree(struct buffer *out, const struct tree *tree);
-
 static void print_parts(struct buffer *out, const struct tree *tree, const char *brackets)
 {
 	buffer_append_char(out, brackets[0]);
@@ -46,13 +44,13 @@ static void print_parts(struct buffer *out, const struct tree *tree, const char 
 			print_text(out, part->key);
 			buffer_append_text(out, ": ");
 		}
-		print_tree(out, part);
+		tree_print(out, part);
 		buffer_append_text(out, part->next ? ", " : "");
 	}
 	buffer_append_char(out, brackets[1]);
 }
 
-static void print_tree(struct buffer *out, const struct tree *tree)
+void tree_print(struct buffer *out, const struct tree *tree)
 {
 	if (!tree) {
 		buffer_append_text(out, "(absent)");
@@ -90,9 +88,9 @@ static void differ(struct comparison *comparison, const struct step *step, const
 	buffer_format(out, "  %s", comparison->subject);
 	print_path(out, step);
 	buffer_format(out, "%s\n    - ", remark);
-	print_tree(out, expected);
+	tree_print(out, expected);
 	buffer_append_text(out, "\n    + ");
-	print_tree(out, actual);
+	tree_print(out, actual);
 	buffer_append_char(out, '\n');
 }
 

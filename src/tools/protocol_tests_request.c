@@ -208,8 +208,9 @@ static void supply(const struct draft *draft, smithyd_str name, smithyd_str valu
 	json_array_foreach(
 		json_object_get(draft->node, "forbidHeaders"), index,
 		forbidden) if (str_equal_ignoring_case(node_string(forbidden), name)) return;
-	draft->out->failed |= !value.data;
-	if (!case_header(draft->node, name).data)
+	if (!value.data)
+		draft->out->failed = true;
+	else if (!case_header(draft->node, name).data)
 		write_header(draft, name, value);
 }
 

@@ -105,16 +105,6 @@ static smithyd_str text_of(const struct member *member, const void *value)
 	return known ? known->text : SMITHYD_STR("(no value of the enum)");
 }
 
-/* A map entry's key. A @structurePattern key has no one text, so the shape's name stands in. */
-static smithyd_str key_of(const struct shape *map, const void *entry)
-{
-	const struct member *key = &map->members[0];
-
-	if (kind_is_record(key->kind))
-		return smithyd_str_from(key->shape->name);
-	return text_of(key, slot_in(entry, key));
-}
-
 static bool read_scalar(struct arena *arena, struct tree *tree, const struct member *member,
 			const void *value)
 {
@@ -164,6 +154,24 @@ static const void *member_value(const struct member *member, const void *contain
 	return member->size ? slot_value(member, slot_in(container, member)) : container;
 }
 
+/* A map entry's key. That of a @structurePattern is a structure, and is printed as one. */
+static bool read_key(struct arena *arena, const struct member *key, const void *entry,
+		     smithyd_str *text, struct problem *problem)
+{
+	struct buffer printed = {0};
+	struct tree tree = {0};
+
+	if (!tree_from_value(arena, &tree, key, member_value(key, entry), problem))
+		return false;
+	*text = tree.text;
+	if (tree.type != TREE_TEXT) {
+		tree_print(&printed, &tree);
+		*text = printed.failed ? (smithyd_str){0} : arena_copy(arena, buffer_str(&printed));
+		buffer_free(&printed);
+	}
+	return text->data || problem_out_of_memory(problem);
+}
+
 static bool read_collection(struct arena *arena, struct tree *tree, const struct shape *shape,
 			    struct collection collection, struct problem *problem)
 {
@@ -172,9 +180,11 @@ static bool read_collection(struct arena *arena, struct tree *tree, const struct
 	tree->type = shape->kind == SMITHYD_KIND_MAP ? TREE_MAP : TREE_LIST;
 	for (size_t i = 0; i < collection.count; i++) {
 		const void *element = collection_at(shape, collection, i);
-		smithyd_str key =
-			tree->type == TREE_MAP ? key_of(shape, element) : (smithyd_str){0};
+		smithyd_str key = {0};
 
+		if (tree->type == TREE_MAP &&
+		    !read_key(arena, shape->members, element, &key, problem))
+			return false;
 		if (!add_value(arena, tree, key, member, member_value(member, element), problem))
 			return false;
 	}
@@ -225,14 +235,16 @@ static void mark_collection(struct tree *tree, const struct shape *shape,
 			    struct collection collection, const struct codec_rules *rules)
 {
 	const struct member *member = &shape->members[shape->member_count - 1];
+	const struct member *key = &shape->members[0];
+	bool keyed = shape->kind == SMITHYD_KIND_MAP && !kind_is_record(key->kind);
 	struct tree *item = tree->first;
 
 	for (size_t i = 0; i < collection.count && item; i++, item = item->next) {
 		const void *element = collection_at(shape, collection, i);
-		bool keyed = shape->kind == SMITHYD_KIND_MAP;
+		struct tree *part =
+			keyed ? tree_find(tree, text_of(key, slot_in(element, key))) : item;
 
-		tree_mark_order(keyed ? tree_find(tree, key_of(shape, element)) : item, member,
-				member_value(member, element), rules);
+		tree_mark_order(part, member, member_value(member, element), rules);
 	}
 }
 

@@ -65,6 +65,9 @@ bool tree_from_value(struct arena *arena, struct tree *tree, const struct member
 void tree_mark_order(struct tree *tree, const struct member *member, const void *value,
 		     const struct codec_rules *rules);
 
+/* Appends a tree, or NULL, on one line: as JSON, with CBOR's notation for what JSON lacks. */
+void tree_print(struct buffer *out, const struct tree *tree);
+
 /*
  * Whether two trees are the same value: numbers exactly, maps in any order unless `expected` says
  * otherwise. Appends each difference to `report`, headed by `subject` and its path.

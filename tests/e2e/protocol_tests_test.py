@@ -282,6 +282,19 @@ class ProtocolTestsTest(unittest.TestCase):
             self.only_this_passes(kind, case, [
                 ("params/ranked", {"a": 2, "b": 1}, "the order of keys matters")])
 
+    def test_keys_that_are_structures(self):
+        shapes = {
+            "t#Loose": {"type": "map", "key": member("t#Key"), "value": member("Integer")},
+            "t#Key": {"type": "string", "traits": {
+                "alloy#structurePattern": {"pattern": "n-{n}", "target": "t#Parts"}}},
+            "t#Parts": {"type": "structure", "members": {"n": member("Integer", required={})}},
+        }
+        case = {"id": "Case", "protocol": ALLOY, "method": "POST", "uri": "/put",
+                "body": '{"loose": {"n-1": 0, "n-2": 0}}',
+                "params": {"loose": {"n-2": 0, "n-1": 0}}}
+        self.only_this_passes("request", case, [
+            ("params/loose", {"n-2": 0, "n-3": 0}, 'input at /loose/{"n": 3}')], shapes=shapes)
+
     def test_raw_payloads_are_compared_by_bytes(self):
         case = {"id": "Case", "protocol": REST, "code": 200, "body": "{ }",
                 "params": {"bytes": "{ }"}}
