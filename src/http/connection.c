@@ -58,7 +58,7 @@ static void destroy(struct connection *connection)
 {
 	struct http_loop *loop = connection->loop;
 
-	if (connection->phase == PHASE_SERVING)
+	if (connection->exchange && connection->phase == PHASE_SERVING)
 		connection_abandon(connection);
 	connection_go_on(connection, NULL, PHASE_IDLE);
 	deadline_stop(&connection->wait);

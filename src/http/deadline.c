@@ -6,15 +6,15 @@
 
 #include "base/compiler.h"
 
-#define NEVER UINT64_MAX
+#define NEVER INT64_MAX
 
 /* The coarse clock is a few milliseconds off at most, and is read with no system call. */
-static uint64_t milliseconds_now(void)
+static int64_t milliseconds_now(void)
 {
 	struct timespec now;
 
 	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-	return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+	return (int64_t)now.tv_sec * 1000 + (int64_t)now.tv_nsec / 1000000;
 }
 
 static struct deadline *oldest(const struct deadline_queue *queue)
@@ -22,16 +22,16 @@ static struct deadline *oldest(const struct deadline_queue *queue)
 	return CONTAINER_OF(queue->deadlines.next, struct deadline, link);
 }
 
-static uint64_t first_due(const struct deadline_queue *queue)
+static int64_t first_due(const struct deadline_queue *queue)
 {
 	return list_is_empty(&queue->deadlines) ? NEVER : oldest(queue)->started + queue->duration;
 }
 
 /* If libevent has no memory for the timer, the next deadline to be started tries again. */
-static COLD void set_alarm(struct deadlines *deadlines, uint64_t now)
+static COLD void set_alarm(struct deadlines *deadlines, int64_t now)
 {
-	uint64_t due = NEVER;
-	uint64_t wait;
+	int64_t due = NEVER;
+	int64_t wait;
 
 	for (size_t kind = 0; kind < TIMEOUT_COUNT; kind++)
 		if (first_due(&deadlines->queues[kind]) < due)
@@ -48,7 +48,7 @@ static COLD void set_alarm(struct deadlines *deadlines, uint64_t now)
 static void on_alarm(evutil_socket_t fd, short events, void *data)
 {
 	struct deadlines *deadlines = data;
-	uint64_t now = milliseconds_now();
+	int64_t now = milliseconds_now();
 
 	(void)fd;
 	(void)events;
@@ -101,7 +101,7 @@ void deadline_start(struct deadlines *deadlines, struct deadline *deadline, enum
 		set_alarm(deadlines, deadline->started);
 }
 
-uint64_t deadline_age(const struct deadline *deadline)
+int64_t deadline_age(const struct deadline *deadline)
 {
 	return milliseconds_now() - deadline->started;
 }

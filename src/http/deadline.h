@@ -30,7 +30,7 @@ enum timeout {
 /* All zero while it is stopped. */
 struct deadline {
 	struct link link;
-	uint64_t started;
+	int64_t started;
 	enum timeout kind;
 };
 
@@ -46,7 +46,7 @@ struct deadline_queue {
 struct deadlines {
 	struct deadline_queue queues[TIMEOUT_COUNT];
 	struct event *timer;
-	uint64_t alarm; /* when the timer fires; UINT64_MAX if it is not set */
+	int64_t alarm; /* when the timer fires; INT64_MAX if it is not set */
 };
 
 /* Every duration is 0 at first. False when memory runs out. */
@@ -69,7 +69,7 @@ static inline void deadline_stop(struct deadline *deadline)
 }
 
 /* The milliseconds since a deadline was started. */
-uint64_t deadline_age(const struct deadline *deadline);
+int64_t deadline_age(const struct deadline *deadline);
 
 /* The deadline of that kind that was started last, or NULL. */
 static inline struct deadline *deadlines_newest(struct deadlines *deadlines, enum timeout kind)

@@ -137,19 +137,19 @@ void exchange_end_unsent(struct exchange *exchange)
 	exchange_let_go(exchange);
 }
 
-void http_exchange_release(struct http_exchange *shared)
+void http_exchange_release(struct http_exchange *exchange)
 {
-	struct exchange *exchange = exchange_from(shared);
-	struct progress *progress = &exchange->progress;
+	struct exchange *inner = exchange_from(exchange);
+	struct progress *progress = &inner->progress;
 
 	assert(progress->held && progress->answered && !progress->pulling);
 	progress->held = false;
 	progress->released = true;
-	if (exchange->connection) {
-		if (!exchange->connection->running)
-			exchange_clean_up(exchange);
+	if (inner->connection) {
+		if (!inner->connection->running)
+			exchange_clean_up(inner);
 	} else if (!progress->calling) {
-		enter_pool(exchange);
+		enter_pool(inner);
 	}
 }
 
@@ -172,7 +172,7 @@ void exchange_retire(struct deadline *spare, enum timeout kind)
 /* A callback or a clean-up may answer or release other orphans, so the lists are read afresh. */
 void exchange_free_all(struct http_loop *loop)
 {
-	struct deadline *spare;
+	struct link *pool = &loop->deadlines.queues[TIMEOUT_SPARE].deadlines;
 	struct link *link;
 
 	for (;;) {
@@ -180,8 +180,8 @@ void exchange_free_all(struct http_loop *loop)
 			exchange_end_unsent(CONTAINER_OF(link, struct exchange, link));
 		else if ((link = list_pop(&loop->orphans)))
 			exchange_free(CONTAINER_OF(link, struct exchange, link));
-		else if ((spare = deadlines_newest(&loop->deadlines, TIMEOUT_SPARE)))
-			exchange_free(leave_pool(spare));
+		else if ((link = list_pop(pool)))
+			exchange_free(CONTAINER_OF(link, struct exchange, spare.link));
 		else
 			return;
 	}

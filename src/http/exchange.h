@@ -21,8 +21,8 @@ struct progress {
 	/* A streamed body. */
 	bool taking;
 	bool taken_whole;
-	size_t taken;        /* since body_timeout was last renewed */
-	uint64_t body_waits; /* the milliseconds of it that earlier waits have used */
+	size_t taken;       /* since body_timeout was last renewed */
+	int64_t body_waits; /* the milliseconds of it that earlier waits have used */
 
 	/* An answer in pieces. */
 	bool pulling; /* `pulls_ended` is owed */

@@ -28,6 +28,22 @@ static size_t send_parts(struct connection *connection, smithyd_str first, smith
 	return 0;
 }
 
+/* Puts in the output what is left of a body that was written behind it. */
+static void keep_unsent(struct connection *connection, smithyd_str body)
+{
+	struct exchange *exchange = connection->exchange;
+	struct buffer *output = &exchange->output;
+
+	if (exchange->sent >= output->length) {
+		body = str_skip(body, exchange->sent - output->length);
+		buffer_clear(output);
+		exchange->sent = 0;
+	}
+	buffer_append_str(output, body);
+	if (output->failed)
+		connection_cut(connection);
+}
+
 /* Writes the output and then `body`, and keeps in the output what the socket does not take. */
 static bool flush_with(struct connection *connection, smithyd_str body)
 {
@@ -49,15 +65,9 @@ static bool flush_with(struct connection *connection, smithyd_str body)
 		return true;
 	}
 
-	if (sent >= output->length) {
-		body = str_skip(body, sent - output->length);
-		buffer_clear(output);
-		sent = 0;
-	}
 	exchange->sent = sent;
-	buffer_append_str(output, body);
-	if (output->failed)
-		connection_cut(connection);
+	if (body.data)
+		keep_unsent(connection, body);
 	connection->blocked = true;
 	if (connection->write.kind == TIMEOUT_NONE)
 		deadline_start(&connection->loop->deadlines, &connection->write, TIMEOUT_WRITE);
@@ -136,14 +146,14 @@ void output_refuse(struct connection *connection)
 	connection_abandon(connection);
 }
 
-void http_exchange_answer(struct http_exchange *shared)
+void http_exchange_answer(struct http_exchange *exchange)
 {
-	struct exchange *exchange = exchange_from(shared);
-	struct connection *connection = exchange->connection;
+	struct exchange *inner = exchange_from(exchange);
+	struct connection *connection = inner->connection;
 
-	if (unlikely(exchange->progress.answered))
+	if (unlikely(inner->progress.answered))
 		return;
-	output_response(connection, &shared->response, parser_is_complete(&exchange->parser));
+	output_response(connection, &exchange->response, parser_is_complete(&inner->parser));
 	if (!connection->running) {
 		output_flush(connection);
 		connection_schedule(connection);

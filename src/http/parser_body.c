@@ -1,6 +1,9 @@
 /* Reading a request's body. Chunks are joined in place, so that it is always one run of bytes. */
 #include "http/parser.h"
 
+/* Stands in `last_framing` for a chunk's data. llhttp refuses this byte in the framing itself. */
+#define AFTER_DATA '\1'
+
 static enum parser_result check_size(struct parser *parser)
 {
 	const struct http_limits *limits = parser->limits;
@@ -53,9 +56,11 @@ enum parser_result parser_limit_body(struct parser *parser, bool streamed)
 	return check_size(parser);
 }
 
-/* Some versions of llhttp let folds and a bare CR or LF through, in extensions and trailers. */
+/* Some builds of llhttp let through folds, a bare CR or LF, and any two bytes after the data. */
 static bool may_follow(char last, char next)
 {
+	if (last == AFTER_DATA)
+		return next == '\r';
 	if (last == '\n' && (next == ' ' || next == '\t'))
 		return false;
 	return (last == '\r') == (next == '\n');
@@ -93,7 +98,7 @@ static void read_data(struct parser *parser)
 		llhttp_execute(&parser->llhttp, data, count);
 		memmove(parser->input + parser->body_end, data, count);
 		message->framing_size = 0;
-		message->last_framing = '\0';
+		message->last_framing = AFTER_DATA;
 	}
 	message->remaining -= count;
 	parser->parsed += count;

@@ -202,7 +202,7 @@ static enum parser_result split_request_line(struct parser *parser, struct reque
 	return PARSER_DONE;
 }
 
-/* Takes one line from `lines`. Some versions of llhttp let folds and a bare CR or LF through. */
+/* Takes one line. Some builds of llhttp let through folds, a bare CR or LF, and spaces in names. */
 static bool split_header(struct parser *parser, smithyd_str *lines, struct header *header)
 {
 	smithyd_str line = str_split(lines, '\n');
@@ -212,7 +212,8 @@ static bool split_header(struct parser *parser, smithyd_str *lines, struct heade
 		return false;
 	line.length--;
 	name = str_split(&line, ':');
-	if (!line.data || !name.length || str_trim(name).length != name.length)
+	if (!line.data || !name.length || name.data[0] == '\t' ||
+	    memchr(name.data, ' ', name.length))
 		return false;
 	*header = (struct header){terminate(parser, name), terminate(parser, str_trim(line))};
 	return true;

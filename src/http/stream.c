@@ -80,16 +80,16 @@ bool stream_offer(struct connection *connection)
 	return true;
 }
 
-void http_exchange_read(struct http_exchange *shared)
+void http_exchange_read(struct http_exchange *exchange)
 {
-	struct exchange *exchange = exchange_from(shared);
-	struct connection *connection = exchange->connection;
+	struct exchange *inner = exchange_from(exchange);
+	struct connection *connection = inner->connection;
 
-	if (!shared->streamed || exchange->progress.taking || !connection ||
+	if (!exchange->streamed || inner->progress.taking || !connection ||
 	    connection->phase != PHASE_SERVING)
 		return;
-	exchange->progress.taking = true;
-	output_continue(exchange);
+	inner->progress.taking = true;
+	output_continue(inner);
 	connection_schedule(connection);
 }
 
@@ -179,36 +179,36 @@ bool stream_pull(struct connection *connection)
 	return true;
 }
 
-void http_exchange_answer_in_pieces(struct http_exchange *shared, int64_t length)
+void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t length)
 {
-	struct exchange *exchange = exchange_from(shared);
-	struct connection *connection = exchange->connection;
-	const struct response *response = writer_sendable(&shared->response);
+	struct exchange *inner = exchange_from(exchange);
+	struct connection *connection = inner->connection;
+	const struct response *response = writer_sendable(&exchange->response);
 	bool may_read_on = response->status < 300;
 
-	exchange->progress.pulling = true;
-	if (exchange->progress.answered) {
+	inner->progress.pulling = true;
+	if (inner->progress.answered) {
 		if (!connection)
-			exchange_mark_unsent(exchange);
+			exchange_mark_unsent(inner);
 		return;
 	}
-	if (response != &shared->response)
+	if (response != &exchange->response)
 		length = 0;
 	/* The owner may want the body yet, and the client cannot be told so behind this head. */
 	if (may_read_on)
-		output_continue(exchange);
+		output_continue(inner);
 	if (output_head(connection, response, length,
-			may_read_on || parser_is_complete(&exchange->parser)))
-		exchange->progress.unpulled = length;
+			may_read_on || parser_is_complete(&inner->parser)))
+		inner->progress.unpulled = length;
 	connection_schedule(connection);
 }
 
-void http_exchange_wake(struct http_exchange *shared)
+void http_exchange_wake(struct http_exchange *exchange)
 {
-	struct exchange *exchange = exchange_from(shared);
+	struct exchange *inner = exchange_from(exchange);
 
-	if (!exchange->progress.pull_waits || !exchange->connection)
+	if (!inner->progress.pull_waits || !inner->connection)
 		return;
-	exchange->progress.pull_waits = false;
-	connection_schedule(exchange->connection);
+	inner->progress.pull_waits = false;
+	connection_schedule(inner->connection);
 }
