@@ -158,10 +158,15 @@ static bool check_link(struct assembly *assembly, const struct model_shape *shap
 
 static bool check_shape(struct assembly *assembly, struct definition *definition)
 {
+	const struct model_shape *shape = &definition->shape;
+
+	if (model_is_unit(shape) && (shape->type != MODEL_STRUCTURE || shape->member_count))
+		return model_shape_problem(shape, assembly->problem,
+					   "must be an empty structure; remove this definition");
 	for (size_t i = 0; i < definition->links.count; i++)
-		if (!check_link(assembly, &definition->shape, &definition->links.items[i]))
+		if (!check_link(assembly, shape, &definition->links.items[i]))
 			return false;
-	return check_members(assembly, &definition->shape);
+	return check_members(assembly, shape);
 }
 
 static struct definition *next_resource(const struct definition *from, size_t *cursor)

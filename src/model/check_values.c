@@ -1,5 +1,4 @@
 /* Checks each trait's value, as it was written, against the shape that defines the trait. */
-#include "base/number.h"
 #include "base/utf8.h"
 #include "model/assembly.h"
 #include "model/shape_id.h"
@@ -119,11 +118,11 @@ static bool check_enum(struct inspection *inspection, const struct model_shape *
 }
 
 static bool check_value(struct inspection *inspection, const struct model_shape *shape,
-			json_t *value);
+			const json_t *value);
 
 /* Checks what a value holds under a key, or if that is absent at an index. */
 static bool check_part(struct inspection *inspection, const struct model_member *member,
-		       smithyd_str key, size_t index, json_t *value)
+		       smithyd_str key, size_t index, const json_t *value)
 {
 	size_t path_length = inspection->path.length;
 	bool ok;
@@ -140,24 +139,8 @@ static bool check_part(struct inspection *inspection, const struct model_member 
 	return ok;
 }
 
-/* A big number may be written as a string. The layers above get it as a number. */
-static bool unquote_number(struct inspection *inspection, json_t *object, struct node_entry *entry)
-{
-	smithyd_str text = node_string(entry->value);
-	struct number_result number;
-
-	if (!text.length)
-		return true;
-	number = number_scan(text.data, text.data + text.length);
-	if (number.status == NUMBER_MALFORMED || number.end != text.data + text.length)
-		return true;
-	entry->value = node_new_number(text);
-	return assembly_has(inspection->assembly,
-			    json_object_iter_set_new(object, entry->position, entry->value) == 0);
-}
-
 static bool check_entry(struct inspection *inspection, const struct model_shape *shape,
-			json_t *object, struct node_entry *entry)
+			const struct node_entry *entry)
 {
 	struct spelling key = {.written = entry->key};
 	const struct model_member *member =
@@ -168,9 +151,6 @@ static bool check_entry(struct inspection *inspection, const struct model_shape 
 			 spelling_advice(&key, "it has no effect"));
 		return draft_tolerate(inspection->draft->file, &key, inspection->assembly->problem);
 	}
-	if (inspection->is_known && member->target->type == MODEL_BIG_DECIMAL &&
-	    !unquote_number(inspection, object, entry))
-		return false;
 	return check_part(inspection, member, entry->key, 0, entry->value);
 }
 
@@ -189,7 +169,7 @@ static bool check_required(struct inspection *inspection, const struct model_sha
 }
 
 static bool check_value(struct inspection *inspection, const struct model_shape *shape,
-			json_t *value)
+			const json_t *value)
 {
 	const char *form = missed_form(shape->type, value, inspection->is_known);
 
@@ -204,7 +184,7 @@ static bool check_value(struct inspection *inspection, const struct model_shape 
 				json_array_get(value, i)))
 			return false;
 	for (struct node_entry entry = {0}; node_next_entry(value, &entry);)
-		if (!check_entry(inspection, shape, value, &entry))
+		if (!check_entry(inspection, shape, &entry))
 			return false;
 	return check_required(inspection, shape, value) &&
 	       check_constraints(inspection, shape->traits, value);

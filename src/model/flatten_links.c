@@ -128,8 +128,6 @@ static bool add_own_link(struct assembly *assembly, struct definition *definitio
 	struct link link = {written->kind, .target = written->to.target,
 			    .place = &written->to.place};
 
-	if (link.kind == LINK_MIXIN && !check_mixin(assembly, &definition->shape, &written->to))
-		return false;
 	if (written->name.data) {
 		if (memchr(written->name.data, '\0', written->name.length))
 			return assembly_problem(assembly, link.place, &definition->shape, NULL,
@@ -148,8 +146,15 @@ static bool gather_links(struct assembly *assembly, struct definition *definitio
 	size_t room = draft->links.count;
 	struct table added = {0};
 
-	for (size_t cursor = 0; (mixin = flatten_next_mixin(definition, &cursor));)
-		room += mixin->links.count;
+	for (size_t i = 0; i < draft->links.count; i++) {
+		const struct draft_link *link = &draft->links.items[i];
+
+		if (link->kind != LINK_MIXIN)
+			continue;
+		if (!check_mixin(assembly, &definition->shape, &link->to))
+			return false;
+		room += link->to.target->links.count;
+	}
 	if (!assembly_count(assembly, definition, room))
 		return false;
 	definition->links.items = ARENA_ARRAY(&assembly->model->arena, struct link, room);

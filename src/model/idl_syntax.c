@@ -287,7 +287,7 @@ static json_t *read_unquoted(struct idl *idl)
 	struct drafts *drafts = idl->reader.drafts;
 	char after = scanner->at[scanner_peek_word(scanner).length];
 	json_t *node = after && strchr(".#$", after) ? NULL : scanner_take_keyword(scanner);
-	struct reference to;
+	struct reference to = {0};
 
 	if (node || !idl_shape_id(idl, "a value", &to))
 		return node;

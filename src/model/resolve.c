@@ -302,7 +302,7 @@ bool resolve_drafts(struct assembly *assembly)
 	for (size_t i = 0; i < drafts->shapes.count; i++) {
 		struct draft *draft = drafts->shapes.items[i];
 
-		if (draft->file != resolver.file)
+		if (!i || draft->file != drafts->shapes.items[i - 1]->file)
 			resolver = (struct resolver){.assembly = assembly, .file = draft->file};
 		if (!resolve_draft(&resolver, draft))
 			return false;

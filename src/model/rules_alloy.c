@@ -61,6 +61,20 @@ static bool check_offset_format(const struct trait_use *use)
 			     "needs a format with an offset; add @timestampFormat(\"date-time\")");
 }
 
+static bool check_placeholder(const struct trait_use *use, const struct model_shape *target,
+			      struct spelling *name)
+{
+	if (target->type == MODEL_UNION)
+		return smithyd_str_is(name->written, "label") ||
+		       smithyd_str_is(name->written, "value") ||
+		       trait_problem(use,
+				     "has {%.*s}; a union's placeholders are {label} and {value}",
+				     STR_ARG(name->written));
+	return shape_spell_member(target, name) ||
+	       trait_problem(use, "has the unknown placeholder {%.*s}; %s", STR_ARG(name->written),
+			     spelling_advice(name, "name a member of the target"));
+}
+
 /* Enters a pattern's placeholders in a table, each of which must name a part of the target. */
 static bool read_placeholders(const struct trait_use *use, const struct model_shape *target,
 			      struct table *placeholders)
@@ -69,20 +83,11 @@ static bool read_placeholders(const struct trait_use *use, const struct model_sh
 
 	for (str_split(&rest, '{'); rest.data; str_split(&rest, '{')) {
 		struct spelling name = {.written = str_split(&rest, '}')};
-		bool is_known = target->type == MODEL_UNION
-					? smithyd_str_is(name.written, "label") ||
-						  smithyd_str_is(name.written, "value")
-					: shape_spell_member(target, &name) != NULL;
 
 		if (!rest.data)
 			return trait_problem(use, "has a '{' with no '}' in its pattern; close it");
-		if (!is_known)
-			return trait_problem(
-				use, "has the unknown placeholder {%.*s}; %s",
-				STR_ARG(name.written),
-				spelling_advice(&name, target->type == MODEL_UNION
-							       ? "a union's are {label} and {value}"
-							       : "name a member of the target"));
+		if (!check_placeholder(use, target, &name))
+			return false;
 		if (table_get(placeholders, name.written))
 			return trait_problem(use, "has {%.*s} twice; keep one",
 					     STR_ARG(name.written));

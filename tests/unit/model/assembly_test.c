@@ -276,6 +276,7 @@ static const struct refusal refusals[] = {
 	{IDL "structure S { a: M }\n@mixin string M", "targets the mixin t#M"},
 	{IDL "structure S { a: m }\n@trait string m", "targets the trait t#m"},
 	{IDL "structure S { a: Unit }", "only a union's member may target smithy.api#Unit"},
+	{"namespace smithy.api\nstring Unit", "must be an empty structure"},
 	{IDL "list L {}", "a list needs a member named member"},
 	{IDL "list L { item: Long }", "a list's one member is named member"},
 	{IDL "map M { key: String }", "a map needs a member named value"},

@@ -25,7 +25,7 @@ static const struct {
 	{"string B /// about B\nstring A", "null"},
 	{"string A\napply A @tags(['a'])\napply A {\n@tags(['a', 'b']) @since('1')\n}",
 	 "{'smithy.api#tags':['a','a','b'],'smithy.api#since':'1'}"},
-	{"@range(min: '1.5') float A", "{'smithy.api#range':{'min':1.5}}"},
+	{"@range(min: 1.5) float A", "{'smithy.api#range':{'min':1.5}}"},
 };
 
 TEST_EACH(traits_are_read, applications)

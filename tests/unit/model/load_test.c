@@ -151,7 +151,7 @@ static const struct model_source varied[] = {
 		  "/// doc\n@tags([\"\\n\"]) operation O { input := with [M] { @required $a, e: E "
 		  "} }\n"
 		  "@mixin structure M { @httpHeader(\"A\") a: UUID }\nenum E { A }\n"
-		  "@range(min: \"1\") @x#y(E) long L\n")},
+		  "@range(min: 1) @x#y(E) long L\n")},
 	{"b.json",
 	 STR_INIT("{\"smithy\": \"1.0\", \"metadata\": {\"a\": [{}]}, \"shapes\": {\"u#A\": "
 		  "{\"type\": \"set\", \"member\": {\"target\": \"u#B\"}}, "

@@ -49,7 +49,7 @@ static const struct refusal refusals[] = {
 	{IDL "@length(min: -1) string A", "@length.min must be at least 0"},
 	{IDL "@length string A", "sets no bound"},
 	{IDL "@length(min: 1) long A", "@length is on a long; it belongs on a string, blob"},
-	{IDL "@range(min: 'one') long A", "@range.min must be a number"},
+	{IDL "@range(min: '1') long A", "@range.min must be a number"},
 	{IDL "@range(min: 1.00000000000000000001, max: 1) double A", "a min above its max"},
 	{IDL "@enum([]) string A", "@enum must have a length of at least 1"},
 	{IDL "@enum([{value: 'a'}, {name: 'B'}]) string A", "@enum[1] needs a member \"value\""},
@@ -136,6 +136,7 @@ static const struct refusal refusals[] = {
 	{PATTERN("{a}", "structure T { a: Long, b: Long }"), "add {b} to its pattern"},
 	{PATTERN("{a}", "structure T { a: Documents }"), "cannot write t#T$a"},
 	{PATTERN("{a}", "structure T { a: P }"), "is part of itself: P -> P"},
+	{PATTERN("{a}", "union T { a: Long }"), "placeholders are {label} and {value}"},
 	{PATTERN("{label}", "union T { a: Long }"), "a {label} and a {value}"},
 };
 
