@@ -2,6 +2,8 @@
 #ifndef BASE_COMPILER_H
 #define BASE_COMPILER_H
 
+#include <stddef.h>
+
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
@@ -15,6 +17,10 @@
 #define PRINTF_LIKE(at, first) __attribute__((format(printf, at, first)))
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* The struct whose `member` is at `pointer`. */
+#define CONTAINER_OF(pointer, type, member) \
+	((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
 #if defined(__SANITIZE_ADDRESS__)
 #define HAVE_ADDRESS_SANITIZER 1

@@ -191,7 +191,8 @@ static bool is_duration(struct arena *arena, smithyd_str text)
 	int64_t seconds;
 	size_t zeros = 0;
 
-	if (!decimal_floor(text, &seconds) || !decimal_split(arena, text, &parts))
+	if (!decimal_floor(text, &seconds) || !decimal_ceiling(text, &seconds) ||
+	    !decimal_split(arena, text, &parts))
 		return false;
 	while (zeros < parts.digits.length &&
 	       parts.digits.data[parts.digits.length - 1 - zeros] == '0')

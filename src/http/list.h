@@ -5,15 +5,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "base/compiler.h"
+
 /* A list is a ring through one link of its own. A member's link is all zero while in no list. */
 struct link {
 	struct link *next;
 	struct link *previous;
 };
-
-/* The struct whose `member` is at `pointer`. */
-#define CONTAINER_OF(pointer, type, member) \
-	((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 
 static inline void list_init(struct link *list)
 {

@@ -1,4 +1,6 @@
 /* Reads an input from a request's labels, query, headers and body. */
+#include <stdlib.h>
+
 #include "base/utf8.h"
 #include "codec/containers.h"
 #include "codec/json_reader.h"
@@ -338,10 +340,17 @@ static bool read_raw_payload(struct reading *reading, const struct member *membe
 {
 	smithyd_str body = reading->request->body;
 
-	/* A stream is there even if it turns out empty. One that is still to come is the caller's.
-	 */
-	if (!body.data)
+	/* A body that is still to come is the caller's to fill in. */
+	if (!body.data) {
+		smithyd_str announced =
+			request_header(reading->request, SMITHYD_STR("Content-Length"));
+
+		if (announced.data)
+			decoder_check_length(reading->decoder, member,
+					     strtoull(announced.data, NULL, 10));
 		return true;
+	}
+	/* A stream is there even if it turns out empty. */
 	if (!body.length && !member->shape->streaming &&
 	    (!member->required || member->default_slot))
 		return false;

@@ -27,14 +27,23 @@ bool transaction_route(struct transaction *transaction)
 	return transaction->dialect->protocol->find_operation(transaction);
 }
 
+static bool is_chunked(const struct request *request)
+{
+	return request_header(request, SMITHYD_STR("Transfer-Encoding")).data;
+}
+
 bool transaction_can_stream(const struct transaction *transaction)
 {
 	const struct endpoint *endpoint = transaction->endpoint;
 	const struct operation *operation = transaction->operation;
 
-	return operation->input.stream && transaction->dialect->protocol->raw_payloads &&
-	       endpoint->input_bindings[operation->index].payload &&
-	       !(endpoint->inflates[operation->index] && content_is_gzipped(transaction->request));
+	if (!operation->input.stream || !transaction->dialect->protocol->raw_payloads ||
+	    !endpoint->input_bindings[operation->index].payload)
+		return false;
+	/* Inflating, and checking a @length that the head does not give, both need all of it. */
+	return !(endpoint->inflates[operation->index] &&
+		 content_is_gzipped(transaction->request)) &&
+	       !(operation->input.stream->constrained && is_chunked(transaction->request));
 }
 
 /* @requiresLength is for a handler that must know the size before the first piece. */
@@ -44,7 +53,7 @@ static bool check_length_is_known(struct transaction *transaction)
 
 	if (likely(!operation->input.stream) || !transaction->dialect->protocol->raw_payloads ||
 	    !transaction->endpoint->input_bindings[operation->index].requires_length ||
-	    !request_header(transaction->request, SMITHYD_STR("Transfer-Encoding")).data)
+	    !is_chunked(transaction->request))
 		return true;
 	return transaction_refuse(transaction, 411, "%s needs a Content-Length (@requiresLength)",
 				  operation->name);

@@ -1,0 +1,113 @@
+/*
+ * The access log. It has no query, header or body, any of which may hold a credential or something
+ * @sensitive, and no path that may.
+ */
+#include "server/access_log.h"
+
+#include <errno.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Even with every byte escaped, a line stays within what a pipe takes in one piece. */
+#define MAX_PATH_SHOWN 512
+#define MAX_METHOD_SHOWN 32
+
+struct line {
+	struct buffer *text;
+	bool json;
+};
+
+static void add_separator(struct line line, const char *key)
+{
+	if (line.json)
+		buffer_format(line.text, "%s\"%s\":", line.text->length ? "," : "{", key);
+	else
+		buffer_append(line.text, " ", line.text->length > 0);
+}
+
+/* An absent value is "-" in text, and left out of JSON. */
+static void add_text(struct line line, const char *key, smithyd_str value, size_t most)
+{
+	if (!value.data && line.json)
+		return;
+	add_separator(line, key);
+	buffer_append(line.text, "\"", line.json);
+	log_append_escaped(line.text,
+			   value.data
+				   ? str_make(value.data, value.length < most ? value.length : most)
+				   : SMITHYD_STR("-"),
+			   line.json ? LOG_FORMAT_JSON : LOG_FORMAT_TEXT);
+	buffer_append(line.text, "...", value.length > most ? 3 : 0);
+	buffer_append(line.text, "\"", line.json);
+}
+
+static void add_word(struct line line, const char *key, smithyd_str value)
+{
+	add_text(line, key, value, 128);
+}
+
+static void add_time(struct line line)
+{
+	char text[TIMESTAMP_ROOM];
+	struct timespec now;
+	char *end;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	end = timestamp_write(text, (smithyd_timestamp){.seconds = now.tv_sec},
+			      TIMESTAMP_DATE_TIME);
+	add_separator(line, "time");
+	buffer_format(line.text, line.json ? "\"%.*s.%03ldZ\"" : "%.*s.%03ldZ",
+		      (int)(end - text - 1), text, now.tv_nsec / 1000000);
+}
+
+/* A path that matched no route may be a sensitive one with the wrong method, or a slip in it. */
+static smithyd_str loggable_path(const smithyd_service *service,
+				 const struct transaction *transaction)
+{
+	const struct operation *operation = transaction->operation;
+	smithyd_str uri;
+
+	if (!operation)
+		return service->has_sensitive_paths ? (smithyd_str){0} : transaction->request->path;
+	if (!service->handlers[operation->index].sensitive_path ||
+	    !transaction->dialect->protocol->http_bindings)
+		return transaction->request->path;
+	uri = service->endpoint->routes[operation->index].uri;
+	return str_split(&uri, '?');
+}
+
+void access_log_write(smithyd_worker *worker, const struct http_exchange *exchange,
+		      const struct transaction *transaction, uint64_t elapsed)
+{
+	const smithyd_service *service = worker->crew->service;
+	struct line line = {&worker->log_line, worker->crew->access_log == ACCESS_LOG_JSON};
+	unsigned long long microseconds = elapsed / 1000;
+	char address[CLIENT_ADDRESS_ROOM];
+
+	buffer_clear(line.text);
+	add_time(line);
+	add_word(line, "client",
+		 client_address(&service->settings->trusted_proxies, exchange, address));
+	add_text(line, "method", transaction->request->method, MAX_METHOD_SHOWN);
+	add_text(line, "path", loggable_path(service, transaction), MAX_PATH_SHOWN);
+	add_separator(line, "status");
+	buffer_format(line.text, "%d", transaction->response->status);
+	add_separator(line, "bytes");
+	if (transaction->stream)
+		buffer_append_text(line.text, line.json ? "null" : "-");
+	else
+		buffer_format(line.text, "%zu", transaction->response->body.length);
+	add_separator(line, "milliseconds");
+	buffer_format(line.text, "%llu.%03llu%s", microseconds / 1000, microseconds % 1000,
+		      line.json ? "" : "ms");
+	add_word(line, "operation",
+		 smithyd_str_from(transaction->operation ? transaction->operation->name : NULL));
+	add_word(line, "error", smithyd_str_from(transaction->error_type));
+	add_word(line, "request_id", transaction->request_id);
+	buffer_append_text(line.text, line.json ? "}\n" : "\n");
+
+	/* There is nobody to tell if the log cannot be written, and requests are more important. */
+	while (!line.text->failed && write(STDOUT_FILENO, line.text->data, line.text->length) < 0 &&
+	       errno == EINTR)
+		;
+}

@@ -1,0 +1,13 @@
+/* The access log, on standard output: one line for each response, as it is given to its connection.
+ */
+#ifndef SERVER_ACCESS_LOG_H
+#define SERVER_ACCESS_LOG_H
+
+#include "protocol/transaction.h"
+#include "server/worker.h"
+
+/* The worker's thread. `elapsed` is in nanoseconds. */
+void access_log_write(smithyd_worker *worker, const struct http_exchange *exchange,
+		      const struct transaction *transaction, uint64_t elapsed);
+
+#endif

@@ -1,0 +1,100 @@
+/* Answers the admin port. */
+#include "server/admin.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+#include "server/metrics.h"
+#include "server/pool.h"
+
+#define MAX_CONNECTIONS 256
+
+static void answer_text(struct response *response, int status, const char *text)
+{
+	response->status = status;
+	buffer_append_text(&response->headers, "Content-Type: text/plain; charset=utf-8\r\n");
+	buffer_format(&response->body, "%s\n", text);
+}
+
+static void answer_metrics(const struct admin *admin, struct response *response)
+{
+	const struct crew *crew = admin->crew;
+	struct buffer *out = &response->body;
+
+	response->status = 200;
+	buffer_append_text(&response->headers,
+			   "Content-Type: text/plain; version=0.0.4; charset=utf-8\r\n");
+	metrics_write(crew->metrics, out);
+	metrics_describe(out, "smithyd_connections", "gauge", "Open connections, by worker.");
+	for (unsigned i = 0; i < crew->service->settings->workers; i++)
+		buffer_format(out, "smithyd_connections{worker=\"%u\"} %u\n", i,
+			      atomic_load(&admin->workers[i].connection_count));
+	metrics_describe(out, "smithyd_connections_refused_total", "counter",
+			 "Connections past max-connections.");
+	buffer_format(out, "smithyd_connections_refused_total %" PRIu64 "\n", admin->turned_away);
+	metrics_describe(out, "smithyd_blocking_queue_length", "gauge",
+			 "Calls that wait for a thread of the pool.");
+	buffer_format(out, "smithyd_blocking_queue_length %zu\n",
+		      crew->pool ? pool_backlog(crew->pool) : 0);
+}
+
+static void on_request(void *context, struct http_exchange *exchange)
+{
+	const struct admin *admin = context;
+	const struct request *request = &exchange->request;
+	struct response *response = &exchange->response;
+
+	if (!smithyd_str_is(request->method, "GET") && !smithyd_str_is(request->method, "HEAD")) {
+		buffer_append_text(&response->headers, "Allow: GET, HEAD\r\n");
+		answer_text(response, 405, "the admin port takes only GET and HEAD");
+	} else if (smithyd_str_is(request->path, "/healthz")) {
+		answer_text(response, 200, "ok");
+	} else if (smithyd_str_is(request->path, "/readyz")) {
+		answer_text(response, admin->ready ? 200 : 503,
+			    admin->ready ? "ready" : "draining");
+	} else if (smithyd_str_is(request->path, "/metrics")) {
+		answer_metrics(admin, response);
+	} else {
+		answer_text(response, 404, "the admin port has /healthz, /readyz and /metrics");
+	}
+	http_exchange_answer(exchange);
+	http_exchange_release(exchange);
+}
+
+static void on_refuse(void *context, struct http_exchange *exchange,
+		      const struct http_refusal *refusal, struct response *response)
+{
+	(void)context;
+	(void)exchange;
+	answer_text(response, refusal->status, refusal->message);
+}
+
+static void on_closed(void *context)
+{
+	((struct admin *)context)->connection_count--;
+}
+
+bool admin_init(struct admin *admin, struct event_base *base)
+{
+	/* Every request is answered as it comes, so no other callback can be called. */
+	static const struct http_callbacks callbacks = {
+		.request = on_request, .refuse = on_refuse, .closed = on_closed};
+
+	admin->limits = admin->crew->service->settings->http;
+	admin->limits.body_size = 4096;
+	admin->http = http_loop_new(base, &admin->limits, &callbacks, admin);
+	return admin->http;
+}
+
+void admin_adopt(struct admin *admin, int fd, const union http_peer *peer)
+{
+	if (admin->connection_count >= MAX_CONNECTIONS)
+		close(fd);
+	else if (http_loop_adopt(admin->http, fd, peer))
+		admin->connection_count++;
+}
+
+void admin_destroy(struct admin *admin)
+{
+	http_loop_free(admin->http);
+}

@@ -1,0 +1,223 @@
+/* A call's answer: encoded on the thread that gives it, and sent from the call's worker. */
+#include <stdio.h>
+
+#include "server/call.h"
+#include "server/dispatch.h"
+#include "server/stream.h"
+
+/* The call whose after-reply interceptors this thread is running. */
+static _Thread_local const smithyd_call *reviewing;
+
+bool answer_begin(smithyd_call *call)
+{
+	pthread_mutex_lock(&call->lock);
+	if (likely(!atomic_load_explicit(&call->answered, memory_order_relaxed))) {
+		atomic_store_explicit(&call->answered, true, memory_order_release);
+		return true;
+	}
+	pthread_mutex_unlock(&call->lock);
+	smithyd_log(call, SMITHYD_LOG_ERROR,
+		    "the call was answered twice; only the first answer is sent");
+	return false;
+}
+
+static void deliver_answer(struct mail *mail)
+{
+	answer_send(CONTAINER_OF(mail, smithyd_call, answer_mail));
+}
+
+void answer_end(smithyd_call *call)
+{
+	pthread_mutex_unlock(&call->lock);
+	/* A blocking handler goes on to write its stream, which must be flowing by then. */
+	if (likely(pipeline_is_running(call)) &&
+	    !(call->transaction.stream && call->handler->blocking))
+		call->answered_in_step = true;
+	else /* the answer that is owed holds the call */
+		mailbox_post(&call->worker->mailbox, &call->answer_mail, deliver_answer);
+}
+
+static void review(smithyd_call *call, const struct interceptor *interceptor)
+{
+	struct activity outer = activity;
+
+	activity.call = call;
+	reviewing = call;
+	for (; interceptor; interceptor = interceptor->next) {
+		activity.plugin = interceptor->plugin;
+		if (interceptor->function(call) != SMITHYD_OK)
+			smithyd_log(call, SMITHYD_LOG_ERROR,
+				    "an after-reply interceptor of %s did not return SMITHYD_OK",
+				    interceptor->plugin->name);
+	}
+	reviewing = NULL;
+	activity = outer;
+}
+
+void answer_send(smithyd_call *call)
+{
+	const struct interceptor *interceptor =
+		call_service(call)->interceptors[SMITHYD_AFTER_REPLY];
+
+	if (unlikely(interceptor))
+		review(call, interceptor);
+	if (likely(!call->recorded))
+		dispatch_finish_response(call->worker, call->exchange, &call->transaction,
+					 call->began);
+	call->recorded = true;
+	if (unlikely(call->transaction.stream)) {
+		stream_send(call, call->transaction.stream);
+	} else {
+		http_exchange_answer(call->exchange);
+		if (unlikely(atomic_load_explicit(&call->has_streams, memory_order_relaxed)))
+			streams_break(call, true);
+	}
+	call_let_go(call);
+}
+
+smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)
+{
+	struct problem reason;
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(reason.text, sizeof(reason.text), format, arguments);
+	va_end(arguments);
+	smithyd_log(call, SMITHYD_LOG_ERROR, "%s", reason.text);
+	if (answer_begin(call)) {
+		transaction_refuse_internally(&call->transaction);
+		answer_end(call);
+	}
+	return SMITHYD_FAILED;
+}
+
+/* Encodes an output or an error. Returns NULL, or why the response has become a 500. */
+static const char *encode(smithyd_call *call, const struct error *error, const void *value)
+{
+	struct transaction *transaction = &call->transaction;
+	size_t kept = transaction->response->headers.length;
+	const char *cause = call->spoiled;
+
+	if (likely(!cause) && !transaction_write(transaction, error, value, &cause))
+		return cause;
+	if (unlikely(transaction->stream))
+		cause = stream_claim(call, transaction->stream);
+	if (unlikely(cause)) {
+		transaction->response->headers.length = kept;
+		transaction_refuse_internally(transaction);
+	}
+	return cause;
+}
+
+static smithyd_status answer_with(smithyd_call *call, const struct error *error, const void *value)
+{
+	const struct shape *shape =
+		(error ? &error->message : &call_operation(call)->output)->root.shape;
+	const char *cause;
+
+	if (unlikely(!value) && shape->member_count)
+		return smithyd_call_fail(call, "the %s to answer with is NULL", shape->name);
+	if (!answer_begin(call))
+		return SMITHYD_FAILED;
+	cause = encode(call, error, value ? value : "");
+	if (unlikely(cause))
+		smithyd_log(call, SMITHYD_LOG_ERROR, "cannot send %s: %s", shape->name, cause);
+	answer_end(call);
+	return cause ? SMITHYD_FAILED : SMITHYD_OK;
+}
+
+static COLD smithyd_status refuse_stale(smithyd_call *call, const char *name)
+{
+	return smithyd_call_fail(call,
+				 "%s has changed since the plugin's header was generated; run "
+				 "smithyd gen and rebuild it",
+				 name);
+}
+
+smithyd_status smithyd_abi_reply(smithyd_call *call, const char *operation, uint64_t fingerprint,
+				 const void *output)
+{
+	if (likely(fingerprint == call_operation(call)->fingerprint))
+		return answer_with(call, NULL, output);
+	if (strcmp(operation, call_operation(call)->name) == 0)
+		return refuse_stale(call, operation);
+	return smithyd_call_fail(call, "it was given the reply of %s; use its own", operation);
+}
+
+smithyd_status smithyd_abi_raise(smithyd_call *call, const char *name, uint64_t fingerprint,
+				 const void *value)
+{
+	const struct error *error = operation_error(call_operation(call), name);
+
+	if (!error)
+		return smithyd_call_fail(call,
+					 "it raised %s, which it does not declare; add that to its "
+					 "errors in the model",
+					 name);
+	return error->fingerprint == fingerprint ? answer_with(call, error, value)
+						 : refuse_stale(call, name);
+}
+
+smithyd_status smithyd_call_send(smithyd_call *call, smithyd_value answer)
+{
+	const struct operation *operation = call_operation(call);
+
+	if (answer.type_ == &operation->output.root)
+		return answer_with(call, NULL, answer.place_);
+	for (size_t i = 0; i < operation->error_count; i++)
+		if (answer.type_ == &operation->errors[i]->message.root)
+			return answer_with(call, operation->errors[i], answer.place_);
+	return smithyd_call_fail(
+		call,
+		"smithyd_call_send was given neither its output nor an error that it declares");
+}
+
+smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *type,
+				   const char *format, ...)
+{
+	struct refusal refusal = {.status = status};
+	struct problem message;
+	va_list arguments;
+
+	if (status < 400 || status > 599 || !header_name_is_valid(smithyd_str_from(type)))
+		return smithyd_call_fail(call, "smithyd_call_reject takes a status from 400 to "
+					       "599, and a type of one word");
+	va_start(arguments, format);
+	vsnprintf(message.text, sizeof(message.text), format, arguments);
+	va_end(arguments);
+	refusal.message = smithyd_str_from(message.text);
+	/* The access log names the type after this has returned. */
+	if (!(refusal.type = smithyd_format(call, "%s", type).data))
+		return smithyd_call_fail(call, "out of memory");
+	if (!answer_begin(call))
+		return SMITHYD_FAILED;
+	transaction_refuse_with(&call->transaction, &refusal);
+	answer_end(call);
+	return SMITHYD_OK;
+}
+
+smithyd_status smithyd_call_add_header(smithyd_call *call, const char *name, smithyd_str value)
+{
+	smithyd_str key = smithyd_str_from(name);
+	bool in_time;
+
+	if (!header_name_is_valid(key) || !value.data || !header_value_is_valid(value))
+		return call_spoil(call, "smithyd_call_add_header needs a name of one word, and a "
+					"value with no line break or other control character");
+	if (header_is_framing(key) || str_equal_ignoring_case(key, SMITHYD_STR("Content-Type")))
+		return call_spoil(call, "smithyd_call_add_header cannot set Content-Type, Date or "
+					"a header that frames the response");
+	pthread_mutex_lock(&call->lock);
+	in_time = reviewing == call || !atomic_load(&call->answered);
+	if (in_time)
+		response_add_header(call->transaction.response, key, value);
+	pthread_mutex_unlock(&call->lock);
+	return in_time ? SMITHYD_OK
+		       : call_spoil(call,
+				    "a header was added after the answer, too late to be sent");
+}
+
+int smithyd_call_status(const smithyd_call *call)
+{
+	return call->exchange->response.status;
+}

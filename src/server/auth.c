@@ -1,0 +1,266 @@
+/* Smithy's authentication traits. */
+#include "server/auth.h"
+
+#include <stdlib.h>
+
+#include "base/base64.h"
+#include "protocol/uri.h"
+
+#define AUTH_TRAIT "smithy.api#auth"
+#define NO_AUTH "smithy.api#noAuth"
+
+static bool lists(const struct model_shape *shape, const char *id)
+{
+	const json_t *list = model_trait(shape, AUTH_TRAIT);
+
+	for (size_t i = 0; i < json_array_size(list); i++)
+		if (smithyd_str_is(node_string(json_array_get(list, i)), id))
+			return true;
+	return false;
+}
+
+/* Models often leave a trait's definition out, so being named in @auth counts as well. */
+static bool is_scheme(const smithyd_service *service, const char *id)
+{
+	static const char *const known[] = {
+		SMITHYD_AUTH_BASIC,          SMITHYD_AUTH_BEARER, SMITHYD_AUTH_API_KEY,
+		"smithy.api#httpDigestAuth", "aws.auth#sigv4",    "aws.auth#sigv4a",
+		"aws.auth#cognitoUserPools",
+	};
+	const struct model_shape *definition = model_find(service->model, id);
+	const struct schema *schema = service->schema;
+
+	for (size_t i = 0; i < COUNT_OF(known); i++)
+		if (strcmp(id, known[i]) == 0)
+			return true;
+	for (size_t i = 0; i < schema->operation_count; i++)
+		if (lists(schema->operations[i].source, id))
+			return true;
+	return lists(schema->service, id) ||
+	       (definition && model_trait(definition, "smithy.api#authDefinition"));
+}
+
+static struct scheme describe_scheme(const char *id, const json_t *trait)
+{
+	struct scheme scheme = {.id = id, .header = SMITHYD_STR("Authorization")};
+	smithyd_str name = node_string(json_object_get(trait, "name"));
+
+	if (strcmp(id, SMITHYD_AUTH_BEARER) == 0) {
+		scheme.prefix = SMITHYD_STR("Bearer");
+	} else if (strcmp(id, SMITHYD_AUTH_BASIC) == 0) {
+		scheme.prefix = SMITHYD_STR("Basic");
+		scheme.is_basic = true;
+	} else if (strcmp(id, SMITHYD_AUTH_API_KEY) != 0) {
+		scheme.is_opaque = true;
+	} else if (smithyd_str_is(node_string(json_object_get(trait, "in")), "query")) {
+		scheme.header = (smithyd_str){0};
+		scheme.parameter = name;
+	} else {
+		scheme.header = name;
+		scheme.prefix = node_string(json_object_get(trait, "scheme"));
+	}
+	return scheme;
+}
+
+static int compare_schemes(const void *a, const void *b)
+{
+	return strcmp(((const struct scheme *)a)->id, ((const struct scheme *)b)->id);
+}
+
+struct scheme *auth_scheme(const smithyd_service *service, const char *id)
+{
+	return bsearch(&(struct scheme){.id = id}, service->schemes, service->scheme_count,
+		       sizeof(struct scheme), compare_schemes);
+}
+
+/* An operation has the schemes of its @auth, else of the service's, else all, in order of id. */
+static bool choose_schemes(smithyd_service *service, const struct operation *operation,
+			   struct problem *problem)
+{
+	smithyd_handler *handler = &service->handlers[operation->index];
+	const struct model_shape *owner = model_trait(operation->source, AUTH_TRAIT)
+						  ? operation->source
+						  : service->schema->service;
+	const json_t *list = model_trait(owner, AUTH_TRAIT);
+	size_t count = list ? json_array_size(list) : service->scheme_count;
+
+	handler->anonymous = model_trait(operation->source, "smithy.api#optionalAuth");
+	handler->schemes = ARENA_ARRAY(&service->arena, const struct scheme *, count);
+	if (!handler->schemes)
+		return problem_out_of_memory(problem);
+	for (size_t i = 0; i < count; i++) {
+		const char *id =
+			list ? node_string(json_array_get(list, i)).data : service->schemes[i].id;
+
+		if (strcmp(id, NO_AUTH) == 0)
+			handler->anonymous = true;
+		else if (!(handler->schemes[handler->scheme_count++] = auth_scheme(service, id)))
+			return model_shape_problem(owner, problem,
+						   "its @auth names %s, which the service does not "
+						   "have; add that trait to %s",
+						   id, service->schema->service->name);
+	}
+	return true;
+}
+
+bool auth_compile(smithyd_service *service, struct problem *problem)
+{
+	const struct schema *schema = service->schema;
+	const char *id;
+	json_t *trait;
+
+	service->schemes = ARENA_ARRAY(&service->arena, struct scheme,
+				       json_object_size(schema->service->traits));
+	if (!service->schemes)
+		return problem_out_of_memory(problem);
+	json_object_foreach(schema->service->traits, id, trait)
+	{
+		struct scheme *scheme = &service->schemes[service->scheme_count];
+
+		if (!is_scheme(service, id))
+			continue;
+		*scheme = describe_scheme(id, trait);
+		service->scheme_count++;
+		if ((scheme->header.data && !header_name_is_valid(scheme->header)) ||
+		    (scheme->prefix.data && !header_name_is_valid(scheme->prefix)))
+			return model_shape_problem(schema->service, problem,
+						   "the name and scheme of its %s must each be one "
+						   "word of letters, digits and -",
+						   id);
+	}
+	qsort(service->schemes, service->scheme_count, sizeof(struct scheme), compare_schemes);
+	for (size_t i = 0; i < schema->operation_count; i++)
+		if (!choose_schemes(service, &schema->operations[i], problem))
+			return false;
+	return true;
+}
+
+static const struct scheme *find_unguarded(const smithyd_service *service)
+{
+	for (size_t i = 0; i < service->schema->operation_count; i++) {
+		const smithyd_handler *handler = &service->handlers[i];
+
+		for (size_t j = 0; j < handler->scheme_count; j++)
+			if (!handler->schemes[j]->authenticator)
+				return handler->schemes[j];
+	}
+	return NULL;
+}
+
+bool auth_finish(smithyd_service *service, bool serving, struct problem *problem)
+{
+	const struct settings *settings = service->settings;
+	const struct scheme *unguarded;
+
+	/* A mock stands in for all that has no handler, even for what it can only answer 501. */
+	for (size_t i = 0; i < service->schema->operation_count; i++)
+		if (settings->auth == AUTH_NONE || (settings->mock && !service->handlers[i].plugin))
+			service->handlers[i].scheme_count = 0;
+	for (size_t i = 0; settings->auth == AUTH_NONE && i < service->scheme_count; i++)
+		if (service->schemes[i].authenticator)
+			log_warning("--auth none: the authenticator for %s will not be called",
+				    service->schemes[i].id);
+	if (!(unguarded = find_unguarded(service)))
+		return true;
+	problem_set(problem,
+		    "%s declares %s, but no plugin authenticates it; call "
+		    "smithyd_service_authenticate, "
+		    "or pass --auth none if a proxy in front checks callers",
+		    service->schema->service->id, unguarded->id);
+	if (!serving)
+		log_warning("%s", problem->text);
+	return !serving;
+}
+
+/* A secret with a NUL in it would be another secret to a function that takes a C string. */
+static enum credential_status found_unless_cut(smithyd_str secret)
+{
+	return secret.length && !memchr(secret.data, '\0', secret.length) ? CREDENTIAL_FOUND
+									  : CREDENTIAL_MALFORMED;
+}
+
+static enum credential_status extract_from_query(const struct scheme *scheme, smithyd_str query,
+						 struct arena *arena,
+						 smithyd_credential *credential)
+{
+	struct uri_parameter parameter;
+
+	while (uri_next_parameter(&query, &parameter)) {
+		enum uri_status status;
+
+		if (!uri_means(parameter.key, URI_QUERY, scheme->parameter))
+			continue;
+		status = uri_decode(arena, parameter.value, URI_QUERY, &credential->secret);
+		if (status == URI_OK)
+			return found_unless_cut(credential->secret);
+		return status == URI_MALFORMED ? CREDENTIAL_MALFORMED : CREDENTIAL_OUT_OF_MEMORY;
+	}
+	return CREDENTIAL_ABSENT;
+}
+
+/* RFC 7617: the user, a colon and the password, in base64. */
+static enum credential_status split_basic(struct arena *arena, smithyd_credential *credential)
+{
+	char *text = arena_calloc(arena, base64_decoded_room(credential->secret.length) + 1, 1);
+	size_t length;
+
+	if (!text)
+		return CREDENTIAL_OUT_OF_MEMORY;
+	if (!base64_decode(credential->secret, (uint8_t *)text, &length) ||
+	    memchr(text, '\0', length))
+		return CREDENTIAL_MALFORMED;
+	credential->secret = str_make(text, length);
+	credential->user = str_split(&credential->secret, ':');
+	text[credential->user.length] = text[length] = '\0';
+	return credential->secret.data ? CREDENTIAL_FOUND : CREDENTIAL_MALFORMED;
+}
+
+enum credential_status auth_extract(const struct scheme *scheme, const struct request *request,
+				    struct arena *arena, smithyd_credential *credential)
+{
+	smithyd_str value;
+
+	*credential = (smithyd_credential){.scheme = scheme->id};
+	if (!scheme->header.data)
+		return extract_from_query(scheme, request->query, arena, credential);
+	value = request_header(request, scheme->header);
+	if (!value.data || (scheme->prefix.data &&
+			    !str_equal_ignoring_case(str_split(&value, ' '), scheme->prefix)))
+		return CREDENTIAL_ABSENT;
+	credential->secret = str_trim(value);
+	return scheme->is_basic && value.data ? split_basic(arena, credential)
+					      : found_unless_cut(credential->secret);
+}
+
+void auth_refuse(struct transaction *transaction, const smithyd_handler *handler, bool presented)
+{
+	const struct scheme *first = handler->schemes[0];
+
+	for (size_t i = 0; i < handler->scheme_count; i++)
+		if (handler->schemes[i]->prefix.data)
+			buffer_format(&transaction->response->headers,
+				      "WWW-Authenticate: %s realm=\"%s\"%s\r\n",
+				      handler->schemes[i]->prefix.data,
+				      transaction->endpoint->schema->service->name,
+				      handler->schemes[i]->is_basic ? ", charset=\"UTF-8\"" : "");
+	if (presented)
+		transaction_refuse(transaction, 401, "the credential was not accepted");
+	else if (first->header.data)
+		transaction_refuse(transaction, 401, "a credential is needed, in the header %s",
+				   first->header.data);
+	else
+		transaction_refuse(transaction, 401,
+				   "a credential is needed, in the query parameter %s",
+				   first->parameter.data);
+}
+
+bool smithyd_secret_equal(smithyd_str presented, smithyd_str expected)
+{
+	volatile size_t difference = presented.length ^ expected.length;
+
+	if (!presented.data || !expected.data || !expected.length)
+		return false;
+	for (size_t i = 0; i < presented.length; i++)
+		difference |= (uint8_t)(presented.data[i] ^ expected.data[i % expected.length]);
+	return difference == 0;
+}

@@ -1,0 +1,42 @@
+/* Authentication: which schemes each operation takes, and finding credentials in a request. */
+#ifndef SERVER_AUTH_H
+#define SERVER_AUTH_H
+
+#include "protocol/transaction.h"
+#include "server/registry.h"
+
+struct scheme {
+	const char *id;
+	smithyd_str header;    /* that carries the credential; absent if the query does */
+	smithyd_str parameter; /* of the query */
+	smithyd_str prefix;    /* the word before the credential in the header, or absent */
+	bool is_basic;
+	bool is_opaque; /* we do not know its form, so its authenticator sees every request */
+	const struct plugin *plugin;
+	smithyd_authenticator *authenticator; /* or NULL */
+};
+
+/* Reads the service's schemes, and gives each handler its operation's. */
+bool auth_compile(smithyd_service *service, struct problem *problem);
+
+/* Fails closed: each scheme that is in use needs an authenticator, if the service is `serving`. */
+bool auth_finish(smithyd_service *service, bool serving, struct problem *problem);
+
+/* The service's scheme with this id, or NULL. */
+struct scheme *auth_scheme(const smithyd_service *service, const char *id);
+
+enum credential_status {
+	CREDENTIAL_ABSENT,
+	CREDENTIAL_FOUND,
+	CREDENTIAL_MALFORMED,
+	CREDENTIAL_OUT_OF_MEMORY
+};
+
+/* Looks for a scheme's credential. Its strings lie in the request or the arena. */
+enum credential_status auth_extract(const struct scheme *scheme, const struct request *request,
+				    struct arena *arena, smithyd_credential *credential);
+
+/* Writes the 401, with a challenge for each of the handler's schemes that has one. */
+void auth_refuse(struct transaction *transaction, const smithyd_handler *handler, bool presented);
+
+#endif

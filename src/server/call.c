@@ -1,0 +1,319 @@
+/* A call's lifetime, its memory and timers, and what a plugin can ask of it. */
+#include "server/call.h"
+
+#include <event2/event.h>
+#include <stdalign.h>
+#include <stdio.h>
+
+#include "server/server.h"
+#include "server/stream.h"
+
+struct datum {
+	const char *name;
+	void *data;
+	struct datum *next;
+};
+
+struct timer {
+	smithyd_call *call;
+	struct callback callback;
+};
+
+void call_let_go(smithyd_call *call)
+{
+	smithyd_worker *worker = call->worker;
+
+	if (atomic_fetch_sub_explicit(&call->holds, 1, memory_order_acq_rel) > 1)
+		return;
+	http_exchange_release(call->exchange);
+	worker->call_count--;
+	worker_check_drained(worker);
+}
+
+const char *server_running_operation(void)
+{
+	return activity.call ? activity.call->transaction.operation->name : NULL;
+}
+
+void smithyd_log(const smithyd_call *call, smithyd_log_level level, const char *format, ...)
+{
+	static const enum log_level levels[] = {LOG_LEVEL_ERROR, LOG_LEVEL_WARNING, LOG_LEVEL_INFO,
+						LOG_LEVEL_DEBUG};
+	enum log_level ours = (unsigned)level < COUNT_OF(levels) ? levels[level] : LOG_LEVEL_ERROR;
+	struct problem message;
+	va_list arguments;
+
+	if (!log_is_enabled(ours))
+		return;
+	va_start(arguments, format);
+	vsnprintf(message.text, sizeof(message.text), format, arguments);
+	va_end(arguments);
+	if (call)
+		log_write(ours, "%s [%s]: %s", smithyd_call_operation(call),
+			  smithyd_call_id(call).data, message.text);
+	else
+		log_write(ours, "%s", message.text);
+}
+
+smithyd_status call_spoil(smithyd_call *call, const char *reason)
+{
+	pthread_mutex_lock(&call->lock);
+	if (atomic_load(&call->answered))
+		smithyd_log(call, SMITHYD_LOG_ERROR, "%s", reason);
+	else if (!call->spoiled)
+		call->spoiled = reason;
+	pthread_mutex_unlock(&call->lock);
+	return SMITHYD_FAILED;
+}
+
+smithyd_status call_spoil_for_memory(smithyd_call *call)
+{
+	return call_spoil(call, "out of memory, or past max-request-memory");
+}
+
+void *call_allocate(smithyd_call *call, size_t size)
+{
+	void *memory;
+
+	pthread_mutex_lock(&call->lock);
+	memory = arena_calloc(call->transaction.arena, 1, size);
+	pthread_mutex_unlock(&call->lock);
+	if (!memory)
+		call_spoil_for_memory(call);
+	return memory;
+}
+
+void *smithyd_alloc(smithyd_call *call, size_t size)
+{
+	const size_t slack = alignof(max_align_t) - 1;
+	char *memory = call_allocate(call, size < SIZE_MAX - slack ? size + slack : SIZE_MAX);
+
+	return memory ? memory + (-(uintptr_t)memory & slack) : NULL;
+}
+
+smithyd_str smithyd_format(smithyd_call *call, const char *format, ...)
+{
+	va_list arguments;
+	smithyd_str text;
+
+	va_start(arguments, format);
+	pthread_mutex_lock(&call->lock);
+	text = arena_vformat(call->transaction.arena, format, arguments);
+	pthread_mutex_unlock(&call->lock);
+	va_end(arguments);
+	if (!text.data)
+		call_spoil_for_memory(call);
+	return text;
+}
+
+smithyd_status smithyd_call_on_end(smithyd_call *call, void (*cleanup)(void *), void *data)
+{
+	bool added;
+
+	pthread_mutex_lock(&call->lock);
+	added = arena_on_release(call->transaction.arena, cleanup, data);
+	pthread_mutex_unlock(&call->lock);
+	return added ? SMITHYD_OK : call_spoil_for_memory(call);
+}
+
+smithyd_status smithyd_call_set_data(smithyd_call *call, const char *name, void *data)
+{
+	struct datum *datum = call_allocate(call, sizeof(*datum));
+
+	if (!datum)
+		return SMITHYD_FAILED;
+	pthread_mutex_lock(&call->lock);
+	*datum = (struct datum){name, data, call->data};
+	call->data = datum;
+	pthread_mutex_unlock(&call->lock);
+	return SMITHYD_OK;
+}
+
+void *smithyd_call_data(smithyd_call *call, const char *name)
+{
+	const struct datum *datum;
+
+	pthread_mutex_lock(&call->lock);
+	datum = call->data;
+	pthread_mutex_unlock(&call->lock);
+	while (datum && strcmp(datum->name, name) != 0)
+		datum = datum->next;
+	return datum ? datum->data : NULL;
+}
+
+const struct operation *call_operation(const smithyd_call *call)
+{
+	return call->transaction.operation;
+}
+
+const char *smithyd_call_operation(const smithyd_call *call)
+{
+	return call->transaction.operation->name;
+}
+
+const char *smithyd_call_protocol(const smithyd_call *call)
+{
+	return call->transaction.dialect->protocol->name;
+}
+
+smithyd_str smithyd_call_id(const smithyd_call *call)
+{
+	return call->transaction.request_id;
+}
+
+smithyd_str smithyd_call_client(smithyd_call *call)
+{
+	char *room = call_allocate(call, CLIENT_ADDRESS_ROOM);
+
+	return room ? client_address(&call_service(call)->settings->trusted_proxies, call->exchange,
+				     room)
+		    : SMITHYD_STR("");
+}
+
+smithyd_str smithyd_call_method(const smithyd_call *call)
+{
+	return call->exchange->request.method;
+}
+
+smithyd_str smithyd_call_path(const smithyd_call *call)
+{
+	return call->exchange->request.path;
+}
+
+smithyd_str smithyd_call_query(const smithyd_call *call)
+{
+	return call->exchange->request.query;
+}
+
+smithyd_blob smithyd_call_body(const smithyd_call *call)
+{
+	return str_as_blob(call->exchange->request.body);
+}
+
+smithyd_str smithyd_call_header(const smithyd_call *call, const char *name)
+{
+	return request_header(&call->exchange->request, smithyd_str_from(name));
+}
+
+bool smithyd_call_header_at(const smithyd_call *call, size_t index, smithyd_str *name,
+			    smithyd_str *value)
+{
+	const struct request *request = &call->exchange->request;
+
+	if (index >= request->header_count)
+		return false;
+	*name = request->headers[index].name;
+	*value = request->headers[index].value;
+	return true;
+}
+
+const void *smithyd_call_identity(const smithyd_call *call)
+{
+	return call->identity;
+}
+
+/* Outside any of its functions, a plugin that has the call is the one whose step deferred it. */
+static const struct plugin *plugin_of(const smithyd_call *call)
+{
+	return activity.call == call ? activity.plugin
+				     : atomic_load_explicit(&call->plugin, memory_order_relaxed);
+}
+
+void *smithyd_call_state(const smithyd_call *call)
+{
+	return plugin_of(call)->state;
+}
+
+smithyd_worker *smithyd_call_worker(const smithyd_call *call)
+{
+	return activity.worker && activity.worker->crew == call->worker->crew ? activity.worker
+									      : call->worker;
+}
+
+void *smithyd_call_worker_state(const smithyd_call *call)
+{
+	return smithyd_call_worker(call)->states[plugin_of(call)->index];
+}
+
+bool smithyd_call_is_gone(const smithyd_call *call)
+{
+	return atomic_load(&call->gone);
+}
+
+bool call_expect_worker(smithyd_call *call, const char *function)
+{
+	if (activity.worker == call->worker)
+		return true;
+	smithyd_log(call, SMITHYD_LOG_ERROR,
+		    "%s works only on the thread of the call's event loop, so not in a blocking "
+		    "handler",
+		    function);
+	call_spoil(call, "a function was called on the wrong thread");
+	return false;
+}
+
+struct callback call_callback(const smithyd_call *call, smithyd_callback *function, void *data)
+{
+	return (struct callback){function, data, plugin_of(call)};
+}
+
+void call_run_callback(smithyd_call *call, const struct callback *callback)
+{
+	struct activity outer = activity;
+
+	if (!callback->function ||
+	    (atomic_load(&call->answered) && !streams_are_being_written(call)))
+		return;
+	activity.call = call;
+	activity.plugin = callback->plugin;
+	callback->function(call, callback->data);
+	activity = outer;
+}
+
+static void remove_event(void *event)
+{
+	event_del(event);
+}
+
+struct event *call_new_event(smithyd_call *call, int fd, short events,
+			     void (*function)(int, short, void *), void *data)
+{
+	struct event *event = call_allocate(call, event_get_struct_event_size());
+
+	if (!event || event_assign(event, call->worker->base, fd, events, function, data) != 0)
+		return NULL;
+	return smithyd_call_on_end(call, remove_event, event) == SMITHYD_OK ? event : NULL;
+}
+
+static void on_timer(int fd, short events, void *data)
+{
+	struct timer *timer = data;
+
+	(void)fd;
+	(void)events;
+	call_run_callback(timer->call, &timer->callback);
+}
+
+smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
+				  smithyd_callback *callback, void *data)
+{
+	struct timeval delay = timeval_from_milliseconds(milliseconds);
+	struct timer *timer;
+	struct event *event;
+
+	if (!call_expect_worker(call, __func__) || !(timer = call_allocate(call, sizeof(*timer))))
+		return SMITHYD_FAILED;
+	*timer = (struct timer){call, call_callback(call, callback, data)};
+	event = call_new_event(call, -1, 0, on_timer, timer);
+	return event && event_add(event, &delay) == 0 ? SMITHYD_OK : call_spoil_for_memory(call);
+}
+
+smithyd_status smithyd_call_on_gone(smithyd_call *call, smithyd_callback *callback, void *data)
+{
+	if (!call_expect_worker(call, __func__))
+		return SMITHYD_FAILED;
+	if (smithyd_call_is_gone(call))
+		return smithyd_call_after(call, 0, callback, data);
+	call->on_gone = call_callback(call, callback, data);
+	return SMITHYD_OK;
+}

@@ -1,0 +1,132 @@
+/*
+ * The inside of a call. For src/server only.
+ *
+ *	dispatch.c   takes requests from the connections, and makes calls of them
+ *	pipeline.c   runs interceptors, authenticators and the handler, here or in the pool
+ *	answer.c     encodes the answer on any thread, and sends it from the worker's
+ *	stream.c     moves bodies in pieces
+ *	call.c       a call's lifetime, memory, timers and facts
+ *
+ * A call belongs to the worker that received it. Other threads tell that worker things by mail.
+ * The call lasts while anything holds it: the answer that is owed, each piece of mail, a turn in
+ * the pool, and an output stream. Only the worker lets go of a hold, so only there does a call end.
+ */
+#ifndef SERVER_CALL_H
+#define SERVER_CALL_H
+
+#include "protocol/transaction.h"
+#include "server/worker.h"
+
+enum step {
+	STEP_BEFORE_DECODE,
+	STEP_AUTHENTICATE,
+	STEP_DECODE,
+	STEP_BEFORE_HANDLER,
+	STEP_HANDLED
+};
+
+/* A plugin's function that is to be run later. */
+struct callback {
+	smithyd_callback *function;
+	void *data;
+	const struct plugin *plugin;
+};
+
+struct smithyd_call {
+	/* These do not change once it is routed. */
+	struct transaction transaction;
+	struct http_exchange *exchange;
+	smithyd_worker *worker;
+	const smithyd_handler *handler;
+	uint64_t began; /* in nanoseconds, if anything measures it */
+	char id[CLIENT_ID_LENGTH + 1];
+
+	/* These belong to whoever runs the pipeline. */
+	enum step step;
+	const struct interceptor *interceptor; /* the next of this step */
+	size_t scheme;                         /* likewise */
+	bool presented;                        /* some credential was found */
+	bool answered_in_step;                 /* so sending is left until the step returns */
+	bool resumed_in_step;
+	const void *identity;
+	void *input;
+
+	/* These are the worker's. */
+	bool in_pool;
+	bool resume_waits; /* for the pool to finish the step that deferred */
+	bool recorded;     /* in the access log and the metrics */
+	struct callback on_gone;
+	struct mail pool_mail, answer_mail, resume_mail;
+
+	/* The lock guards these, the arena, and the response until it is answered. */
+	pthread_mutex_t lock;
+	const char *spoiled; /* why the answer must be a 500, or NULL */
+	struct datum *data;
+	smithyd_stream *streams;
+
+	_Atomic(const struct plugin *) plugin; /* of the step that ran last */
+	atomic_uint holds;
+	atomic_bool answered;
+	atomic_bool has_streams;
+	atomic_bool gone;
+	atomic_bool abandoned; /* the client has had another answer, such as 504 */
+};
+
+/* Any thread, so long as the call is sure to be held already. */
+static inline void call_hold(smithyd_call *call)
+{
+	atomic_fetch_add_explicit(&call->holds, 1, memory_order_relaxed);
+}
+
+/* The worker's thread. The call may end. */
+void call_let_go(smithyd_call *call);
+
+/* Posts to the call's worker with a hold, which `deliver` lets go of. */
+static inline void call_post(smithyd_call *call, struct mail *mail, void (*deliver)(struct mail *))
+{
+	call_hold(call);
+	mailbox_post(&call->worker->mailbox, mail, deliver);
+}
+
+static inline const smithyd_service *call_service(const smithyd_call *call)
+{
+	return call->worker->crew->service;
+}
+
+/* Zeroed memory from any thread. If there is none, the call is spoiled. */
+void *call_allocate(smithyd_call *call, size_t size);
+
+/* Has the answer become a 500 for this reason, and logs that if it is too late. Returns FAILED. */
+smithyd_status call_spoil(smithyd_call *call, const char *reason);
+smithyd_status call_spoil_for_memory(smithyd_call *call);
+
+/* Whether this is the call's worker's thread. If not, `function` has been misused. */
+bool call_expect_worker(smithyd_call *call, const char *function);
+
+/* A callback for the plugin whose function is running. */
+struct callback call_callback(const smithyd_call *call, smithyd_callback *function, void *data);
+
+/* Runs a callback on the worker's thread, unless the plugin has done with the call. */
+void call_run_callback(smithyd_call *call, const struct callback *callback);
+
+/* An event on the worker's loop that is removed as the call ends; or NULL. It is not yet added. */
+struct event *call_new_event(smithyd_call *call, int fd, short events,
+			     void (*function)(int, short, void *), void *data);
+
+/* Runs the call from its current step, on this thread or in the pool. */
+void pipeline_run(smithyd_call *call);
+
+/* Whether this thread is in one of the call's steps. */
+bool pipeline_is_running(const smithyd_call *call);
+
+/*
+ * Takes the right to write the response, and the lock. False, with a log line, if the call has been
+ * answered. Write the response, and then call answer_end.
+ */
+bool answer_begin(smithyd_call *call);
+void answer_end(smithyd_call *call);
+
+/* Runs the after-reply interceptors and sends the response. The worker's thread. */
+void answer_send(smithyd_call *call);
+
+#endif

@@ -1,0 +1,105 @@
+/* Values that live in a call's memory: reflected ones, traits, and documents as jansson trees. */
+#include <smithyd/jansson.h>
+
+#include "schema/reflect.h"
+#include "schema/slot.h"
+#include "server/call.h"
+
+smithyd_value smithyd_call_input(const smithyd_call *call)
+{
+	return call->input ? slot_handle(&call_operation(call)->input.root, call->input)
+			   : (smithyd_value){0};
+}
+
+static smithyd_value new_message(smithyd_call *call, const struct message *message)
+{
+	void *structure = call_allocate(call, message->root.size);
+
+	return structure ? slot_handle(&message->root, structure) : (smithyd_value){0};
+}
+
+smithyd_value smithyd_call_new_output(smithyd_call *call)
+{
+	return new_message(call, &call_operation(call)->output);
+}
+
+smithyd_value smithyd_call_new_error(smithyd_call *call, const char *name)
+{
+	const struct error *error = operation_error(call_operation(call), name);
+
+	return error ? new_message(call, &error->message) : (smithyd_value){0};
+}
+
+bool smithyd_value_make(smithyd_call *call, smithyd_value value, size_t count)
+{
+	bool made;
+
+	if (smithyd_value_kind(value) < SMITHYD_KIND_LIST)
+		return false;
+	pthread_mutex_lock(&call->lock);
+	made = reflect_make(call->transaction.arena, value, count);
+	pthread_mutex_unlock(&call->lock);
+	if (!made)
+		call_spoil_for_memory(call);
+	return made;
+}
+
+/* Moves a buffer's text into the call's memory. */
+static smithyd_document keep(smithyd_call *call, struct buffer *text)
+{
+	char *copy = text->failed ? NULL : call_allocate(call, text->length + 1);
+	smithyd_document document = {0};
+
+	if (copy)
+		document =
+			str_make(memcpy(copy, buffer_str(text).data, text->length), text->length);
+	else
+		call_spoil_for_memory(call);
+	buffer_free(text);
+	return document;
+}
+
+smithyd_document smithyd_call_trait(smithyd_call *call, const char *id)
+{
+	const json_t *trait = model_trait(call_operation(call)->source, id);
+	struct buffer text = {0};
+
+	if (!trait)
+		return (smithyd_document){0};
+	node_write(&text, trait, 0);
+	return keep(call, &text);
+}
+
+static void release_tree(void *tree)
+{
+	json_decref(tree);
+}
+
+json_t *smithyd_document_to_json(smithyd_call *call, smithyd_document document)
+{
+	json_t *tree = document.data ? json_loadb(document.data, document.length,
+						  JSON_DECODE_ANY | JSON_ALLOW_NUL, NULL)
+				     : NULL;
+
+	return tree && smithyd_call_on_end(call, release_tree, tree) == SMITHYD_OK ? tree : NULL;
+}
+
+static int append_piece(const char *bytes, size_t size, void *text)
+{
+	buffer_append(text, bytes, size);
+	return 0;
+}
+
+smithyd_document smithyd_document_from_json(smithyd_call *call, const json_t *json)
+{
+	struct buffer text = {0};
+
+	if (!json)
+		return (smithyd_document){0};
+	if (json_dump_callback(json, append_piece, &text, JSON_ENCODE_ANY | JSON_COMPACT) == 0)
+		return keep(call, &text);
+	buffer_free(&text);
+	call_spoil(call,
+		   "jansson could not write a tree: it holds itself, or text that is not UTF-8");
+	return (smithyd_document){0};
+}

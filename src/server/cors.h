@@ -1,0 +1,18 @@
+/* Cross-origin resource sharing, from the service's @cors and the setting cors-origin. */
+#ifndef SERVER_CORS_H
+#define SERVER_CORS_H
+
+#include "server/registry.h"
+
+/* Sets the service's `cors`, unless it has neither the trait nor the setting. */
+bool cors_compile(smithyd_service *service, struct problem *problem);
+
+/* If the request is a preflight, answers it and returns true. */
+bool cors_answer_preflight(const struct cors *cors, const struct request *request,
+			   struct response *response);
+
+/* Adds what lets a browser show any other response to a script. */
+void cors_add_headers(const struct cors *cors, const struct request *request,
+		      struct response *response);
+
+#endif

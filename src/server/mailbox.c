@@ -1,0 +1,68 @@
+/* A queue between threads, with an eventfd to wake the loop that reads it. */
+#include "server/mailbox.h"
+
+#include <event2/event.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+void mailbox_deliver(struct mailbox *mailbox)
+{
+	struct mail *next;
+	eventfd_t count;
+
+	eventfd_read(mailbox->fd, &count);
+	pthread_mutex_lock(&mailbox->lock);
+	next = mailbox->first;
+	mailbox->first = NULL;
+	mailbox->end = &mailbox->first;
+	pthread_mutex_unlock(&mailbox->lock);
+	while (next) {
+		struct mail *mail = next;
+
+		next = mail->next;
+		mail->deliver(mail);
+	}
+}
+
+static void on_readable(evutil_socket_t fd, short events, void *mailbox)
+{
+	(void)fd;
+	(void)events;
+	mailbox_deliver(mailbox);
+}
+
+bool mailbox_init(struct mailbox *mailbox, struct event_base *base)
+{
+	*mailbox = (struct mailbox){
+		.lock = PTHREAD_MUTEX_INITIALIZER,
+		.end = &mailbox->first,
+		.fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+	};
+	if (mailbox->fd >= 0)
+		mailbox->event =
+			event_new(base, mailbox->fd, EV_READ | EV_PERSIST, on_readable, mailbox);
+	return mailbox->event && event_add(mailbox->event, NULL) == 0;
+}
+
+void mailbox_post(struct mailbox *mailbox, struct mail *mail, void (*deliver)(struct mail *))
+{
+	*mail = (struct mail){.deliver = deliver};
+	pthread_mutex_lock(&mailbox->lock);
+	/* Under the lock, since this may be the last mail, after which the mailbox is destroyed. */
+	if (!mailbox->first)
+		eventfd_write(mailbox->fd, 1);
+	*mailbox->end = mail;
+	mailbox->end = &mail->next;
+	pthread_mutex_unlock(&mailbox->lock);
+}
+
+void mailbox_destroy(struct mailbox *mailbox)
+{
+	if (!mailbox->end)
+		return;
+	if (mailbox->event)
+		event_free(mailbox->event);
+	if (mailbox->fd >= 0)
+		close(mailbox->fd);
+	pthread_mutex_destroy(&mailbox->lock);
+}

@@ -1,0 +1,26 @@
+/*
+ * Counts and latencies of responses, for Prometheus. Each worker writes to counters of its own, so
+ * recording takes no lock; any thread may read.
+ */
+#ifndef SERVER_METRICS_H
+#define SERVER_METRICS_H
+
+#include "base/buffer.h"
+#include "schema/schema.h"
+
+/* NULL when memory runs out. */
+struct metrics *metrics_new(const struct schema *schema, unsigned worker_count);
+
+void metrics_free(struct metrics *metrics);
+
+/* On that worker's thread. `operation` is NULL for a request that reached none. */
+void metrics_record(struct metrics *metrics, unsigned worker, const struct operation *operation,
+		    int status, uint64_t nanoseconds);
+
+/* Appends the text exposition format. */
+void metrics_write(const struct metrics *metrics, struct buffer *out);
+
+/* Appends a metric's HELP and TYPE lines. */
+void metrics_describe(struct buffer *out, const char *name, const char *type, const char *help);
+
+#endif

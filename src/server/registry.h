@@ -1,0 +1,85 @@
+/* The inside of a service: what its plugins have registered. For src/server only. */
+#ifndef SERVER_REGISTRY_H
+#define SERVER_REGISTRY_H
+
+#include "server/service.h"
+
+#define STAGE_COUNT (SMITHYD_AFTER_REPLY + 1)
+
+struct plugin {
+	const char *name;
+	size_t index;
+	void *state;
+	void (*cleanup)(void *state);
+	smithyd_worker_start *worker_start;
+	void (*worker_stop)(void *worker_state);
+	struct plugin *earlier;
+	struct plugin *later;
+};
+
+/* Each operation has one. It is empty until a plugin registers. */
+struct smithyd_handler {
+	const struct plugin *plugin; /* NULL if there is no handler */
+	smithyd_abi_invoker *invoker;
+	smithyd_abi_function *function;
+	bool blocking;
+	bool whole_body;
+
+	/* How callers authenticate: by any of `schemes`, in order. */
+	const struct scheme **schemes;
+	size_t scheme_count;
+	bool anonymous; /* a caller may also present nothing */
+
+	bool sensitive_path; /* a label may not be logged */
+};
+
+struct interceptor {
+	const struct plugin *plugin;
+	smithyd_interceptor *function;
+	struct interceptor *next;
+};
+
+struct page {
+	int status;
+	smithyd_str headers;
+	smithyd_str body;
+};
+
+struct smithyd_service {
+	const struct settings *settings;
+	struct model *model;
+	struct schema *schema;
+	struct endpoint *endpoint;
+
+	struct smithyd_handler *handlers; /* by operation */
+	struct interceptor *interceptors[STAGE_COUNT];
+	struct scheme *schemes; /* of authentication, by id */
+	size_t scheme_count;
+	const struct cors *cors; /* or NULL */
+	struct table pages;      /* by path */
+	bool has_blocking_handlers;
+	bool has_input_streams;
+	bool has_sensitive_paths;
+
+	struct plugin *first_plugin;
+	struct plugin *last_plugin;
+	size_t plugin_count;
+
+	/* While a plugin starts; otherwise NULL. */
+	struct plugin *starting;
+	struct problem *problem;
+	bool failed;
+	struct staleness *staleness;
+
+	struct arena arena;
+};
+
+/*
+ * Checks a generated header against the model, for one operation and its errors. If it is stale,
+ * the problem names what has changed and the command that mends it.
+ */
+bool staleness_check(smithyd_service *service, const smithyd_abi_model *header,
+		     const struct operation *operation, uint64_t fingerprint,
+		     struct problem *problem);
+
+#endif

@@ -1,0 +1,141 @@
+/* Starts a server's threads, and drains and stops them. */
+#include "server/server.h"
+
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "server/acceptor.h"
+#include "server/metrics.h"
+#include "server/pool.h"
+
+/* Once their clients are cut off, handlers have this long to notice and answer. */
+#define GRACE_MILLISECONDS 500
+
+struct server {
+	struct crew crew;
+	struct pool pool;
+	struct acceptor *acceptor;
+	unsigned loops_running;
+	unsigned worker_count;    /* that have been started, or have failed to */
+	smithyd_worker workers[]; /* those with a loop, and then the pool's */
+};
+
+static int64_t milliseconds_now(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+static bool wait_for_loops(struct server *server, unsigned milliseconds)
+{
+	int64_t deadline = milliseconds_now() + milliseconds;
+
+	for (; server->loops_running; server->loops_running--) {
+		int64_t left = deadline - milliseconds_now();
+
+		if (!thread_wait_for(&server->crew.drained, left > 0 ? (unsigned)left : 0))
+			return false;
+	}
+	return true;
+}
+
+static void tell_loops(struct server *server, void (*tell)(smithyd_worker *))
+{
+	for (unsigned i = 0; i < server->worker_count; i++)
+		if (server->workers[i].base && server->workers[i].ready)
+			tell(&server->workers[i]);
+}
+
+/* The loops have been told to drain, and have nothing that could keep them. */
+static void server_free(struct server *server)
+{
+	acceptor_free(server->acceptor);
+	pool_close(&server->pool);
+	for (unsigned i = 0; i < server->worker_count; i++)
+		thread_join(&server->workers[i].thread);
+	for (unsigned i = 0; i < server->worker_count; i++)
+		worker_free(&server->workers[i]);
+	metrics_free(server->crew.metrics);
+	pool_destroy(&server->pool);
+	sem_destroy(&server->crew.started);
+	sem_destroy(&server->crew.drained);
+	free(server);
+}
+
+static bool start_workers(struct server *server, const smithyd_service *service, unsigned count,
+			  bool measured, struct problem *problem)
+{
+	const struct settings *settings = service->settings;
+	struct crew *crew = &server->crew;
+
+	crew->service = service;
+	crew->pool = service->has_blocking_handlers ? &server->pool : NULL;
+	crew->access_log = settings->access_log;
+	if (crew->access_log == ACCESS_LOG_AUTO)
+		crew->access_log = isatty(STDOUT_FILENO) ? ACCESS_LOG_TEXT : ACCESS_LOG_OFF;
+	sem_init(&crew->started, 0, 0);
+	sem_init(&crew->drained, 0, 0);
+	pool_init(&server->pool, settings->blocking_threads, settings->blocking_queue);
+	if (measured && !(crew->metrics = metrics_new(service->schema, settings->workers)))
+		return problem_out_of_memory(problem);
+
+	/* One at a time, so that plugins need no lock in their start-up. */
+	while (server->worker_count < count) {
+		unsigned index = server->worker_count++;
+		bool has_loop = index < settings->workers;
+
+		if (!worker_start(&server->workers[index], crew, index, has_loop, problem))
+			return false;
+		server->loops_running += has_loop;
+	}
+	return true;
+}
+
+struct server *server_start(const smithyd_service *service, const struct server_socket *sockets,
+			    size_t socket_count, struct problem *problem)
+{
+	const struct settings *settings = service->settings;
+	unsigned count = settings->workers +
+			 (service->has_blocking_handlers ? settings->blocking_threads : 0);
+	struct server *server = calloc(1, sizeof(*server) + count * sizeof(smithyd_worker));
+	bool has_admin = false;
+
+	for (size_t i = 0; i < socket_count; i++)
+		has_admin |= sockets[i].admin;
+	if (!server)
+		problem_out_of_memory(problem);
+	if (server && start_workers(server, service, count, has_admin, problem)) {
+		server->acceptor = acceptor_start(&server->crew, server->workers, sockets,
+						  socket_count, problem);
+		if (server->acceptor)
+			return server;
+	} else {
+		for (size_t i = 0; i < socket_count; i++)
+			close(sockets[i].fd);
+	}
+	if (server) {
+		tell_loops(server, worker_drain);
+		server_free(server);
+	}
+	return NULL;
+}
+
+bool server_stop(struct server *server, enum server_end end)
+{
+	acceptor_stop_accepting(server->acceptor, end);
+	tell_loops(server, worker_drain);
+	if (!wait_for_loops(server, server->crew.service->settings->drain_timeout)) {
+		log_warning("closing the connections that are still open (drain-timeout)");
+		tell_loops(server, worker_close_connections);
+		if (!wait_for_loops(server, GRACE_MILLISECONDS)) {
+			log_warning("a handler has not answered its call; stopping without the "
+				    "plugins' clean-ups");
+			return false;
+		}
+	}
+	server_free(server);
+	return true;
+}

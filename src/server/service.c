@@ -1,0 +1,178 @@
+/* A service's life: loading the model, starting the plugins, and the end. */
+#include <dlfcn.h>
+#include <stdlib.h>
+
+#include "server/auth.h"
+#include "server/cors.h"
+#include "server/registry.h"
+
+static bool compile(smithyd_service *service, struct problem *problem)
+{
+	const struct settings *settings = service->settings;
+	const struct schema_options schema_options = {
+		.waived_patterns = settings->waived_patterns.items,
+		.waived_pattern_count = settings->waived_patterns.count,
+	};
+	const struct endpoint_options endpoint_options = {
+		.protocols = settings->protocols.items,
+		.protocol_count = settings->protocols.count,
+		.explicit_defaults = settings->explicit_defaults,
+		.smithy4s = settings->compat == COMPAT_SMITHY4S,
+		.max_arity = settings->max_arity,
+		.max_depth = settings->max_depth,
+		.max_body_size = settings->http.body_size,
+	};
+	const struct model_shape *shape;
+
+	return (service->model =
+			model_load(settings->models.items, settings->models.count, problem)) &&
+	       (shape = model_choose_service(service->model, settings->service, problem)) &&
+	       (service->schema =
+			schema_compile(service->model, shape, &schema_options, problem)) &&
+	       (service->endpoint = endpoint_compile(service->schema, &endpoint_options, problem));
+}
+
+static bool has_sensitive_label(const struct endpoint *endpoint, const struct operation *operation)
+{
+	const struct bindings *bindings =
+		endpoint->router ? &endpoint->input_bindings[operation->index] : NULL;
+
+	for (size_t i = 0; bindings && i < bindings->bound_count; i++) {
+		const struct member *member = bindings->bound[i].member;
+		bool sensitive = operation->input.root.sensitive || member->sensitive;
+
+		for (size_t j = 0; member->template && j < member->shape->member_count; j++)
+			sensitive |= member->shape->members[j].sensitive;
+		if (sensitive && bindings->bound[i].location == LOCATION_LABEL)
+			return true;
+	}
+	return false;
+}
+
+static bool prepare(smithyd_service *service, struct problem *problem)
+{
+	const struct schema *schema = service->schema;
+
+	service->handlers =
+		ARENA_ARRAY(&service->arena, struct smithyd_handler, schema->operation_count);
+	if (!service->handlers)
+		return problem_out_of_memory(problem);
+	for (size_t i = 0; i < schema->operation_count; i++) {
+		service->handlers[i].sensitive_path =
+			has_sensitive_label(service->endpoint, &schema->operations[i]);
+		service->has_sensitive_paths |= service->handlers[i].sensitive_path;
+	}
+	return auth_compile(service, problem) && cors_compile(service, problem);
+}
+
+smithyd_service *service_load(const struct settings *settings, struct problem *problem)
+{
+	smithyd_service *service = calloc(1, sizeof(*service));
+
+	if (!service) {
+		problem_out_of_memory(problem);
+		return NULL;
+	}
+	service->settings = settings;
+	if (compile(service, problem) && prepare(service, problem))
+		return service;
+	service_free(service);
+	return NULL;
+}
+
+bool service_add_plugin(smithyd_service *service, const char *name, smithyd_init *init, void *state,
+			struct problem *problem)
+{
+	struct plugin *plugin = ARENA_NEW(&service->arena, struct plugin);
+
+	if (!plugin || !(plugin->name = arena_copy(&service->arena, smithyd_str_from(name)).data))
+		return problem_out_of_memory(problem);
+	plugin->index = service->plugin_count++;
+	plugin->state = state;
+	plugin->earlier = service->last_plugin;
+	*(plugin->earlier ? &plugin->earlier->later : &service->first_plugin) = plugin;
+	service->last_plugin = plugin;
+
+	service->starting = plugin;
+	service->problem = problem;
+	if (init(service) != SMITHYD_OK)
+		smithyd_service_fail(service, "it did not return SMITHYD_OK from its start-up; "
+					      "smithyd_service_fail can say why");
+	service->starting = NULL;
+	service->problem = NULL;
+	return !service->failed;
+}
+
+bool service_open_plugin(smithyd_service *service, const char *name, const char *path,
+			 struct problem *problem)
+{
+	/* With no slash, dlopen would search the system's libraries and not the current folder. */
+	const char *located =
+		strchr(path, '/') ? path : arena_format(&service->arena, "./%s", path).data;
+	void *library = located ? dlopen(located, RTLD_NOW | RTLD_LOCAL) : NULL;
+	smithyd_init *init;
+	void *symbol;
+
+	if (!located)
+		return problem_out_of_memory(problem);
+	if (!library)
+		return problem_set(problem,
+				   "%s: cannot load the plugin: %s\n"
+				   "A plugin is a shared object, built as by: cc -shared -fPIC "
+				   "handlers.c -o handlers.so",
+				   name, dlerror());
+	symbol = dlsym(library, "smithyd_plugin_init");
+	if (!symbol)
+		return problem_set(problem,
+				   "%s: the plugin has no smithyd_plugin_init; define that "
+				   "function, not static, "
+				   "and register the handlers in it",
+				   name);
+	memcpy((void *)&init, (const void *)&symbol, sizeof(init));
+	return service_add_plugin(service, name, init, NULL, problem);
+}
+
+bool service_finish(smithyd_service *service, bool serving, struct problem *problem)
+{
+	for (size_t i = 0; i < service->schema->operation_count; i++) {
+		service->has_blocking_handlers |= service->handlers[i].blocking;
+		service->has_input_streams |= service->schema->operations[i].input.stream != NULL;
+	}
+	return auth_finish(service, serving, problem);
+}
+
+void service_free(smithyd_service *service)
+{
+	if (!service)
+		return;
+	for (struct plugin *plugin = service->last_plugin; plugin; plugin = plugin->earlier)
+		if (plugin->cleanup)
+			plugin->cleanup(plugin->state);
+	arena_free(&service->arena);
+	endpoint_free(service->endpoint);
+	schema_free(service->schema);
+	model_free(service->model);
+	free(service);
+}
+
+const struct settings *service_settings(const smithyd_service *service)
+{
+	return service->settings;
+}
+
+const struct model *service_model(const smithyd_service *service)
+{
+	return service->model;
+}
+
+const struct endpoint *service_endpoint(const smithyd_service *service)
+{
+	return service->endpoint;
+}
+
+const char *service_handled_by(const smithyd_service *service, const struct operation *operation)
+{
+	const struct plugin *plugin = service->handlers[operation->index].plugin;
+
+	return plugin ? plugin->name : NULL;
+}

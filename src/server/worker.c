@@ -1,0 +1,221 @@
+/* A worker's life: its plugins' states, its event loop or its place in the pool, and its end. */
+#include "server/worker.h"
+
+#include <errno.h>
+#include <event2/event.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "server/dispatch.h"
+#include "server/pool.h"
+
+_Thread_local struct activity activity;
+
+struct tick {
+	struct event *event;
+	bool (*function)(void *data);
+	void *data;
+	smithyd_worker *worker;
+	struct tick *next;
+};
+
+struct handoff {
+	struct mail mail;
+	smithyd_worker *worker;
+	int fd;
+	union http_peer peer;
+};
+
+unsigned smithyd_worker_index(const smithyd_worker *worker)
+{
+	return worker->index;
+}
+
+struct event_base *smithyd_worker_event_base(const smithyd_worker *worker)
+{
+	return worker->base;
+}
+
+static void free_tick(struct tick *tick)
+{
+	struct tick **place = &tick->worker->ticks;
+
+	while (*place != tick)
+		place = &(*place)->next;
+	*place = tick->next;
+	if (tick->event)
+		event_free(tick->event);
+	free(tick);
+}
+
+static void on_tick(evutil_socket_t fd, short events, void *data)
+{
+	struct tick *tick = data;
+
+	(void)fd;
+	(void)events;
+	if (!tick->function(tick->data))
+		free_tick(tick);
+}
+
+smithyd_status smithyd_worker_every(smithyd_worker *worker, unsigned milliseconds,
+				    bool (*function)(void *data), void *data)
+{
+	struct timeval interval = timeval_from_milliseconds(milliseconds ? milliseconds : 1);
+	struct tick *tick;
+
+	if (activity.worker != worker || !worker->base) {
+		log_error("smithyd_worker_every needs the worker's own thread, and an event loop");
+		return SMITHYD_FAILED;
+	}
+	if (!(tick = malloc(sizeof(*tick))))
+		return SMITHYD_FAILED;
+	*tick = (struct tick){event_new(worker->base, -1, EV_PERSIST, on_tick, tick), function,
+			      data, worker, worker->ticks};
+	worker->ticks = tick;
+	if (tick->event && event_add(tick->event, &interval) == 0)
+		return SMITHYD_OK;
+	free_tick(tick);
+	return SMITHYD_FAILED;
+}
+
+static bool start_plugins(smithyd_worker *worker)
+{
+	for (const struct plugin *plugin = worker->crew->service->first_plugin; plugin;
+	     plugin = plugin->later) {
+		if (plugin->worker_start &&
+		    plugin->worker_start(worker, plugin->state, &worker->states[plugin->index]) !=
+			    SMITHYD_OK)
+			return problem_set(worker->crew->problem,
+					   "%s: its start-up of worker %u failed", plugin->name,
+					   worker->index);
+		worker->started = plugin;
+	}
+	return true;
+}
+
+static void run(void *data)
+{
+	smithyd_worker *worker = data;
+	bool ready;
+
+	activity.worker = worker;
+	ready = worker->ready = start_plugins(worker);
+	sem_post(&worker->crew->started);
+	if (ready && worker->base)
+		event_base_dispatch(worker->base);
+	else if (ready)
+		pool_serve(worker->crew->pool);
+
+	/* The last calls' clean-ups may still need their plugin's state. */
+	http_loop_free(worker->http);
+	worker->http = NULL;
+	while (worker->ticks)
+		free_tick(worker->ticks);
+	for (const struct plugin *plugin = worker->started; plugin; plugin = plugin->earlier)
+		if (plugin->worker_stop)
+			plugin->worker_stop(worker->states[plugin->index]);
+	if (ready && worker->base)
+		sem_post(&worker->crew->drained);
+}
+
+void worker_check_drained(smithyd_worker *worker)
+{
+	if (unlikely(worker->draining) && !worker->call_count &&
+	    !atomic_load(&worker->connection_count))
+		event_base_loopbreak(worker->base);
+}
+
+static void on_closed(void *data)
+{
+	smithyd_worker *worker = data;
+
+	atomic_fetch_sub(&worker->connection_count, 1);
+	worker_check_drained(worker);
+}
+
+static bool make_loop(smithyd_worker *worker)
+{
+	const smithyd_service *service = worker->crew->service;
+
+	id_source_init(&worker->ids);
+	worker->callbacks = dispatch_callbacks(service);
+	worker->callbacks.closed = on_closed;
+	return (worker->base = thread_new_event_base()) &&
+	       mailbox_init(&worker->mailbox, worker->base) &&
+	       (worker->http = http_loop_new(worker->base, &service->settings->http,
+					     &worker->callbacks, worker));
+}
+
+bool worker_start(smithyd_worker *worker, struct crew *crew, unsigned index, bool has_loop,
+		  struct problem *problem)
+{
+	worker->crew = crew;
+	worker->index = index;
+	worker->states = calloc(crew->service->plugin_count + 1, sizeof(void *));
+	if (!worker->states || (has_loop && !make_loop(worker)))
+		return problem_set(problem, "cannot make a worker: %s", strerror(errno));
+	crew->problem = problem;
+	if (!thread_start(&worker->thread, has_loop ? "smithyd-worker" : "smithyd-pool", run,
+			  worker, problem))
+		return false;
+	thread_wait(&crew->started);
+	return worker->ready;
+}
+
+static void deliver_handoff(struct mail *mail)
+{
+	struct handoff *handoff = CONTAINER_OF(mail, struct handoff, mail);
+
+	if (!http_loop_adopt(handoff->worker->http, handoff->fd, &handoff->peer))
+		on_closed(handoff->worker);
+	free(handoff);
+}
+
+void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer)
+{
+	struct handoff *handoff = malloc(sizeof(*handoff));
+
+	if (!handoff) {
+		close(fd);
+		return;
+	}
+	*handoff = (struct handoff){.worker = worker, .fd = fd, .peer = *peer};
+	atomic_fetch_add(&worker->connection_count, 1);
+	mailbox_post(&worker->mailbox, &handoff->mail, deliver_handoff);
+}
+
+static void deliver_drain(struct mail *mail)
+{
+	smithyd_worker *worker = CONTAINER_OF(mail, smithyd_worker, drain_mail);
+
+	worker->draining = true;
+	http_loop_drain(worker->http);
+	worker_check_drained(worker);
+}
+
+void worker_drain(smithyd_worker *worker)
+{
+	mailbox_post(&worker->mailbox, &worker->drain_mail, deliver_drain);
+}
+
+static void deliver_close(struct mail *mail)
+{
+	http_loop_close_all(CONTAINER_OF(mail, smithyd_worker, close_mail)->http);
+}
+
+void worker_close_connections(smithyd_worker *worker)
+{
+	mailbox_post(&worker->mailbox, &worker->close_mail, deliver_close);
+}
+
+void worker_free(smithyd_worker *worker)
+{
+	thread_join(&worker->thread);
+	http_loop_free(worker->http);
+	mailbox_destroy(&worker->mailbox);
+	if (worker->base)
+		event_base_free(worker->base);
+	buffer_free(&worker->log_line);
+	free((void *)worker->states);
+}

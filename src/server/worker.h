@@ -1,0 +1,76 @@
+/* The threads that run plugins' code: those with an event loop, and those of the blocking pool. */
+#ifndef SERVER_WORKER_H
+#define SERVER_WORKER_H
+
+#include <stdatomic.h>
+
+#include "server/client.h"
+#include "server/mailbox.h"
+#include "server/registry.h"
+#include "server/thread.h"
+
+/* What the workers of one server share. */
+struct crew {
+	const smithyd_service *service;
+	struct pool *pool;               /* NULL if no handler blocks */
+	struct metrics *metrics;         /* NULL if nobody can ask for them */
+	enum access_log_mode access_log; /* not AUTO */
+	sem_t started;                   /* posted by each worker, once it serves or has failed */
+	sem_t drained;                   /* posted by each loop as it ends */
+	struct problem *problem;         /* for the one worker that is starting */
+};
+
+struct smithyd_worker {
+	struct crew *crew;
+	unsigned index;
+	struct thread thread;
+	bool ready;                   /* every plugin's state has been made */
+	void **states;                /* by plugin */
+	const struct plugin *started; /* the last that has one */
+
+	/* The rest is for a worker with an event loop. */
+	struct event_base *base;
+	struct http_loop *http;
+	struct http_callbacks callbacks;
+	struct mailbox mailbox;
+	atomic_uint connection_count; /* with those that are still in the mail */
+	size_t call_count;
+	bool draining;
+	struct mail drain_mail, close_mail;
+	struct tick *ticks;
+	struct id_source ids;
+	struct buffer log_line;
+};
+
+/* What a thread is doing. */
+struct activity {
+	smithyd_worker *worker;      /* NULL on a thread that is not ours */
+	smithyd_call *call;          /* that a plugin's function is running for, or NULL */
+	const struct plugin *plugin; /* whose function that is */
+};
+
+/* A crash handler reads it, so it must be reachable with no call into the loader. */
+extern _Thread_local struct activity activity __attribute__((tls_model("initial-exec")));
+
+/* Starts a zeroed worker's thread and waits until it serves. Free it even after a failure. */
+bool worker_start(smithyd_worker *worker, struct crew *crew, unsigned index, bool has_loop,
+		  struct problem *problem);
+
+/* These three may be called from any one thread, for a worker with a loop. */
+
+/* Hands over an accepted socket. */
+void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer);
+
+/* Has the worker end once it has no connection and no call. */
+void worker_drain(smithyd_worker *worker);
+
+/* Has a draining worker close the connections that it still has. */
+void worker_close_connections(smithyd_worker *worker);
+
+/* Waits for the thread, which has been told to end, and frees the worker's parts. */
+void worker_free(smithyd_worker *worker);
+
+/* Ends the loop if the worker is draining and has nothing left. Its own thread. */
+void worker_check_drained(smithyd_worker *worker);
+
+#endif
