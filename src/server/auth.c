@@ -85,7 +85,7 @@ static bool choose_schemes(smithyd_service *service, const struct operation *ope
 	size_t count = list ? json_array_size(list) : service->scheme_count;
 
 	handler->anonymous = model_trait(operation->source, "smithy.api#optionalAuth");
-	handler->schemes = ARENA_ARRAY(&service->arena, const struct scheme *, count);
+	handler->schemes = ARENA_ARRAY(&service->arena, const struct scheme *, count + 1);
 	if (!handler->schemes)
 		return problem_out_of_memory(problem);
 	for (size_t i = 0; i < count; i++) {
@@ -133,6 +133,19 @@ bool auth_compile(smithyd_service *service, struct problem *problem)
 		if (!choose_schemes(service, &schema->operations[i], problem))
 			return false;
 	return true;
+}
+
+const char *service_declared_scheme(const smithyd_service *service,
+				    const struct operation *operation, size_t index)
+{
+	const struct scheme *scheme = service->handlers[operation->index].schemes[index];
+
+	return scheme ? scheme->id : NULL;
+}
+
+bool service_allows_anonymous(const smithyd_service *service, const struct operation *operation)
+{
+	return service->handlers[operation->index].anonymous;
 }
 
 static const struct scheme *find_unguarded(const smithyd_service *service)

@@ -26,8 +26,8 @@ struct smithyd_handler {
 	bool whole_body;
 
 	/* How callers authenticate: by any of `schemes`, in order. */
-	const struct scheme **schemes;
-	size_t scheme_count;
+	const struct scheme **schemes; /* the model's, ended by NULL */
+	size_t scheme_count;           /* 0 if they are waived */
 	bool anonymous; /* a caller may also present nothing */
 
 	bool sensitive_path; /* a label may not be logged */

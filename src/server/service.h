@@ -38,6 +38,14 @@ const struct endpoint *service_endpoint(const smithyd_service *service);
 /* The name of the plugin that handles an operation, or NULL. */
 const char *service_handled_by(const smithyd_service *service, const struct operation *operation);
 
+/*
+ * The id of each authentication scheme that the model gives an operation, waived or not, from index
+ * 0 until it gives NULL; and whether the model lets a caller present none.
+ */
+const char *service_declared_scheme(const smithyd_service *service,
+				    const struct operation *operation, size_t index);
+bool service_allows_anonymous(const smithyd_service *service, const struct operation *operation);
+
 /* For built-in plugins */
 
 /* Lets a handler's operation be called with no authentication. It accepts NULL. */
