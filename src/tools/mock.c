@@ -1,0 +1,259 @@
+/*
+ * The mock: a plugin that answers from the model alone.
+ *
+ * Every answer is prepared at start-up and never changes. A call picks one, or copies one and lays
+ * its own input over it.
+ */
+#include "tools/mock.h"
+
+#include <stdlib.h>
+
+#include "base/log.h"
+#include "schema/slot.h"
+#include "server/service.h"
+#include "tools/mock_answer.h"
+#include "tools/mock_match.h"
+
+/* An entry of @examples, ready to be matched and sent. */
+struct scene {
+	const void *input;
+	const struct error *error; /* NULL for an output */
+	const void *answer;
+	struct scene *next;
+};
+
+/* An output member that repeats an input member. */
+struct mirror {
+	const struct member *from;
+	const struct member *to;
+	const struct binding *binding; /* of `to`, or NULL */
+	struct mirror *next;
+};
+
+/* How one operation is answered. */
+struct script {
+	struct scene *scenes;
+	const void *output; /* when no scene matches, before the mirrors */
+	struct mirror *mirrors;
+	smithyd_str token_path; /* from the output to its pagination token, or absent */
+};
+
+struct mock {
+	const struct endpoint *endpoint;
+	struct sampler sampler;
+	struct script *scripts; /* by operation */
+};
+
+/* Answering */
+
+static void apply_mirror(const struct mock *mock, const struct mirror *mirror, const void *input,
+			 void *output)
+{
+	const struct member *to = mirror->to;
+	const void *slot = slot_in(input, mirror->from);
+	const void *value = slot_value(mirror->from, slot);
+	bool stays_null = slot_is_null(mirror->from, slot) && to->presence == PRESENCE_NULLABLE;
+	struct problem problem;
+
+	if (!value && !stays_null && to->required && !to->default_slot)
+		return;
+	if (value && (to->constrained || to->template || mirror->binding) &&
+	    !sample_is_valid(&mock->sampler.rules, to, mirror->binding, value, &problem))
+		return;
+	smithyd_value_set(slot_handle(to, slot_in(output, to)), slot_handle(mirror->from, slot));
+}
+
+static void *copy_structure(smithyd_call *call, const struct shape *shape, const void *structure)
+{
+	void *copy = smithyd_alloc(call, shape->size);
+
+	return copy ? memcpy(copy, structure, shape->size) : NULL;
+}
+
+/*
+ * Makes this the last page: a token would have a paginator ask for it again, for ever. The
+ * structures on the way to the token are shared, so they are copied.
+ */
+static void drop_token(smithyd_call *call, const struct shape *shape, void *structure,
+		       smithyd_str path)
+{
+	const struct member *member = shape_member(shape, NAMING_MEMBER, str_split(&path, '.'));
+	void *slot = member ? slot_in(structure, member) : NULL;
+	const void *value = member ? slot_value(member, slot) : NULL;
+	void *copy;
+
+	if (!value)
+		return;
+	if (!path.data && !member->required) {
+		memset(slot, 0, member->size);
+	} else if (!path.data) {
+		if (member->kind == SMITHYD_KIND_MAP)
+			smithyd_value_make(call, slot_handle(member, slot), 0);
+		else
+			smithyd_value_set_str(slot_handle(member, slot), SMITHYD_STR(""));
+	} else if (member->kind == SMITHYD_KIND_STRUCTURE && member->indirect &&
+		   (copy = copy_structure(call, member->shape, value))) {
+		memcpy(slot, (const void *)&copy, sizeof(copy));
+		drop_token(call, member->shape, copy, path);
+	}
+}
+
+static smithyd_status answer(smithyd_call *call, smithyd_value handle)
+{
+	const struct mock *mock = smithyd_call_state(call);
+	const struct operation *operation = call_operation(call);
+	const struct script *script = &mock->scripts[operation->index];
+	const struct bindings *bindings = mock->endpoint->input_bindings;
+	const struct member *root = &operation->output.root;
+	const void *input = handle.place_;
+	void *output;
+
+	for (const struct scene *scene = script->scenes; scene; scene = scene->next)
+		if (input_matches(operation, bindings ? &bindings[operation->index] : NULL,
+				  scene->input, input))
+			return smithyd_call_send(
+				call, slot_handle(scene->error ? &scene->error->message.root : root,
+						  scene->answer));
+	output = copy_structure(call, root->shape, script->output);
+	if (!output)
+		return smithyd_call_fail(call, "out of memory");
+	for (const struct mirror *mirror = script->mirrors; mirror; mirror = mirror->next)
+		apply_mirror(mock, mirror, input, output);
+	if (script->token_path.data)
+		drop_token(call, root->shape, output, script->token_path);
+	return smithyd_call_send(call, slot_handle(root, output));
+}
+
+/* Preparing */
+
+static bool prepare_scenes(struct mock *mock, const struct operation *operation,
+			   struct script *script)
+{
+	struct arena *arena = &mock->sampler.arena;
+	struct scene **link = &script->scenes;
+	struct example example;
+	struct problem problem;
+
+	for (size_t i = 0; example_at(operation, i, &example); i++) {
+		struct scene *scene = ARENA_NEW(arena, struct scene);
+
+		if (example.undeclared_error) {
+			example_warn(&example,
+				     "its error is not among the operation's; add it there");
+			continue;
+		}
+		if (!scene || !(scene->answer = answer_from_example(&mock->sampler, mock->endpoint,
+								    &example)))
+			return false;
+		if (!script->output && !example.error && example.answer)
+			script->output = scene->answer;
+		scene->error = example.error;
+		scene->input = example_build(arena, &operation->input, example.input, &problem);
+		if (!scene->input) {
+			example_warn(&example, "no request can match its input: %s", problem.text);
+			continue;
+		}
+		*link = scene;
+		link = &scene->next;
+	}
+	return true;
+}
+
+static bool prepare_mirrors(struct mock *mock, const struct operation *operation,
+			    struct script *script)
+{
+	const struct shape *output = operation->output.root.shape;
+	const struct bindings *bindings = mock->endpoint->output_bindings;
+
+	for (size_t i = 0; i < output->member_count; i++) {
+		const struct member *to = &output->members[i];
+		const struct member *from = shape_member(operation->input.root.shape, NAMING_MEMBER,
+							 to->names[NAMING_MEMBER]);
+		struct mirror *mirror;
+
+		if (!from || from->source->target != to->source->target || from->shape != to->shape)
+			continue;
+		mirror = ARENA_NEW(&mock->sampler.arena, struct mirror);
+		if (!mirror)
+			return false;
+		*mirror = (struct mirror){
+			from, to, answer_binding(bindings ? &bindings[operation->index] : NULL, to),
+			script->mirrors};
+		script->mirrors = mirror;
+	}
+	return true;
+}
+
+/* The service's @paginated has defaults for its operations'. */
+static smithyd_str token_path_of(const struct schema *schema, const struct operation *operation)
+{
+	const json_t *own = model_trait(operation->source, "smithy.api#paginated");
+	const json_t *path = json_object_get(own, "outputToken");
+
+	if (own && !path)
+		path = json_object_get(model_trait(schema->service, "smithy.api#paginated"),
+				       "outputToken");
+	return node_string(path);
+}
+
+static bool prepare_script(struct mock *mock, const struct operation *operation)
+{
+	struct script *script = &mock->scripts[operation->index];
+
+	if (!prepare_scenes(mock, operation, script) || !prepare_mirrors(mock, operation, script))
+		return false;
+	if (!script->output)
+		script->output = answer_from_nothing(&mock->sampler, mock->endpoint, operation);
+	script->token_path = token_path_of(mock->endpoint->schema, operation);
+	return script->output && !mock->sampler.out_of_memory;
+}
+
+static void mock_free(void *state)
+{
+	struct mock *mock = state;
+
+	sampler_free(&mock->sampler);
+	free(mock);
+}
+
+static struct mock *mock_new(smithyd_service *service)
+{
+	struct mock *mock = calloc(1, sizeof(*mock));
+
+	if (!mock)
+		return NULL;
+	smithyd_service_set_state(service, mock, mock_free);
+	mock->endpoint = service_endpoint(service);
+	mock->sampler.rules = sample_rules(&mock->endpoint->dialects[0].rules);
+	mock->scripts = ARENA_ARRAY(&mock->sampler.arena, struct script,
+				    mock->endpoint->schema->operation_count);
+	return mock->scripts ? mock : NULL;
+}
+
+smithyd_status mock_init(smithyd_service *service)
+{
+	const struct schema *schema = service_endpoint(service)->schema;
+	struct mock *mock = mock_new(service);
+	size_t count = 0;
+
+	if (!mock)
+		return smithyd_service_fail(service, "out of memory");
+	for (size_t i = 0; i < schema->operation_count; i++) {
+		const struct operation *operation = &schema->operations[i];
+		smithyd_handler *handler;
+
+		if (operation->has_event_stream || service_handled_by(service, operation))
+			continue;
+		if (!prepare_script(mock, operation))
+			return smithyd_service_fail(service, "out of memory");
+		handler = smithyd_service_handle(service, operation->name, answer);
+		handler_waive_authentication(handler);
+		if (operation->input.stream)
+			smithyd_handler_set_whole_body(handler);
+		count++;
+	}
+	log_warning("this is a MOCK of %zu of the %zu operations of %s: their answers are made up, "
+		    "and they ask for no credentials",
+		    count, schema->operation_count, schema->service->id);
+	return SMITHYD_OK;
+}

@@ -1,0 +1,23 @@
+/* The answers that a mock prepares at start-up. They live in the sampler's arena. */
+#ifndef TOOLS_MOCK_ANSWER_H
+#define TOOLS_MOCK_ANSWER_H
+
+#include "protocol/endpoint.h"
+#include "tools/example.h"
+#include "tools/mock_sample.h"
+
+/*
+ * The structure of an example's output or error. What it lacks or gets wrong is made up, with a
+ * warning. NULL when memory runs out.
+ */
+const void *answer_from_example(struct sampler *sampler, const struct endpoint *endpoint,
+				const struct example *example);
+
+/* An output that is all made up. NULL when memory runs out. */
+const void *answer_from_nothing(struct sampler *sampler, const struct endpoint *endpoint,
+				const struct operation *operation);
+
+/* A member's binding among the bindings (or NULL); NULL if it is in the body. */
+const struct binding *answer_binding(const struct bindings *bindings, const struct member *member);
+
+#endif
