@@ -82,8 +82,7 @@ static bool run_ast(struct invocation *invocation, struct problem *problem)
 static bool run_openapi(struct invocation *invocation, struct problem *problem)
 {
 	struct generation *generation = generation_load(&invocation->settings, problem);
-	bool done = generation && openapi_write(service_endpoint(generation->service),
-						&invocation->output, problem);
+	bool done = generation && openapi_write(generation->service, &invocation->output, problem);
 
 	generation_free(generation, &no_sockets);
 	return done;

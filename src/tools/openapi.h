@@ -1,13 +1,20 @@
-/* An endpoint's REST protocol, described in OpenAPI 3.1. See smithyd-openapi(7). */
+/* A service's REST protocol, described in OpenAPI 3.1. See smithyd-openapi(7). */
 #ifndef TOOLS_OPENAPI_H
 #define TOOLS_OPENAPI_H
 
-#include "protocol/endpoint.h"
+#include "server/service.h"
 
 /*
- * Appends the document as indented JSON that ends in a newline. It describes the endpoint's first
- * protocol that has HTTP bindings; to have none is a problem. Warnings go to the log.
+ * Appends the document as indented JSON that ends in a newline. It describes simpleRestJson if the
+ * service is served in that, else restJson1; to have neither is a problem. Warnings go to the log.
  */
-bool openapi_write(const struct endpoint *endpoint, struct buffer *out, struct problem *problem);
+bool openapi_write(const smithyd_service *service, struct buffer *out, struct problem *problem);
+
+/* Likewise, naming a server by a URL that may be relative to the document's own. */
+bool openapi_write_served_at(const smithyd_service *service, const char *server_url,
+			     struct buffer *out, struct problem *problem);
+
+/* The title that the document gives a service. It belongs to the model. */
+const char *openapi_title(const struct model_shape *service);
 
 #endif

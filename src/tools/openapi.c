@@ -1,0 +1,276 @@
+/*
+ * The OpenAPI document as a whole, and the keys of its paths.
+ *
+ * OpenAPI tells operations apart by method and path alone, and forbids two paths that differ only
+ * in the names of their labels. Smithy does neither, so this is where the two are reconciled.
+ */
+#include "tools/openapi.h"
+
+#include "base/log.h"
+#include "tools/openapi_writer.h"
+
+struct paths {
+	json_t *items;
+	struct table first_by_outline; /* the route that names the labels of each form of path */
+};
+
+/* Takes the next label from what is left of a URI, and returns its name; absent for none. */
+static smithyd_str next_label(smithyd_str *rest, struct buffer *before)
+{
+	smithyd_str label;
+
+	buffer_append_str(before, str_split(rest, '{'));
+	if (!rest->data)
+		return *rest;
+	label = str_split(rest, '}');
+	return str_split(&label, '+');
+}
+
+static smithyd_str path_of(const struct route *route)
+{
+	smithyd_str rest = route->uri;
+
+	return str_split(&rest, '?');
+}
+
+/* A route's path as OpenAPI writes it; or, with no names in its labels, its outline. */
+static const char *write_path(struct openapi *openapi, const struct route *route, bool with_names)
+{
+	smithyd_str rest = path_of(route), label;
+	struct buffer path = {0};
+	const char *text;
+
+	while ((label = next_label(&rest, &path)).data)
+		buffer_format(&path, "{%.*s}", with_names ? (int)label.length : 0, label.data);
+	text = openapi_format(openapi, "%s", buffer_str(&path).data);
+	openapi->failed |= path.failed;
+	buffer_free(&path);
+	return text;
+}
+
+static smithyd_str label_name(const struct route *route, size_t label)
+{
+	for (size_t i = 0; i < route->segment_count; i++)
+		if (route->segments[i].type != SEGMENT_LITERAL && !label--)
+			return route->segments[i].text;
+	return SMITHYD_STR("");
+}
+
+/* A label's name is not on the wire, so it can take the one that another route gave its place. */
+static void rename_labels(struct openapi *openapi, json_t *description, const struct route *route,
+			  const struct route *first)
+{
+	const struct bindings *bindings = openapi_input(openapi, route->operation).bindings;
+	json_t *parameters = json_object_get(description, "parameters");
+	size_t position = 0;
+
+	for (size_t i = 0; i < bindings->bound_count; i++) {
+		const struct binding *binding = &bindings->bound[i];
+		smithyd_str name = label_name(first, binding->label);
+
+		if (binding->location == LOCATION_LABEL)
+			openapi_put(openapi, json_array_get(parameters, position), "name",
+				    json_stringn(name.data, name.length));
+		position += openapi_parameter_place(binding) != NULL;
+	}
+}
+
+static json_t *query_parameter(json_t *parameters, smithyd_str name)
+{
+	for (size_t i = 0; i < json_array_size(parameters); i++) {
+		json_t *parameter = json_array_get(parameters, i);
+
+		if (smithyd_str_is(node_string(json_object_get(parameter, "in")), "query") &&
+		    smithyd_str_equal(node_string(json_object_get(parameter, "name")), name))
+			return parameter;
+	}
+	return NULL;
+}
+
+/* Any value will do for a literal that has none, but tools do not send an empty one. */
+static void add_literal(struct openapi *openapi, json_t *description,
+			const struct route_literal *literal)
+{
+	json_t *parameters = openapi_array_in(openapi, description, "parameters");
+	json_t *parameter = query_parameter(parameters, literal->key);
+	smithyd_str value = literal->value.length ? literal->value : SMITHYD_STR("true");
+
+	if (!parameter)
+		parameter = openapi_push(
+			openapi, parameters,
+			json_pack("{ss% ss ss s{ss s[s%]}}", "name", literal->key.data,
+				  literal->key.length, "in", "query", "description",
+				  literal->value.length
+					  ? "It selects this operation."
+					  : "It selects this operation, whatever its value.",
+				  "schema", "type", "string",
+				  literal->value.length ? "enum" : "examples", value.data,
+				  value.length));
+	openapi_put(openapi, parameter, "required", json_true());
+}
+
+static const char *method_key(struct openapi *openapi, const struct route *route)
+{
+	static const char *const methods[][2] = {
+		{"GET", "get"},   {"PUT", "put"},         {"POST", "post"},   {"DELETE", "delete"},
+		{"HEAD", "head"}, {"OPTIONS", "options"}, {"PATCH", "patch"}, {"TRACE", "trace"},
+	};
+	const char *key;
+
+	for (size_t i = 0; i < COUNT_OF(methods); i++)
+		if (smithyd_str_is(route->method, methods[i][0]))
+			return methods[i][1];
+	key = openapi_format(openapi, "x-method-%.*s", STR_ARG(route->method));
+	log_warning("%s: OpenAPI 3.1 has no method %.*s, so it is under \"%s\", which tools skip",
+		    route->operation->source->id, STR_ARG(route->method), key);
+	return key;
+}
+
+static bool is_taken(const struct paths *paths, const char *path, const char *method)
+{
+	return json_object_get(json_object_get(paths->items, path), method);
+}
+
+static void add_route(struct openapi *openapi, struct paths *paths, const struct route *route)
+{
+	smithyd_str outline = smithyd_str_from(write_path(openapi, route, false));
+	const struct route *first = table_get(&paths->first_by_outline, outline);
+	json_t *description = openapi_operation(openapi, route->operation);
+	const char *method = method_key(openapi, route);
+	const char *path = write_path(openapi, first ? first : route, true);
+
+	if (first)
+		rename_labels(openapi, description, route, first);
+	else if (!table_put(&paths->first_by_outline, &openapi->arena, outline, route))
+		openapi->failed = true;
+	if (route->literal_count && is_taken(paths, path, method))
+		path = openapi_format(openapi, "%s%.*s", path,
+				      STR_ARG(str_skip(route->uri, path_of(route).length)));
+	else
+		for (size_t i = 0; i < route->literal_count; i++)
+			add_literal(openapi, description, &route->literals[i]);
+	/* What is left differs only in a greedy label. A fragment is not sent. */
+	if (is_taken(paths, path, method))
+		path = openapi_format(openapi, "%s#%s", path, route->operation->name);
+	openapi_put(openapi, openapi_object_in(openapi, paths->items, path), method, description);
+}
+
+/* Routes with no query literal go first, since they have no other key to fall back on. */
+static json_t *describe_paths(struct openapi *openapi)
+{
+	const struct endpoint *endpoint = openapi->endpoint;
+	struct paths paths = {.items = json_object()};
+
+	for (int with_literals = 0; with_literals < 2; with_literals++) {
+		for (size_t i = 0; i < endpoint->schema->operation_count; i++) {
+			const struct operation *operation = &endpoint->schema->operations[i];
+
+			if ((endpoint->routes[i].literal_count > 0) != with_literals)
+				continue;
+			if (operation->has_event_stream)
+				log_warning(
+					"%s is left out of the OpenAPI document: it has an event "
+					"stream, which smithyd does not serve",
+					operation->source->id);
+			else
+				add_route(openapi, &paths, &endpoint->routes[i]);
+		}
+	}
+	return paths.items;
+}
+
+static void add_info(struct openapi *openapi, json_t *document)
+{
+	const struct model_shape *service = openapi->endpoint->schema->service;
+	json_t *info = openapi_put(openapi, document, "info",
+				   json_pack("{ss ss}", "title", openapi_title(service), "version",
+					     *service->version ? service->version : "unversioned"));
+
+	openapi_document(openapi, info, service->traits);
+	if (json_object_get(info, "externalDocs"))
+		openapi_put(openapi, document, "externalDocs",
+			    json_incref(json_object_get(info, "externalDocs")));
+	json_object_del(info, "externalDocs");
+	json_object_del(info, "deprecated");
+	openapi_put_text(openapi, info, "x-protocol", openapi->dialect->protocol->trait);
+}
+
+static json_t *describe(struct openapi *openapi, const char *server_url)
+{
+	json_t *document = json_pack("{ss}", "openapi", "3.1.0");
+	json_t *components;
+
+	add_info(openapi, document);
+	if (server_url)
+		openapi_put(openapi, document, "servers", json_pack("[{ss}]", "url", server_url));
+	openapi_put(openapi, document, "paths", describe_paths(openapi));
+	openapi_define_shapes(openapi);
+	components = openapi_object_in(openapi, document, "components");
+	openapi_put(openapi, components, "schemas", json_incref(openapi->schemas));
+	if (json_object_size(openapi->security_schemes))
+		openapi_put(openapi, components, "securitySchemes",
+			    json_incref(openapi->security_schemes));
+	return document;
+}
+
+static const struct dialect *choose_dialect(const struct endpoint *endpoint,
+					    struct problem *problem)
+{
+	const struct dialect *chosen = NULL;
+
+	for (size_t i = 0; i < endpoint->dialect_count; i++) {
+		const struct dialect *dialect = &endpoint->dialects[i];
+
+		if (dialect->protocol == &simple_rest_json_protocol ||
+		    (dialect->protocol->http_bindings && !chosen))
+			chosen = dialect;
+	}
+	if (!chosen)
+		model_shape_problem(
+			endpoint->schema->service, problem,
+			"OpenAPI can describe only the REST protocols, and the service is "
+			"served in %s; give it @%s or @%s, and each operation @http",
+			endpoint->dialects[0].protocol->name, simple_rest_json_protocol.trait,
+			rest_json_1_protocol.trait);
+	return chosen;
+}
+
+const char *openapi_title(const struct model_shape *service)
+{
+	const char *title = node_string(model_trait(service, "smithy.api#title")).data;
+
+	return title ? title : service->name;
+}
+
+bool openapi_write_served_at(const smithyd_service *service, const char *server_url,
+			     struct buffer *out, struct problem *problem)
+{
+	const struct endpoint *endpoint = service_endpoint(service);
+	struct openapi openapi = {.service = service,
+				  .endpoint = endpoint,
+				  .dialect = choose_dialect(endpoint, problem)};
+	json_t *document = NULL;
+
+	if (!openapi.dialect)
+		return false;
+	openapi.schemas = json_object();
+	openapi.security_schemes = json_object();
+	openapi.queue =
+		ARENA_ARRAY(&openapi.arena, const struct shape *, endpoint->schema->shape_count);
+	if (openapi.schemas && openapi.security_schemes && openapi.queue)
+		document = describe(&openapi, server_url);
+	if (document && !openapi.failed) {
+		node_write(out, document, 2);
+		buffer_append_char(out, '\n');
+	}
+	json_decref(document);
+	json_decref(openapi.schemas);
+	json_decref(openapi.security_schemes);
+	arena_free(&openapi.arena);
+	return (document && !openapi.failed && !out->failed) || problem_out_of_memory(problem);
+}
+
+bool openapi_write(const smithyd_service *service, struct buffer *out, struct problem *problem)
+{
+	return openapi_write_served_at(service, NULL, out, problem);
+}
