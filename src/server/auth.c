@@ -20,15 +20,14 @@ static bool lists(const struct model_shape *shape, const char *id)
 }
 
 /* Models often leave a trait's definition out, so being named in @auth counts as well. */
-static bool is_scheme(const smithyd_service *service, const char *id)
+bool auth_is_scheme(const struct model *model, const struct schema *schema, const char *id)
 {
 	static const char *const known[] = {
 		SMITHYD_AUTH_BASIC,          SMITHYD_AUTH_BEARER, SMITHYD_AUTH_API_KEY,
 		"smithy.api#httpDigestAuth", "aws.auth#sigv4",    "aws.auth#sigv4a",
 		"aws.auth#cognitoUserPools",
 	};
-	const struct model_shape *definition = model_find(service->model, id);
-	const struct schema *schema = service->schema;
+	const struct model_shape *definition = model_find(model, id);
 
 	for (size_t i = 0; i < COUNT_OF(known); i++)
 		if (strcmp(id, known[i]) == 0)
@@ -117,7 +116,7 @@ bool auth_compile(smithyd_service *service, struct problem *problem)
 	{
 		struct scheme *scheme = &service->schemes[service->scheme_count];
 
-		if (!is_scheme(service, id))
+		if (!auth_is_scheme(service->model, schema, id))
 			continue;
 		*scheme = describe_scheme(id, trait);
 		service->scheme_count++;

@@ -16,6 +16,9 @@ struct scheme {
 	smithyd_authenticator *authenticator; /* or NULL */
 };
 
+/* Whether the service's trait with this id is an authentication scheme. */
+bool auth_is_scheme(const struct model *model, const struct schema *schema, const char *id);
+
 /* Reads the service's schemes, and gives each handler its operation's. */
 bool auth_compile(smithyd_service *service, struct problem *problem);
 

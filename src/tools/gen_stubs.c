@@ -1,24 +1,9 @@
 /* handlers.c as it starts: it compiles and loads, answers 501, and lets no credential in. */
 #include "tools/gen_plan.h"
 
-#include <smithyd/service.h>
-
+#include "server/auth.h"
 #include "tools/gen_text.h"
 #include "tools/names.h"
-
-/* The schemes that a model may use without defining them. */
-static const struct known_scheme {
-	const char *id;
-	const char *macro;
-} known_schemes[] = {
-	{SMITHYD_AUTH_BASIC, "SMITHYD_AUTH_BASIC"},
-	{SMITHYD_AUTH_BEARER, "SMITHYD_AUTH_BEARER"},
-	{SMITHYD_AUTH_API_KEY, "SMITHYD_AUTH_API_KEY"},
-	{"smithy.api#httpDigestAuth", NULL},
-	{"aws.auth#sigv4", NULL},
-	{"aws.auth#sigv4a", NULL},
-	{"aws.auth#cognitoUserPools", NULL},
-};
 
 /* Appends a statement that answers with a message. It shows the members that must be set. */
 static void describe_answer(struct gen_plan *plan, const char *function,
@@ -71,20 +56,15 @@ static void write_handler(struct gen_plan *plan, const struct gen_operation *nam
 	buffer_append_text(out, "}\n");
 }
 
-/* How C names the scheme that a trait stands for, or NULL if the trait is no scheme. */
-static const char *spell_scheme(struct gen_plan *plan, const struct model *model, const char *id)
+static const char *spell_scheme(struct gen_plan *plan, const char *id)
 {
-	const struct model_shape *definition = model_find(model, id);
-	bool is_scheme = definition && model_trait(definition, "smithy.api#authDefinition");
-
-	for (size_t i = 0; i < COUNT_OF(known_schemes); i++) {
-		if (strcmp(known_schemes[i].id, id) != 0)
-			continue;
-		if (known_schemes[i].macro)
-			return known_schemes[i].macro;
-		is_scheme = true;
-	}
-	return is_scheme ? gen_format(plan, "\"%s\"", id) : NULL;
+	if (!strcmp(id, SMITHYD_AUTH_BASIC))
+		return "SMITHYD_AUTH_BASIC";
+	if (!strcmp(id, SMITHYD_AUTH_BEARER))
+		return "SMITHYD_AUTH_BEARER";
+	if (!strcmp(id, SMITHYD_AUTH_API_KEY))
+		return "SMITHYD_AUTH_API_KEY";
+	return gen_format(plan, "\"%s\"", id);
 }
 
 /* Writes an authenticator for each of the service's schemes, and the lines that register them. */
@@ -95,10 +75,10 @@ static void write_authenticators(struct gen_plan *plan, const struct model *mode
 	struct table names = {0};
 
 	for (void *at = json_object_iter(traits); at; at = json_object_iter_next(traits, at)) {
-		const char *id = json_object_iter_key(at), *scheme = spell_scheme(plan, model, id);
+		const char *id = json_object_iter_key(at);
 		smithyd_str name;
 
-		if (!scheme)
+		if (!auth_is_scheme(model, plan->schema, id))
 			continue;
 		name = names_snake_case(&plan->arena, smithyd_str_from(strchr(id, '#')));
 		if (name.data && table_get(&names, name))
@@ -121,8 +101,8 @@ static void write_authenticators(struct gen_plan *plan, const struct model *mode
 					"\t */\n"
 					"\treturn SMITHYD_OK;\n}\n");
 		gen_line(registrations, 1,
-			 "smithyd_service_authenticate(service, %s, authenticate_%s);", scheme,
-			 name.data);
+			 "smithyd_service_authenticate(service, %s, authenticate_%s);",
+			 spell_scheme(plan, id), name.data);
 	}
 }
 
