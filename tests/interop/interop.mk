@@ -14,7 +14,7 @@ SDK = build/aws-sdk
 
 $(SDK)/installed: tests/interop/package.json
 	$(call step,NPM,$(SDK))
-	$(Q)cp $< $(SDK) && cd $(SDK) && \
+	$(Q)rm -rf $(SDK)/node_modules && cp $< $(SDK) && cd $(SDK) && \
 		$(NPM) install --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel=error
 	$(Q)touch $@
 
