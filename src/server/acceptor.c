@@ -35,8 +35,7 @@ struct acceptor {
 	struct event *resume;
 	time_t warned;
 
-	/* Sockets that were turned away. Closed at once, they would be reset before the 503 is
-	 * read. */
+	/* Turned away. Closed at once, they would be reset before the 503 is read. */
 	int lingering[MAX_LINGERING];
 	size_t lingering_count;
 	struct event *sweep;

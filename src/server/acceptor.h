@@ -15,8 +15,7 @@ struct acceptor *acceptor_start(const struct crew *crew, smithyd_worker *workers
 				const struct server_socket *sockets, size_t socket_count,
 				struct problem *problem);
 
-/* Closes the sockets, but the admin ones of a server that is stopping. Returns when that is done.
- */
+/* Closes the sockets, but the admin ones of a server that is stopping, and waits for that. */
 void acceptor_stop_accepting(struct acceptor *acceptor, enum server_end end);
 
 /* Ends the thread. It accepts NULL. */

@@ -1,5 +1,4 @@
-/* The access log, on standard output: one line for each response, as it is given to its connection.
- */
+/* The access log, on standard output: a line for each response, as it goes to its connection. */
 #ifndef SERVER_ACCESS_LOG_H
 #define SERVER_ACCESS_LOG_H
 

@@ -187,8 +187,10 @@ smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *t
 	va_end(arguments);
 	refusal.message = smithyd_str_from(message.text);
 	/* The access log names the type after this has returned. */
-	if (!(refusal.type = smithyd_format(call, "%s", type).data))
-		return smithyd_call_fail(call, "out of memory");
+	refusal.type = smithyd_format(call, "%s", type).data;
+	if (call->spoiled || !refusal.type)
+		return smithyd_call_fail(call, "cannot send %s: %s", type,
+					 call->spoiled ? call->spoiled : "out of memory");
 	if (!answer_begin(call))
 		return SMITHYD_FAILED;
 	transaction_refuse_with(&call->transaction, &refusal);

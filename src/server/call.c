@@ -17,6 +17,8 @@ struct datum {
 struct timer {
 	smithyd_call *call;
 	struct callback callback;
+	struct event *event;
+	struct timer *next_spare;
 };
 
 void call_let_go(smithyd_call *call)
@@ -288,10 +290,27 @@ struct event *call_new_event(smithyd_call *call, int fd, short events,
 static void on_timer(int fd, short events, void *data)
 {
 	struct timer *timer = data;
+	struct callback callback = timer->callback;
 
 	(void)fd;
 	(void)events;
-	call_run_callback(timer->call, &timer->callback);
+	timer->next_spare = timer->call->spare_timer;
+	timer->call->spare_timer = timer;
+	call_run_callback(timer->call, &callback);
+}
+
+/* Timers are used again, or a long stream that is paced by one would use up the call's memory. */
+static struct timer *take_timer(smithyd_call *call)
+{
+	struct timer *timer = call->spare_timer;
+
+	if (timer) {
+		call->spare_timer = timer->next_spare;
+	} else if ((timer = call_allocate(call, sizeof(*timer)))) {
+		timer->call = call;
+		timer->event = call_new_event(call, -1, 0, on_timer, timer);
+	}
+	return timer && timer->event ? timer : NULL;
 }
 
 smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
@@ -299,21 +318,32 @@ smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
 {
 	struct timeval delay = timeval_from_milliseconds(milliseconds);
 	struct timer *timer;
-	struct event *event;
 
-	if (!call_expect_worker(call, __func__) || !(timer = call_allocate(call, sizeof(*timer))))
+	if (!call_expect_worker(call, __func__) || !(timer = take_timer(call)))
 		return SMITHYD_FAILED;
-	*timer = (struct timer){call, call_callback(call, callback, data)};
-	event = call_new_event(call, -1, 0, on_timer, timer);
-	return event && event_add(event, &delay) == 0 ? SMITHYD_OK : call_spoil_for_memory(call);
+	timer->callback = call_callback(call, callback, data);
+	return event_add(timer->event, &delay) == 0 ? SMITHYD_OK : call_spoil_for_memory(call);
+}
+
+void call_run_on_gone(smithyd_call *call)
+{
+	struct callback callback = call->on_gone;
+
+	call->on_gone.function = NULL;
+	call_run_callback(call, &callback);
+}
+
+static void run_on_gone(smithyd_call *call, void *data)
+{
+	(void)data;
+	call_run_on_gone(call);
 }
 
 smithyd_status smithyd_call_on_gone(smithyd_call *call, smithyd_callback *callback, void *data)
 {
 	if (!call_expect_worker(call, __func__))
 		return SMITHYD_FAILED;
-	if (smithyd_call_is_gone(call))
-		return smithyd_call_after(call, 0, callback, data);
 	call->on_gone = call_callback(call, callback, data);
-	return SMITHYD_OK;
+	return smithyd_call_is_gone(call) ? smithyd_call_after(call, 0, run_on_gone, NULL)
+					  : SMITHYD_OK;
 }

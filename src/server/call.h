@@ -4,7 +4,7 @@
  *	dispatch.c   takes requests from the connections, and makes calls of them
  *	pipeline.c   runs interceptors, authenticators and the handler, here or in the pool
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
- *	stream.c     moves bodies in pieces
+ *	stream*.c    move bodies in pieces
  *	call.c       a call's lifetime, memory, timers and facts
  *
  * A call belongs to the worker that received it. Other threads tell that worker things by mail.
@@ -56,15 +56,16 @@ struct smithyd_call {
 	bool resume_waits; /* for the pool to finish the step that deferred */
 	bool recorded;     /* in the access log and the metrics */
 	struct callback on_gone;
+	struct timer *spare_timer; /* it has run, and can be set again */
 	struct mail pool_mail, answer_mail, resume_mail;
 
 	/* The lock guards these, the arena, and the response until it is answered. */
 	pthread_mutex_t lock;
-	const char *spoiled; /* why the answer must be a 500, or NULL */
 	struct datum *data;
 	smithyd_stream *streams;
 
 	_Atomic(const struct plugin *) plugin; /* of the step that ran last */
+	_Atomic(const char *) spoiled; /* why the answer must be a 500; set under the lock */
 	atomic_uint holds;
 	atomic_bool answered;
 	atomic_bool has_streams;
@@ -108,6 +109,9 @@ struct callback call_callback(const smithyd_call *call, smithyd_callback *functi
 
 /* Runs a callback on the worker's thread, unless the plugin has done with the call. */
 void call_run_callback(smithyd_call *call, const struct callback *callback);
+
+/* Runs the callback of smithyd_call_on_gone, at most once. */
+void call_run_on_gone(smithyd_call *call);
 
 /* An event on the worker's loop that is removed as the call ends; or NULL. It is not yet added. */
 struct event *call_new_event(smithyd_call *call, int fd, short events,

@@ -112,8 +112,7 @@ smithyd_str client_address(const struct trusted_proxies *proxies,
 	return smithyd_str_from(inet_ntop(AF_INET6, &address, room, CLIENT_ADDRESS_ROOM));
 }
 
-/* Eight hexadecimal digits at once: each four bits are spread into a byte, and made a digit there.
- */
+/* Eight hexadecimal digits at once: each four bits are spread into a byte, then made a digit. */
 static void write_hex(char *out, uint32_t number)
 {
 	const uint64_t ones = UINT64_C(0x0101010101010101);

@@ -7,8 +7,7 @@
 #define CLIENT_ADDRESS_ROOM INET6_ADDRSTRLEN
 #define CLIENT_ID_LENGTH 32
 
-/* The nearest address in X-Forwarded-For that is not a trusted proxy's, or the peer's, or "unix".
- */
+/* The nearest address in X-Forwarded-For that is no trusted proxy's, or the peer's, or "unix". */
 smithyd_str client_address(const struct trusted_proxies *proxies,
 			   const struct http_exchange *exchange,
 			   char room[static CLIENT_ADDRESS_ROOM]);

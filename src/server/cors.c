@@ -1,5 +1,4 @@
-/* Cross-origin resource sharing. The lists of methods and headers are those of the whole service.
- */
+/* Cross-origin resource sharing. The lists of methods and headers are the whole service's. */
 #include "server/cors.h"
 
 #include "server/auth.h"
@@ -126,7 +125,7 @@ static bool list_exposed(struct builder *builder, const smithyd_service *service
 {
 	const struct endpoint *endpoint = service->endpoint;
 
-	add_name(builder, SMITHYD_STR("X-Request-Id"));
+	add_listed(builder, SMITHYD_STR("X-Request-Id Retry-After"));
 	for (size_t i = 0; i < endpoint->dialect_count; i++) {
 		const struct protocol *protocol = endpoint->dialects[i].protocol;
 

@@ -180,6 +180,8 @@ static void on_refuse(void *context, struct http_exchange *exchange,
 		transaction.operation = call_operation(call);
 		call->recorded = true;
 		atomic_store(&call->abandoned, true);
+		/* No `gone` follows if the client had closed its side already. */
+		streams_break(call, true);
 		if (refusal->status >= 500)
 			smithyd_log(call, SMITHYD_LOG_ERROR, "%s", refusal->message);
 	} else {
@@ -195,8 +197,8 @@ static void on_gone(void *context, struct http_exchange *exchange)
 
 	(void)context;
 	atomic_store(&call->gone, true);
-	streams_break(call, atomic_load(&call->abandoned));
-	call_run_callback(call, &call->on_gone);
+	streams_break(call, false);
+	call_run_on_gone(call);
 }
 
 struct http_callbacks dispatch_callbacks(const smithyd_service *service)

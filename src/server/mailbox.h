@@ -10,8 +10,7 @@
 
 struct event_base;
 
-/* It is part of what it is about, so posting cannot fail. It is not posted again until delivered.
- */
+/* Part of what it is about, so posting cannot fail. It is not posted again until delivered. */
 struct mail {
 	void (*deliver)(struct mail *mail);
 	struct mail *next;

@@ -9,8 +9,7 @@
 #include "server/pool.h"
 #include "server/stream.h"
 
-/* The call whose steps this thread is running. `activity` also covers timers and other callbacks.
- */
+/* The call whose steps this thread is running. `activity` covers its callbacks too. */
 static _Thread_local const smithyd_call *stepping __attribute__((tls_model("initial-exec")));
 
 bool pipeline_is_running(const smithyd_call *call)
@@ -101,10 +100,12 @@ static smithyd_status decode(smithyd_call *call)
 				   operation->has_event_stream
 					   ? "has an event stream, which smithyd does not support"
 					   : "has no handler");
-	if (unlikely(!call->input) && answer_begin(call))
-		answer_end(call);
-	else if (unlikely(operation->input.stream) && !stream_attach_input(call))
-		return smithyd_call_fail(call, "out of memory");
+	if (unlikely(!call->input)) {
+		if (answer_begin(call))
+			answer_end(call);
+	} else if (unlikely(operation->input.stream) && !stream_attach_input(call)) {
+		return smithyd_call_fail(call, "%s", call->spoiled);
+	}
 	enter_step(call, STEP_BEFORE_HANDLER);
 	return SMITHYD_OK;
 }
@@ -120,6 +121,9 @@ static smithyd_status handle(smithyd_call *call)
 
 static smithyd_status take_step(smithyd_call *call)
 {
+	/* A handler must not do its work for a call that can only fail. */
+	if (unlikely(call->spoiled))
+		return smithyd_call_fail(call, "%s", call->spoiled);
 	if (unlikely(call->interceptor))
 		return intercept(call);
 	switch (call->step) {
@@ -159,6 +163,11 @@ static void take_steps(smithyd_call *call)
 {
 	activity.call = call;
 	stepping = call;
+	/* Work that waited past its 504 would only keep a queue from ever catching up. */
+	if (unlikely(call->abandoned) && !call->answered && answer_begin(call)) {
+		transaction_refuse(&call->transaction, 504, "the call waited too long");
+		answer_end(call);
+	}
 	while (!atomic_load_explicit(&call->answered, memory_order_acquire)) {
 		smithyd_status status;
 
@@ -201,12 +210,6 @@ static void run_in_pool(struct mail *mail)
 {
 	smithyd_call *call = CONTAINER_OF(mail, smithyd_call, pool_mail);
 
-	/* Work that waited past its 504 would only keep the queue from ever catching up. */
-	if (atomic_load(&call->abandoned) && call->step == STEP_BEFORE_DECODE && !call->plugin &&
-	    answer_begin(call)) {
-		transaction_refuse(&call->transaction, 504, "no thread was free in time");
-		answer_end(call);
-	}
 	take_steps(call);
 	pool_make_room(call->worker->crew->pool);
 	mailbox_post(&call->worker->mailbox, mail, deliver_return);
@@ -248,6 +251,8 @@ static void deliver_resume(struct mail *mail)
 {
 	smithyd_call *call = CONTAINER_OF(mail, smithyd_call, resume_mail);
 
+	/* The step that deferred has given the call up, so it must not be the one to answer. */
+	call->on_gone.function = NULL;
 	if (call->in_pool)
 		call->resume_waits = true;
 	else

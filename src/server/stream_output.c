@@ -1,0 +1,147 @@
+/* An answer's body as a stream: the handler writes it, and the connection pulls from it. */
+#include "server/stream_parts.h"
+
+smithyd_body smithyd_body_open(smithyd_call *call, int64_t length)
+{
+	smithyd_stream *stream = stream_new(call, FROM_HANDLER, length, (smithyd_blob){0});
+
+	if (stream)
+		call_hold(call);
+	return (smithyd_body){.stream = stream};
+}
+
+/* Under the lock. */
+static void break_for(smithyd_stream *stream, const char *mistake)
+{
+	if (!stream->broken)
+		smithyd_log(stream->call, SMITHYD_LOG_ERROR, "%s", mistake);
+	stream_break(stream);
+}
+
+ptrdiff_t smithyd_stream_write(smithyd_stream *stream, const void *bytes, size_t size)
+{
+	size_t done = 0;
+	bool broken;
+
+	if (!stream || stream->source != FROM_HANDLER)
+		return SMITHYD_STREAM_BROKEN;
+	stream_lock(stream);
+	/* The call has had another answer, which a blocking handler's worker does not yet know. */
+	if (!stream->claimed && atomic_load(&stream->call->answered))
+		stream_break(stream);
+	if (stream->length >= 0 && size > (uint64_t)stream->length - stream->ring.total)
+		break_for(stream,
+			  "more was written to a stream than the length that it was opened with");
+	if (!stream->claimed && pipeline_is_running(stream->call) &&
+	    stream->call->handler->blocking && size > ring_room(&stream->ring))
+		break_for(stream, "a stream was filled before the reply, so nothing would ever "
+				  "empty it; reply first");
+	while (done < size && stream_wait_until_ready(stream) && !stream->broken) {
+		done += ring_put(&stream->ring, (const char *)bytes + done, size - done);
+		stream_announce_change(stream);
+	}
+	/* The connection lets go of a stream as soon as it has all of its length. */
+	broken = stream->broken && (done < size || !size);
+	stream_unlock(stream);
+	if (broken)
+		return SMITHYD_STREAM_BROKEN;
+	return done || !size ? (ptrdiff_t)done : SMITHYD_STREAM_AGAIN;
+}
+
+static void deliver_close(struct mail *mail)
+{
+	call_let_go(CONTAINER_OF(mail, smithyd_stream, close_mail)->call);
+}
+
+static void end_output(smithyd_stream *stream, bool whole)
+{
+	bool was_open;
+
+	if (!stream)
+		return;
+	stream_lock(stream);
+	was_open = stream->open;
+	if (was_open) {
+		if (whole && stream->length >= 0 && stream->ring.total < (uint64_t)stream->length)
+			break_for(
+				stream,
+				"a stream was closed short of the length that it was opened with");
+		stream->open = false;
+		stream->ended = true;
+		stream->broken |= !whole;
+		stream_announce_change(stream);
+	}
+	stream_unlock(stream);
+	if (was_open)
+		mailbox_post(&stream->call->worker->mailbox, &stream->close_mail, deliver_close);
+}
+
+void smithyd_stream_close(smithyd_stream *stream)
+{
+	end_output(stream, true);
+}
+
+void smithyd_stream_abort(smithyd_stream *stream)
+{
+	end_output(stream, false);
+}
+
+const char *stream_claim(smithyd_call *call, smithyd_stream *stream)
+{
+	if (stream->call != call)
+		return "its stream belongs to another call";
+	if (stream->length < 0 && call->transaction.stream_needs_length)
+		return "its stream has no length, which @requiresLength demands";
+	stream->claimed = true;
+	return NULL;
+}
+
+void stream_send(smithyd_call *call, smithyd_stream *stream)
+{
+	int64_t length = stream->length;
+
+	stream_lock(stream);
+	stream_want(stream);
+	/* Of an input, the handler may have read some. */
+	if (stream->source == FROM_CLIENT && length >= 0)
+		length = stream->ended
+				 ? (int64_t)stream->ring.count
+				 : length - (int64_t)(stream->ring.total - stream->ring.count);
+	for (smithyd_stream *other = call->streams; other; other = other->next)
+		if (other != stream && other->source != FROM_CLIENT)
+			stream_break(other);
+	stream_unlock(stream);
+	stream->pulled = true;
+	call_hold(call);
+	http_exchange_answer_in_pieces(call->exchange, length);
+}
+
+ptrdiff_t stream_on_pull(void *context, struct http_exchange *exchange, char *buffer, size_t size)
+{
+	smithyd_stream *stream = ((smithyd_call *)exchange->data)->transaction.stream;
+	ptrdiff_t result = HTTP_PULL_WAIT;
+
+	(void)context;
+	stream_lock(stream);
+	if (stream->source == FROM_FILE && !stream->broken) {
+		stream_unlock(stream);
+		return stream_pull_from_file(stream, buffer, size);
+	}
+	if (stream->ring.count || stream->ended || stream->broken) {
+		result = stream_take(stream, buffer, size);
+		if (result == SMITHYD_STREAM_BROKEN)
+			result = HTTP_PULL_FAILED;
+	}
+	stream_unlock(stream);
+	return result;
+}
+
+void stream_on_pulls_ended(void *context, struct http_exchange *exchange)
+{
+	smithyd_call *call = exchange->data;
+
+	(void)context;
+	call->transaction.stream->pulled = false;
+	streams_break(call, true);
+	call_let_go(call);
+}

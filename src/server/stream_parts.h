@@ -1,0 +1,79 @@
+/*
+ * The inside of a stream: a ring of bytes between a connection and a handler on any thread.
+ *
+ * Whoever changes a stream wakes the threads that wait on it, and nudges the worker, which then
+ * lets the connection and the handler's callback go on. An input can be the answer's body too, and
+ * then the connection is at both ends. The call's lock guards every stream of the call.
+ */
+#ifndef SERVER_STREAM_PARTS_H
+#define SERVER_STREAM_PARTS_H
+
+#include "server/ring.h"
+#include "server/stream.h"
+
+enum source {
+	FROM_CLIENT,
+	FROM_HANDLER,
+	FROM_FILE
+};
+
+struct smithyd_stream {
+	smithyd_call *call;
+	smithyd_stream *next;
+	enum source source;
+	int64_t length;
+
+	struct ring ring; /* a body that came whole is its own */
+	bool ended;       /* nothing more will be written */
+	bool broken;      /* what has been written is not all, or is not wanted */
+	pthread_cond_t changed;
+
+	bool wanted;        /* an input has been asked for, so the client may be told to send it */
+	bool claimed;       /* it is the answer's body */
+	bool open;          /* the handler has yet to close it */
+	bool handler_waits; /* it was told SMITHYD_STREAM_AGAIN */
+	bool nudged;
+	struct mail nudge_mail, close_mail;
+
+	/* These are the worker's. */
+	bool pulled; /* the connection is sending it */
+	struct callback on_ready;
+	int fd;
+	struct event *readable;
+};
+
+static inline void stream_lock(smithyd_stream *stream)
+{
+	pthread_mutex_lock(&stream->call->lock);
+}
+
+static inline void stream_unlock(smithyd_stream *stream)
+{
+	pthread_mutex_unlock(&stream->call->lock);
+}
+
+/* A stream that ends with the call, or NULL. Unless `whole` is absent, that is all it will hold. */
+smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t length,
+			   smithyd_blob whole);
+
+/* As `pull` of struct http_callbacks, for a stream FROM_FILE. The worker's thread. */
+ptrdiff_t stream_pull_from_file(smithyd_stream *stream, char *buffer, size_t size);
+
+/* The rest is called under the lock. */
+
+/* Lets both ends go on. */
+void stream_announce_change(smithyd_stream *stream);
+
+/* Waits until the handler can read or write, or returns false if this thread may not wait. */
+bool stream_wait_until_ready(smithyd_stream *stream);
+
+/* What smithyd_stream_read gives from a stream that has bytes, has ended or is broken. */
+ptrdiff_t stream_take(smithyd_stream *stream, char *buffer, size_t size);
+
+/* If it is an input, has the client told to send it. */
+void stream_want(smithyd_stream *stream);
+
+/* Fails every later read and write. */
+void stream_break(smithyd_stream *stream);
+
+#endif
