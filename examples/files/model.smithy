@@ -4,7 +4,7 @@ namespace example.files
 
 use aws.protocols#restJson1
 
-/// Keeps files of any size in a folder.
+/// Keeps large files in a folder.
 @restJson1
 service Files {
     version: "1"
