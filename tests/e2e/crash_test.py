@@ -84,6 +84,12 @@ class CrashTest(DeploymentTest):
             wait_until(lambda: len(server.children()) == 1)
             self.assertEqual(identity(server)["greeting"], "new")
 
+    @unittest.skipUnless(SANITIZED, "this build has no sanitizer")
+    def test_a_sanitizer_still_reports_the_place(self):
+        with self.server() as server:
+            self.crash(server)
+            server.wait_for_log(r"SUMMARY: \w+Sanitizer: SEGV .*lifecycle")
+
     @unittest.skipIf(SANITIZED, "a sanitizer reports the fault, and exits")
     def test_without_the_supervisor_the_signal_ends_the_process(self):
         with self.server("--no-supervisor") as server:

@@ -15,10 +15,12 @@ def forbid_cores():
 
 
 def is_running(pid):
+    """Whether any thread of the process is left, and with it the process's sockets."""
     try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+        status = Path(f"/proc/{pid}/status").read_text()
     except OSError:
         return False
+    return "State:\tZ" not in status or "Threads:\t1\n" not in status
 
 
 def second_build():

@@ -9,6 +9,7 @@ import socket
 import subprocess
 import sys
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from deployment import DeploymentTest, identity, is_running
@@ -63,8 +64,7 @@ class StartAndStop:
             self.assertIn("stop what listens there", self.refusal())
             self.assertEqual(identity(server)["pid"], pid)
             server.kill()
-            wait_until(lambda: not os.path.exists(f"/proc/{pid}/task") or not is_running(pid)
-                       and len(os.listdir(f"/proc/{pid}/task")) == 1, "the child to die too")
+            wait_until(lambda: not is_running(pid), "the child to die too")
         self.assertTrue((self.folder / "socket").is_socket())
         with self.server() as server:
             self.assertEqual(identity(server)["build"], 1)
@@ -98,6 +98,24 @@ class StartAndStop:
                     with connection:
                         self.assertEqual(connection.response().status, 200)
                 server.wait()
+
+    def test_a_stop_resets_no_connection_that_it_let_in(self):
+        def connect_until_refused():
+            while True:
+                try:
+                    connection = server.connect()
+                except ConnectionRefusedError:
+                    return
+                with connection:
+                    statuses.append(connection.request("GET", "/identity").status)
+
+        statuses = []
+        with ThreadPoolExecutor() as pool, self.server() as server:
+            clients = [pool.submit(connect_until_refused) for _ in range(4)]
+            wait_until(lambda: len(statuses) > 50)
+        for client in clients:
+            client.result()
+        self.assertEqual(set(statuses), {200})
 
     def test_a_stop_has_a_deadline(self):
         with self.server("--drain-timeout", "200ms") as server, server.connect() as connection:

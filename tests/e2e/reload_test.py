@@ -6,7 +6,7 @@ import signal
 import time
 
 from deployment import DeploymentTest, Load, identity, is_running, second_build
-from harness import build_plugin, request, wait_until
+from harness import BUILD, PLUGINS, build_plugin, compile_c, request, wait_until
 
 
 class ReloadTest(DeploymentTest):
@@ -39,6 +39,20 @@ class ReloadTest(DeploymentTest):
                                  "-Wl,-rpath,$ORIGIN", variant="-origin"), self.plugin)
         with self.server() as server:
             self.assertEqual(identity(server)["build"], 1)
+
+    def test_handlers_may_be_linked_into_a_program(self):
+        main = self.folder / "main.c"
+        main.write_text("#include <smithyd/smithyd.h>\nint main(int argc, char **argv)\n"
+                        "{ return smithyd_main(argc, argv, smithyd_plugin_init); }\n")
+        program = compile_c(main, self.folder / "program", PLUGINS / "lifecycle.c", "-DBUILD=3",
+                            f"-I{second_build().parent}", f"-L{BUILD}/lib", "-lsmithyd",
+                            f"-Wl,-rpath,{BUILD}/lib")
+        with self.server("--plugin=", program=[program]) as server:
+            self.configure(greeting="ahoy")
+            self.assertTrue(server.reload())
+            wait_until(lambda: identity(server)["greeting"] == "ahoy")
+            self.assertEqual(identity(server)["build"], 3)
+        self.assertNotIn("warning", server.log)
 
     def test_no_request_is_lost(self):
         with self.server() as server:
