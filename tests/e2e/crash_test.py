@@ -9,7 +9,7 @@ import unittest
 from pathlib import Path
 
 from deployment import DeploymentTest, identity, is_running
-from harness import SANITIZED, wait_until
+from harness import PLUGIN_CFLAGS, SANITIZED, wait_until
 
 
 class CrashTest(DeploymentTest):
@@ -84,11 +84,11 @@ class CrashTest(DeploymentTest):
             wait_until(lambda: len(server.children()) == 1)
             self.assertEqual(identity(server)["greeting"], "new")
 
-    @unittest.skipUnless(SANITIZED, "this build has no sanitizer")
-    def test_a_sanitizer_still_reports_the_place(self):
+    @unittest.skipUnless("address" in str(PLUGIN_CFLAGS), "this build has no AddressSanitizer")
+    def test_address_sanitizer_still_reports_the_place(self):
         with self.server() as server:
             self.crash(server)
-            server.wait_for_log(r"SUMMARY: \w+Sanitizer: SEGV .*lifecycle")
+            server.wait_for_log(r"SUMMARY: AddressSanitizer: SEGV .*lifecycle")
 
     @unittest.skipIf(SANITIZED, "a sanitizer reports the fault, and exits")
     def test_without_the_supervisor_the_signal_ends_the_process(self):
