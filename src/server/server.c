@@ -133,6 +133,8 @@ bool server_stop(struct server *server, enum server_end end)
 		if (!wait_for_loops(server, GRACE_MILLISECONDS)) {
 			log_warning("a handler has not answered its call; stopping without the "
 				    "plugins' clean-ups");
+			for (unsigned i = 0; i < server->worker_count; i++)
+				thread_detach(&server->workers[i].thread);
 			return false;
 		}
 	}

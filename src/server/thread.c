@@ -61,6 +61,13 @@ void thread_join(struct thread *thread)
 	thread->started = false;
 }
 
+void thread_detach(struct thread *thread)
+{
+	if (thread->started)
+		pthread_detach(thread->id);
+	thread->started = false;
+}
+
 void thread_wait(sem_t *semaphore)
 {
 	while (sem_wait(semaphore) != 0 && errno == EINTR)

@@ -27,6 +27,9 @@ bool thread_start(struct thread *thread, const char *name, void (*run)(void *), 
 /* Waits for a thread to end, if it was started. */
 void thread_join(struct thread *thread);
 
+/* Lets a thread, if it was started, end with nobody waiting for it. */
+void thread_detach(struct thread *thread);
+
 /* Waits for a semaphore, for ever or for a time. False if that runs out. */
 void thread_wait(sem_t *semaphore);
 bool thread_wait_for(sem_t *semaphore, unsigned milliseconds);
