@@ -1,6 +1,4 @@
 /* Walks a schema's tables from CBOR straight into structs. */
-#include <math.h>
-
 #include "codec/cbor_document.h"
 #include "codec/cbor_number.h"
 #include "codec/containers.h"
@@ -32,9 +30,7 @@ static ALWAYS_INLINE void accept_real(struct decoder *decoder, const struct memb
 		return;
 	}
 	number = cbor_real(head);
-	/* Up to half a step past FLT_MAX still rounds to it. */
-	if (member->kind == SMITHYD_KIND_FLOAT && isfinite(number) &&
-	    fabs(number) >= 0x1.ffffffp127)
+	if (!real_fits(member->kind, number))
 		decoder_fail_for_size(decoder, member);
 	else
 		decoder_accept_real(decoder, member,

@@ -1,4 +1,6 @@
 /* Walks a schema's tables from structs straight into CBOR. */
+#include <math.h>
+
 #include "base/message.h"
 #include "base/utf8.h"
 #include "codec/cbor_document.h"
@@ -23,12 +25,18 @@ static char *write_timestamp(struct encoder *encoder, char *at, const struct mem
 			     const void *value)
 {
 	smithyd_timestamp timestamp;
+	double seconds;
 
 	if (!encoder_timestamp(encoder, member, value, &timestamp))
 		return NULL;
 	at = cbor_write_head(at, CBOR_TAG, CBOR_TAG_EPOCH);
-	return timestamp.nanoseconds ? cbor_write_real(at, timestamp_to_double(timestamp))
-				     : cbor_write_integer(at, timestamp.seconds);
+	if (!timestamp.nanoseconds)
+		return cbor_write_integer(at, timestamp.seconds);
+	/* Rounding may not carry into the next second, which could be in the year 10000. */
+	seconds = timestamp_to_double(timestamp);
+	return cbor_write_real(at, seconds < (double)(timestamp.seconds + 1)
+					   ? seconds
+					   : nextafter(seconds, -INFINITY));
 }
 
 /* What is neither common nor a container. */

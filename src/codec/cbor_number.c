@@ -85,7 +85,9 @@ static const uint8_t *read_fraction(struct cbor_reader *reader, const uint8_t *a
 	if (!(at = cbor_read_head(reader, at, &head)) ||
 	    !(at = read_whole(reader, at, &head, parts)))
 		return NULL;
-	return !pair.indefinite || *at++ == CBOR_BREAK ? at : refuse(reader, expected);
+	if (!pair.indefinite || *at == CBOR_BREAK)
+		return at + pair.indefinite;
+	return cbor_read_head(reader, at, &head) ? refuse(reader, expected) : NULL;
 }
 
 const uint8_t *cbor_read_number(struct cbor_reader *reader, const uint8_t *at,

@@ -4,6 +4,7 @@
 #include "base/base64.h"
 #include "base/decimal.h"
 #include "base/number.h"
+#include "base/numeral.h"
 #include "base/utf8.h"
 #include "codec/text.h"
 #include "schema/format.h"
@@ -185,19 +186,13 @@ void decoder_accept_base64(struct decoder *decoder, const struct member *member,
 }
 
 /* Whole nanoseconds, and seconds that fit in 64 bits. */
-static bool is_duration(struct arena *arena, smithyd_str text)
+static bool is_duration(smithyd_str text)
 {
-	struct decimal_parts parts;
+	struct numeral numeral = numeral_from(text);
 	int64_t seconds;
-	size_t zeros = 0;
 
-	if (!decimal_floor(text, &seconds) || !decimal_ceiling(text, &seconds) ||
-	    !decimal_split(arena, text, &parts))
-		return false;
-	while (zeros < parts.digits.length &&
-	       parts.digits.data[parts.digits.length - 1 - zeros] == '0')
-		zeros++;
-	return zeros == parts.digits.length || parts.exponent >= -9 - (int64_t)zeros;
+	return decimal_floor(text, &seconds) && decimal_ceiling(text, &seconds) &&
+	       (!numeral.count || (int64_t)numeral.count - numeral_scale(&numeral) <= 9);
 }
 
 void decoder_accept_big_number(struct decoder *decoder, const struct member *member,
@@ -216,7 +211,7 @@ void decoder_accept_big_number(struct decoder *decoder, const struct member *mem
 	else if ((constraints->min_text.data && decimal_compare(text, constraints->min_text) < 0) ||
 		 (constraints->max_text.data && decimal_compare(text, constraints->max_text) > 0))
 		decoder_violate(decoder, member, FAULT_RANGE, 0);
-	else if (constraints->duration && !is_duration(decoder->arena, text))
+	else if (constraints->duration && !is_duration(text))
 		violate_format(decoder, member, "a duration in seconds, no finer than nanoseconds");
 }
 

@@ -5,6 +5,11 @@
 #include "codec/text.h"
 #include "schema/compare.h"
 
+/* Of the thousands of steps down to a value that is too deep, the first show where it loops. */
+#define STEPS_SHOWN 16
+
+static const char too_deep[] = "the value is too deep, or points back into itself";
+
 void *encoder_fail(struct encoder *encoder, const char *reason)
 {
 	encoder->fault =
@@ -19,6 +24,11 @@ void *encoder_fail_for_memory(struct encoder *encoder)
 	return NULL;
 }
 
+void *encoder_fail_for_depth(struct encoder *encoder)
+{
+	return encoder_fail(encoder, too_deep);
+}
+
 void *encoder_fail_for_utf8(struct encoder *encoder)
 {
 	return encoder_fail(encoder, "the text is not UTF-8");
@@ -29,11 +39,16 @@ void *encoder_fail_for_document(struct encoder *encoder)
 	return encoder_fail(encoder, "the document is not one JSON value in UTF-8");
 }
 
+static void *add_step(struct encoder *encoder, struct fault step)
+{
+	if (encoder->fault->text.data != too_deep || encoder->depth <= STEPS_SHOWN)
+		encoder->fault = fault_wrap(encoder->arena, encoder->fault, step);
+	return NULL;
+}
+
 void *encoder_fail_in_member(struct encoder *encoder, const struct member *member)
 {
-	encoder->fault = fault_wrap(encoder->arena, encoder->fault,
-				    (struct fault){.form = FAULT_IN_MEMBER, .member = member});
-	return NULL;
+	return add_step(encoder, (struct fault){.form = FAULT_IN_MEMBER, .member = member});
 }
 
 void *encoder_fail_in_element(struct encoder *encoder, const struct shape *shape,
@@ -45,8 +60,7 @@ void *encoder_fail_in_element(struct encoder *encoder, const struct shape *shape
 		step.form = FAULT_IN_ENTRY;
 		step.text = smithyd_value_str(slot_handle(shape->members, element));
 	}
-	encoder->fault = fault_wrap(encoder->arena, encoder->fault, step);
-	return NULL;
+	return add_step(encoder, step);
 }
 
 static char *reserve(struct encoder *encoder, size_t size)

@@ -31,6 +31,7 @@ struct encoder {
 /* These set `fault` and return NULL. */
 COLD void *encoder_fail(struct encoder *encoder, const char *reason);
 COLD void *encoder_fail_for_memory(struct encoder *encoder);
+COLD void *encoder_fail_for_depth(struct encoder *encoder);
 COLD void *encoder_fail_for_utf8(struct encoder *encoder);
 COLD void *encoder_fail_for_document(struct encoder *encoder);
 
@@ -57,8 +58,7 @@ static ALWAYS_INLINE char *encoder_room(struct encoder *encoder, char *at, size_
 
 static inline bool encoder_enter(struct encoder *encoder)
 {
-	return likely(++encoder->depth <= ENCODER_MAX_DEPTH) ||
-	       encoder_fail(encoder, "the value is too deep, or points back into itself");
+	return likely(++encoder->depth <= ENCODER_MAX_DEPTH) || encoder_fail_for_depth(encoder);
 }
 
 static inline void encoder_leave(struct encoder *encoder)

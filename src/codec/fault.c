@@ -61,6 +61,7 @@ struct description {
 	struct buffer message;
 	struct field_fault *fields;
 	size_t count;
+	bool out_of_memory;
 };
 
 static void append_key(struct buffer *path, smithyd_str key)
@@ -161,15 +162,14 @@ static void append_message(struct buffer *out, const struct fault *fault, smithy
 
 static void describe_leaf(struct description *description, const struct fault *fault)
 {
-	struct field_fault *field = &description->fields[description->count];
+	struct field_fault *field = &description->fields[description->count++];
 
 	buffer_clear(&description->message);
 	append_message(&description->message, fault, buffer_str(&description->path));
 	field->path = arena_copy(description->arena, buffer_str(&description->path));
 	field->message = arena_copy(description->arena, buffer_str(&description->message));
-	if (field->path.data && field->message.data && !description->path.failed &&
-	    !description->message.failed)
-		description->count++;
+	description->out_of_memory |= !field->path.data || !field->message.data ||
+				      description->path.failed || description->message.failed;
 }
 
 static void describe(struct description *description, const struct fault *fault, bool sensitive)
@@ -207,5 +207,5 @@ size_t fault_describe(struct arena *arena, const struct fault *fault, bool sensi
 	describe(&description, fault, sensitive);
 	buffer_free(&description.path);
 	buffer_free(&description.message);
-	return description.count;
+	return description.out_of_memory ? 0 : description.count;
 }

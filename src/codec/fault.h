@@ -79,7 +79,7 @@ struct field_fault {
 };
 
 /*
- * Describes up to FAULT_MAX_REPORTED leaves, and returns how many: fewer if memory runs out. No
+ * Describes up to FAULT_MAX_REPORTED leaves, and returns how many: none if memory runs out. No
  * value appears, and no map's key that is @sensitive or within something that is.
  */
 size_t fault_describe(struct arena *arena, const struct fault *fault, bool sensitive,

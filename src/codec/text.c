@@ -22,7 +22,13 @@ static smithyd_str without_leading_zeros(struct arena *arena, smithyd_str text)
 		digits = str_skip(digits, 1);
 	if (digits.length + negative == text.length)
 		return text;
-	return negative ? arena_format(arena, "-%.*s", STR_ARG(digits)) : digits;
+	if (!negative)
+		return digits;
+	/* The sign takes the place of the last zero. */
+	text = arena_copy(arena, str_make(digits.data - 1, digits.length + 1));
+	if (text.data)
+		*(char *)text.data = '-';
+	return text;
 }
 
 static void decode_number(struct decoder *decoder, const struct member *member, smithyd_str text,
@@ -214,6 +220,15 @@ static bool extend(struct encoder *encoder, smithyd_str *text, smithyd_str more)
 	return true;
 }
 
+/* Whether a reader would find `after` too soon, in text that ends with `piece` and then that. */
+static bool ends_early(smithyd_str text, smithyd_str piece, smithyd_str after)
+{
+	size_t length = piece.length + after.length;
+	const char *start = text.data + text.length - length;
+
+	return memmem(start, length, after.data, after.length) != start + piece.length;
+}
+
 smithyd_str text_encode_template(struct encoder *encoder, const struct member *member,
 				 const void *value)
 {
@@ -228,8 +243,7 @@ smithyd_str text_encode_template(struct encoder *encoder, const struct member *m
 
 		done = piece.data && extend(encoder, &text, piece) &&
 		       extend(encoder, &text, part->after);
-		if (done && i + 1 < template->part_count &&
-		    memmem(piece.data, piece.length, part->after.data, part->after.length))
+		if (done && i + 1 < template->part_count && ends_early(text, piece, part->after))
 			done = encoder_fail(encoder, "a member holds its @structurePattern's "
 						     "separator, and would be read back wrongly");
 	}

@@ -209,7 +209,8 @@ static void read_header_values(struct reading *reading, const struct member *mem
 	struct buffer joined = {0};
 
 	for (const struct pair *line = pair; pair->next && line; line = line->next) {
-		buffer_append(&joined, ", ", line == pair ? 0 : 2);
+		if (joined.length && line->value.length)
+			buffer_append_text(&joined, ", ");
 		buffer_append_str(&joined, line->value);
 	}
 	if (pair->next)

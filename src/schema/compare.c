@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "base/decimal.h"
+#include "base/number.h"
 #include "schema/slot.h"
 
 /* A number that stands for a scalar or an enum. Every NaN has the same; 0.0 and -0.0 differ. */
@@ -62,6 +63,13 @@ static bool timestamps_equal(const smithyd_timestamp *a, const smithyd_timestamp
 	return a->seconds == b->seconds && a->nanoseconds == b->nanoseconds;
 }
 
+/* A handler's text is compared with a default before it is checked. */
+static bool numbers_equal(smithyd_str a, smithyd_str b)
+{
+	return number_is_whole_text(a, false) && number_is_whole_text(b, false) &&
+	       decimal_compare(a, b) == 0;
+}
+
 bool value_equal(const struct shape *shape, const void *a, const void *b)
 {
 	switch (shape->kind) {
@@ -73,7 +81,7 @@ bool value_equal(const struct shape *shape, const void *a, const void *b)
 		return smithyd_str_equal(value_str(a), value_str(b));
 	case SMITHYD_KIND_BIG_INTEGER:
 	case SMITHYD_KIND_BIG_DECIMAL:
-		return decimal_compare(value_str(a), value_str(b)) == 0;
+		return numbers_equal(value_str(a), value_str(b));
 	case SMITHYD_KIND_LIST:
 	case SMITHYD_KIND_MAP:
 		return collections_equal(shape, value_collection(a), value_collection(b));

@@ -170,7 +170,7 @@ bool smithyd_value_set_double(smithyd_value value, double number)
 {
 	smithyd_kind kind = smithyd_value_kind(value);
 
-	if (!holds_real(kind))
+	if (!holds_real(kind) || !real_fits(kind, number))
 		return false;
 	value_set_real(kind, value.place_, number);
 	slot_mark_present(value.type_, value.place_);

@@ -232,21 +232,23 @@ static bool compile_shape(struct compiler *compiler, struct shape *shape, struct
 	       problem_out_of_memory(compiler->problem);
 }
 
-/* What a member gets only once every shape is laid out: its template and its default. */
-static bool finish_member(struct compiler *compiler, struct member *member)
+static bool compile_template(struct compiler *compiler, struct member *member)
 {
 	const json_t *pattern = structure_pattern_of(member->source);
+
+	if (!pattern)
+		return true;
+	member->template = template_compile(
+		compiler->arena, node_string(json_object_get(pattern, "pattern")), member->shape);
+	return member->template || problem_out_of_memory(compiler->problem);
+}
+
+static bool compile_default(struct compiler *compiler, struct member *member)
+{
 	const json_t *node = default_of(member->source);
 	struct problem cause;
 	void *slot;
 
-	if (pattern) {
-		member->template = template_compile(
-			compiler->arena, node_string(json_object_get(pattern, "pattern")),
-			member->shape);
-		if (!member->template)
-			return problem_out_of_memory(compiler->problem);
-	}
 	if (!node)
 		return true;
 	slot = arena_calloc(compiler->arena, 1, member->size);
@@ -258,6 +260,18 @@ static bool finish_member(struct compiler *compiler, struct member *member)
 					    "its default does not fit %s (%s); change or remove it",
 					    member->source->target->id, cause.text);
 	member->default_slot = slot;
+	return true;
+}
+
+static bool for_each_member(struct compiler *compiler,
+			    bool (*step)(struct compiler *, struct member *))
+{
+	const struct schema *schema = compiler->schema;
+
+	for (size_t i = 0; i < schema->shape_count; i++)
+		for (size_t j = 0; j < schema->shapes[i]->member_count; j++)
+			if (!step(compiler, (struct member *)&schema->shapes[i]->members[j]))
+				return false;
 	return true;
 }
 
@@ -274,14 +288,13 @@ static bool compile_shapes(struct compiler *compiler)
 	if (!done)
 		return false;
 	layout_compute(schema);
-	for (size_t i = 0; i < schema->shape_count; i++) {
-		struct shape *shape = (struct shape *)schema->shapes[i];
-
-		for (size_t j = 0; j < shape->member_count; j++)
-			if (!finish_member(compiler, (struct member *)&shape->members[j]))
-				return false;
-		shape->fingerprint = fingerprint_shape(shape);
-	}
+	/* A default may hold a @structurePattern string at any depth. */
+	if (!for_each_member(compiler, compile_template) ||
+	    !for_each_member(compiler, compile_default))
+		return false;
+	for (size_t i = 0; i < schema->shape_count; i++)
+		((struct shape *)schema->shapes[i])->fingerprint =
+			fingerprint_shape(schema->shapes[i]);
 	return true;
 }
 

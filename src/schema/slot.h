@@ -8,6 +8,8 @@
 #ifndef SCHEMA_SLOT_H
 #define SCHEMA_SLOT_H
 
+#include <math.h>
+
 #include "schema/schema.h"
 
 static inline void *slot_in(const void *container, const struct member *member)
@@ -116,6 +118,13 @@ static inline bool value_set_integer(smithyd_kind kind, void *value, int64_t num
 static inline double value_real(smithyd_kind kind, const void *value)
 {
 	return kind == SMITHYD_KIND_FLOAT ? *(const float *)value : *(const double *)value;
+}
+
+/* Whether a number stays finite, if it is, in a float or a double. */
+static inline bool real_fits(smithyd_kind kind, double number)
+{
+	/* Up to half a step past FLT_MAX still rounds to it. */
+	return kind != SMITHYD_KIND_FLOAT || !isfinite(number) || fabs(number) < 0x1.ffffffp127;
 }
 
 static inline void value_set_real(smithyd_kind kind, void *value, double number)
