@@ -1,8 +1,7 @@
 /* Loads the small models of this layer's tests. */
 #include "loading.h"
 
-#include <stdio.h>
-#include <unistd.h>
+#include "support/capture.h"
 
 static smithyd_str requote(struct buffer *buffer, const char *text)
 {
@@ -90,18 +89,7 @@ void assert_shapes(struct model_shapes shapes, const char *names)
 
 const char *warnings_of(const char *file)
 {
-	static char logged[2048];
-	FILE *capture = tmpfile();
-	int original = dup(STDERR_FILENO);
-	ssize_t length;
-
-	ck_assert(capture && original >= 0 && dup2(fileno(capture), STDERR_FILENO) >= 0);
+	capture_start();
 	model_free(load(file, NULL));
-	ck_assert(dup2(original, STDERR_FILENO) >= 0);
-	length = pread(fileno(capture), logged, sizeof(logged) - 1, 0);
-	ck_assert_int_ge(length, 0);
-	logged[length] = '\0';
-	close(original);
-	fclose(capture);
-	return logged;
+	return capture_end();
 }

@@ -1,0 +1,110 @@
+/* The models that unit tests and fuzz targets share. */
+#include "support/models.h"
+
+#include "support/endpoint_rig.h"
+
+/* clang-format off */
+#define SIMPLE_SHAPES \
+	"enum Suit { HEARTS = 'hearts'\nSPADES = 'spades'\n@internal JOKER = 'joker'\n}\n" \
+	"intEnum Level { OFF = 0\nHIGH = 10\n}\n" \
+	"list Strings { member: String }\n" \
+	"list Integers { member: Integer }\n" \
+	"@alloy#structurePattern(pattern: '{foo}_{bar}', target: FooBar) string Pair\n" \
+	"structure FooBar { @required foo: String, @required bar: Integer }\n"
+
+const char kinds_model[] =
+	ALL_PROTOCOLS "service S { operations: [Echo] }\n"
+	ECHO_OPERATION("Echo", "Kinds")
+	"structure Kinds {\n"
+	"  flag: Boolean, byte: Byte, short: Short, int: Integer, long: Long\n"
+	"  float: Float, double: Double, big: BigInteger, decimal: BigDecimal\n"
+	"  text: String, blob: Blob, doc: Document, time: Timestamp\n"
+	"  @timestampFormat('date-time') dateTime: Timestamp\n"
+	"  @timestampFormat('http-date') httpDate: Timestamp\n"
+	"  @timestampFormat('epoch-seconds') epoch: Timestamp\n"
+	"  suit: Suit, level: Level, openSuit: OpenSuit, openLevel: OpenLevel\n"
+	"  @jsonName('wire name') renamed: String\n"
+	"  @alloy#nullable nullable: Integer\n"
+	"  @alloy#nullable nullableSelf: Kinds\n"
+	"  strings: Strings, ints: Integers, sparse: Sparse, docs: Documents, selves: Selves\n"
+	"  map: Counts, sparseMap: SparseMap, bySuit: BySuit, byPair: ByPair, pair: Pair\n"
+	"  tagged: Tagged, untagged: Untagged, typed: Typed, open: Open, rest: Rest\n"
+	"  defaults: Defaults, limits: Limits, self: Kinds\n"
+	"}\n"
+	SIMPLE_SHAPES
+	"@alloy#openEnum enum OpenSuit { HEARTS = 'hearts'\n}\n"
+	"@alloy#openEnum intEnum OpenLevel { HIGH = 10\n}\n"
+	"@sparse list Sparse { member: String }\n"
+	"list Documents { member: Document }\n"
+	"list Selves { member: Kinds }\n"
+	"map Counts { key: String, value: Integer }\n"
+	"@sparse map SparseMap { key: String, value: FooBar }\n"
+	"map BySuit { key: Suit, value: Boolean }\n"
+	"map ByPair { key: Pair, value: Boolean }\n"
+	"union Tagged { int: Integer, text: String, unit: Unit, more: Tagged, kinds: Kinds }\n"
+	"@alloy#untagged union Untagged {\n"
+	"  flag: Boolean, int: Integer, double: Double, time: Timestamp, text: String\n"
+	"  items: UntaggedList, left: Left, right: Right\n"
+	"}\n"
+	"list UntaggedList { member: Untagged }\n"
+	"structure Left { next: Untagged, @required left: Boolean }\n"
+	"structure Right { next: Untagged, @required right: Boolean }\n"
+	"@alloy#discriminated('type') union Typed {\n"
+	"  unit: Unit, link: Link, rest: Rest, @alloy#jsonUnknown other: Document\n"
+	"}\n"
+	"structure Link { next: Typed, text: String }\n"
+	"union Open { text: String, @alloy#jsonUnknown other: Document }\n"
+	"structure Rest { known: String, @alloy#jsonUnknown others: Others }\n"
+	"map Others { key: String, value: Document }\n"
+	"structure Defaults { int: Integer = 7\n@required text: String = 'x'\nsuit: Suit = 'hearts'\n}\n"
+	"structure Limits {\n"
+	"  @length(min: 2, max: 3) text: String\n"
+	"  @length(max: 2) blob: Blob\n"
+	"  @pattern('^[a-z]+$') word: String\n"
+	"  uuid: Uuid\n"
+	"  @range(min: 1, max: 9) int: Integer\n"
+	"  @range(max: 8.8) float: Float\n"
+	"  @range(min: 0.1, max: 100000000000000000000) decimal: BigDecimal\n"
+	"  @length(min: 1, max: 2) ints: Integers\n"
+	"  set: Set, sets: Sets, decimals: Decimals, digits: Digits, codes: Codes\n"
+	"}\n"
+	"@alloy#uuidFormat string Uuid\n"
+	"@uniqueItems list Set { member: String }\n"
+	"@uniqueItems list Sets { member: Counts }\n"
+	"@uniqueItems list Decimals { member: BigDecimal }\n"
+	"list Digits { @range(max: 9) member: Integer }\n"
+	"map Codes { @length(max: 2) key: String, @range(max: 9) value: Integer }\n";
+
+const char bound_model[] =
+	ALL_PROTOCOLS "service S { operations: [Bound, Back] }\n"
+	"@readonly @http(method: 'GET', uri: '/bound/{id}/{pair}/{rest+}')\n"
+	"operation Bound { input: InUri, output: InBody }\n"
+	ECHO_OPERATION("Back", "InBody")
+	"@mixin structure Members {\n"
+	"  @required id: Long, @required pair: Pair, @required rest: String\n"
+	"  text: String, flag: Boolean, byte: Byte, double: Double, big: BigInteger\n"
+	"  decimal: BigDecimal, time: Timestamp, suit: Suit, ints: Integers, all: Parameters\n"
+	"  @httpHeader('X-Text') headerText: String\n"
+	"  @httpHeader('X-Float') headerFloat: Float\n"
+	"  @httpHeader('X-Level') headerLevel: Level\n"
+	"  @httpHeader('X-Pair') headerPair: Pair\n"
+	"  @httpHeader('X-Json') headerJson: Json\n"
+	"  @httpHeader('X-List') headerList: Strings\n"
+	"  @httpHeader('X-Ints') headerInts: Integers\n"
+	"  @httpHeader('X-Dates') headerDates: Dates\n"
+	"  @httpPrefixHeaders('X-Meta-') meta: Meta\n"
+	"}\n"
+	"structure InBody with [Members] {}\n"
+	"structure InUri with [Members] {\n"
+	"  @httpLabel $id, @httpLabel $pair, @httpLabel $rest\n"
+	"  @httpQuery('text') $text, @httpQuery('flag') $flag, @httpQuery('byte') $byte\n"
+	"  @httpQuery('double') $double, @httpQuery('big') $big, @httpQuery('decimal') $decimal\n"
+	"  @httpQuery('time') $time, @httpQuery('suit') $suit, @httpQuery('int') $ints\n"
+	"  @httpQueryParams $all\n"
+	"}\n"
+	SIMPLE_SHAPES
+	"@mediaType('application/json') string Json\n"
+	"list Dates { @timestampFormat('http-date') member: Timestamp }\n"
+	"map Parameters { key: String, value: Strings }\n"
+	"map Meta { key: String, value: String }\n";
+/* clang-format on */

@@ -1,0 +1,81 @@
+/* The scanners that take many bytes at a time, against plain loops. */
+#include "codec/scan.h"
+
+#include <stdlib.h>
+
+#include "support/test.h"
+
+static size_t plain_length(const char *text, size_t length)
+{
+	size_t count = 0;
+
+	while (count < length && (uint8_t)text[count] >= ' ' && (uint8_t)text[count] < 0x80 &&
+	       text[count] != '"' && text[count] != '\\')
+		count++;
+	return count;
+}
+
+/* The plain bytes that are nearest to special ones, where a borrow would show. */
+static const char fillers[] = {' ', '!', '#', '[', ']', 0x7f};
+
+TEST_EACH(every_byte_is_judged_rightly_at_every_position, fillers)
+{
+	size_t wrong = 0;
+
+	for (size_t at = 0; at < SCAN_WIDTH; at++) {
+		for (unsigned pair = 0; pair <= UINT16_MAX; pair++) {
+			char block[SCAN_WIDTH];
+			size_t wanted;
+
+			memset(block, fillers[_i], sizeof(block));
+			block[at] = (char)pair;
+			block[(at + 1) % SCAN_WIDTH] = (char)(pair >> 8);
+			wanted = plain_length(block, SCAN_WIDTH);
+			wrong +=
+				scan_block(block) != wanted || scan_block_portably(block) != wanted;
+		}
+	}
+	ck_assert_uint_eq(wrong, 0);
+}
+END_TEST
+
+/* Both blocks have the exact size, so that a sanitizer sees any step outside. */
+TEST(text_of_any_length_is_copied_if_it_is_plain)
+{
+	size_t wrong = 0;
+
+	for (size_t length = 1; length <= 3 * SCAN_WIDTH + 1; length++) {
+		char *text = malloc(length), *copy = malloc(length);
+
+		for (size_t trial = 0; trial < 256 * length; trial++) {
+			bool plain;
+
+			for (size_t i = 0; i < length; i++)
+				text[i] = (char)('#' + i);
+			text[trial / 256] = (char)trial;
+			plain = plain_length(text, length) == length;
+			wrong += scan_copy_if_plain(copy, str_make(text, length)) != plain ||
+				 (plain && memcmp(copy, text, length) != 0);
+		}
+		free(text);
+		free(copy);
+	}
+	ck_assert_uint_eq(wrong, 0);
+}
+END_TEST
+
+TEST(a_word_matches_on_its_own_bytes_alone)
+{
+	static const char word[64] = "abcdefghijklmnopqrstuvwxyz012345";
+
+	for (size_t length = 1; length <= 24; length++) {
+		for (size_t changed = 0; changed < 32; changed++) {
+			char text[sizeof(word)];
+
+			memcpy(text, word, sizeof(word));
+			text[changed] = '?';
+			ck_assert(scan_matches(text, word, length) == (changed >= length));
+		}
+	}
+}
+END_TEST
