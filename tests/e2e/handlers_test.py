@@ -160,8 +160,8 @@ class SixProtocolsTest(ServingTest):
                 self.assertEqual((error.status, error.json()["days"]), (409, 3))
                 self.assertIn(b"SoldOut", error.head + error.body)
 
-        item = self.call_in_cbor(
-            "PutItem", b"\xa2" + cbor_text("sku") + cbor_text("pen") + cbor_text("quantity") + b"\3")
+        members = cbor_text("sku") + cbor_text("pen") + cbor_text("quantity") + b"\3"
+        item = self.call_in_cbor("PutItem", b"\xa2" + members)
         self.assertEqual(item.headers["content-type"], "application/cbor")
         self.assertIn(cbor_text("sku") + cbor_text("pen"), item.body)
         prices = [mark + struct.pack(form, 7.5)
