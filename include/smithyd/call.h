@@ -92,7 +92,7 @@ SMITHYD_API int smithyd_call_status(const smithyd_call *call);
 
 /*
  * `return smithyd_defer(call)` keeps the call open. It must then be answered exactly once, from
- * any thread, even if the client has gone.
+ * any thread, even if the client has gone, and may not be used after that.
  */
 SMITHYD_API smithyd_status smithyd_defer(smithyd_call *call);
 
@@ -102,11 +102,14 @@ SMITHYD_API void smithyd_call_resume(smithyd_call *call);
 /* Whether the client has left, or has been answered 504. */
 SMITHYD_API bool smithyd_call_is_gone(const smithyd_call *call);
 
-/* Runs `callback` once the client is gone, unless the call has been answered. Worker's thread. */
+/*
+ * Runs `callback` once the client is gone, unless the call has been answered or resumed. It
+ * replaces any earlier one. Worker's thread.
+ */
 SMITHYD_API smithyd_status smithyd_call_on_gone(smithyd_call *call, smithyd_callback *callback,
 						void *data);
 
-/* Runs `callback` after a delay, unless the call has ended. Worker's thread. */
+/* Runs `callback` after a delay, unless the call has been answered. Worker's thread. */
 SMITHYD_API smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
 					      smithyd_callback *callback, void *data);
 

@@ -71,7 +71,7 @@ typedef struct smithyd_credential {
 
 /*
  * Judges a credential. The call goes on only if smithyd_call_accept is called; a plain SMITHYD_OK
- * gives 401. Like an interceptor, it may answer the call or defer it.
+ * gives 401. Like an interceptor, it may answer the call, or defer it and later resume it.
  */
 typedef smithyd_status smithyd_authenticator(smithyd_call *call,
 					     const smithyd_credential *credential);

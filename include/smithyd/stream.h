@@ -45,7 +45,10 @@ SMITHYD_API smithyd_body smithyd_body_open(smithyd_call *call, int64_t length);
 /* Writes up to `size` bytes and returns how many. Where it blocks, it writes them all. */
 SMITHYD_API ptrdiff_t smithyd_stream_write(smithyd_stream *stream, const void *bytes, size_t size);
 
-/* End an output's stream: as complete, or so that the client sees it break off. Call one, once. */
+/*
+ * End an output's stream: as complete, or so that the client sees it break off. Call one, once,
+ * even if the reply has failed or the stream has broken.
+ */
 SMITHYD_API void smithyd_stream_close(smithyd_stream *stream);
 SMITHYD_API void smithyd_stream_abort(smithyd_stream *stream);
 

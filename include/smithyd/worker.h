@@ -25,7 +25,7 @@ SMITHYD_API void smithyd_service_on_worker(smithyd_service *service, smithyd_wor
 /* The worker that is running the call. On a thread of your own, the one that received it. */
 SMITHYD_API smithyd_worker *smithyd_call_worker(const smithyd_call *call);
 
-/* That worker's state for the plugin whose function is running. It needs no lock. */
+/* That worker's state for the plugin whose function is running. It is for that thread only. */
 SMITHYD_API void *smithyd_call_worker_state(const smithyd_call *call);
 
 /* The worker's number, from 0. Those with an event loop come first. */
