@@ -26,14 +26,17 @@ def shape_of(model: Model, member: Schema) -> Schema:
             or {"type": target.removeprefix("smithy.api#").lower()})
 
 
-def members_of(model: Model, shape: Schema) -> Schema:
-    """A shape's members, with those of its mixins."""
+def members_of(model: Model, reference: Schema) -> Schema:
+    """A shape's members, with those of its mixins and the traits that it applies to them."""
+    shape = shape_of(model, reference)
     members: Schema = {}
     for mixin in shape.get("mixins", []):
-        members |= members_of(model, shape_of(model, mixin))
+        members |= members_of(model, mixin)
     for name, member in shape.get("members", {}).items():
-        traits = members.get(name, {}).get("traits", {}) | member.get("traits", {})
-        members[name] = {"target": member["target"], "traits": traits}
+        members[name] = {"target": member["target"], "traits": member.get("traits", {})}
+    for name, member in members.items():
+        applied = model["shapes"].get(f"{reference['target']}${name}", {})
+        member["traits"] = member["traits"] | applied.get("traits", {})
     return members
 
 
@@ -61,7 +64,7 @@ def object_schema(model: Model, members: Schema) -> Schema:
 def value_schema(model: Model, member: Schema) -> Schema:
     shape = shape_of(model, member)
     kind = shape["type"]
-    members = members_of(model, shape)
+    members = members_of(model, member)
     if kind == "structure":
         schema = object_schema(model, members)
     elif kind == "union":
@@ -82,14 +85,15 @@ def message_schemas(model: Model, message: Schema) -> Schema:
     """A schema for each part of an input or output, under Fastify's name for the part."""
     parts: dict[str, Schema] = {}
     payload: Schema = {}
-    for name, member in members_of(model, shape_of(model, message)).items():
+    for name, member in members_of(model, message).items():
         traits = member["traits"]
         binding = next((trait for trait in LOCATIONS if trait in traits), None)
         if "smithy.api#httpPayload" in traits:
             payload = {"body": value_schema(model, member)}
         elif binding:
-            wire_name = traits[binding] or name
-            parts.setdefault(LOCATIONS[binding], {})[wire_name] = member
+            part, wire_name = LOCATIONS[binding], traits[binding] or name
+            key = wire_name.lower() if part == "headers" else wire_name
+            parts.setdefault(part, {})[key] = member
         else:
             parts.setdefault("body", {})[name] = member
     return {part: object_schema(model, members) for part, members in parts.items()} | payload

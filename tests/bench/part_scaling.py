@@ -60,7 +60,7 @@ def seconds_to_serve(setting: Setting, model: Path) -> float:
     """From before the fork until a request for an unknown operation has been answered."""
     probe = Workload("probe", {}, "POST", "/", {"Content-Type": "application/x-amz-json-1.1",
                                                 "X-Amz-Target": "No.Such"}, b"{}")
-    command = setting.smithyd_command(model, "--auth", "none", "--mock")
+    command = setting.smithyd_command(model, "--auth", "none")
     with Server("smithyd", command, setting.server_cpu) as server:
         with client.connect(server) as connection:
             client.ask(connection, probe, 404)

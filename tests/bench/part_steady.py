@@ -28,14 +28,15 @@ CALL_KINDS = {
 }
 
 
-def make_passes(connections: list[socket.socket], workload: Workload, passes: int) -> None:
-    """In each pass, every connection has a request outstanding at once."""
+def make_pass(connections: list[socket.socket], workload: Workload,
+              while_sending: contextlib.AbstractContextManager[None]) -> None:
+    """Sends a request on every connection, and then reads the answers."""
     request = workload.request()
-    for _ in range(passes):
+    with while_sending:
         for connection in connections:
             connection.sendall(request)
-        for connection in connections:
-            client.read_answer(connection)
+    for connection in connections:
+        client.read_answer(connection)
 
 
 def around_requests(server: Server, workload: Workload,
@@ -44,12 +45,21 @@ def around_requests(server: Server, workload: Workload,
     client.check(server, workload)
     with contextlib.ExitStack() as stack:
         connections = [stack.enter_context(client.connect(server)) for _ in range(CONNECTIONS)]
-        readings = []
-        for passes in (WARM_PASSES, COUNTED_PASSES):
-            make_passes(connections, workload, passes)
-            server.wait_until_idle()
-            readings.append(gauge())
-        return readings[0], readings[1]
+        # libevent's array of events grows the first time that it fills. Pausing the server makes
+        # all the connections ready at once, so that this happens now and not at some later time.
+        for _ in range(WARM_PASSES):
+            make_pass(connections, workload, server.paused())
+        server.wait_until_idle()
+        before = gauge()
+        for _ in range(COUNTED_PASSES):
+            make_pass(connections, workload, contextlib.nullcontext())
+        server.wait_until_idle()
+        return before, gauge()
+
+
+def per_request(workload: Workload, what: str, count: int, at_most: int | None) -> Figure:
+    return Figure(f"{workload.name}: {what} a request", count / REQUESTS, at_most=at_most,
+                  detail=f"{count} in {REQUESTS}", decimals=3)
 
 
 def count_system_calls(setting: Setting, workload: Workload) -> collections.Counter[str]:
@@ -67,9 +77,7 @@ def count_system_calls(setting: Setting, workload: Workload) -> collections.Coun
 def system_calls(setting: Setting, workload: Workload) -> Iterator[Figure]:
     calls = count_system_calls(setting, workload)
     for kind, (names, most) in CALL_KINDS.items():
-        count = sum(calls.pop(name, 0) for name in names)
-        yield Figure(f"{workload.name}: {kind} a request", count / REQUESTS, at_most=most,
-                     decimals=3)
+        yield per_request(workload, kind, sum(calls.pop(name, 0) for name in names), most)
     yield Figure(f"{workload.name}: other system calls a request", calls.total() / REQUESTS,
                  detail=", ".join(f"{count} {name}" for name, count in calls.most_common()),
                  decimals=3)
@@ -87,15 +95,13 @@ def allocations(setting: Setting, workload: Workload) -> Figure:
                 server, workload, lambda: int.from_bytes(total.read_bytes(), sys.byteorder))
     if not before:
         raise Failure("malloc_count.so counted nothing, even at start-up; it needs glibc's malloc")
-    return Figure(f"{workload.name}: mallocs a request", (after - before) / REQUESTS,
-                  at_most=None if workload.name == "batch" else 0, decimals=3)
+    return per_request(workload, "mallocs", after - before, None if workload.name == "batch" else 0)
 
 
 def page_faults(setting: Setting, workload: Workload) -> Figure:
     with setting.start("smithyd", workload) as server:
         before, after = around_requests(server, workload, server.page_faults)
-    return Figure(f"{workload.name}: page faults a request", (after - before) / REQUESTS,
-                  at_most=0, decimals=3)
+    return per_request(workload, "page faults", after - before, 0)
 
 
 def steady(setting: Setting) -> Iterator[Figure]:

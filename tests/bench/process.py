@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
-from typing import Sequence
+from typing import Iterator, Sequence
 
 Command = Sequence[str | int | Path]
 START_SECONDS = 60
@@ -94,6 +94,16 @@ class Server:
                 os.path.exists(f"/proc/{pid}") for pid in self.family):
             raise Failure(f"a process of {self.name} ended:\n{Path(self.log.name).read_text()}")
         return self.family
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        for pid in self.pids():
+            os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            for pid in self.pids():
+                os.kill(pid, signal.SIGCONT)
 
     def cpu_seconds(self) -> float:
         """User and system time of every thread, from the clocks of clock_getcpuclockid(3)."""
