@@ -46,29 +46,24 @@ struct site {
 	struct problem problem;
 };
 
-static bool is_plain_segment(smithyd_str segment)
-{
-	for (size_t i = 0; i < segment.length; i++)
-		if (!ascii_is_letter(segment.data[i]) && !ascii_is_digit(segment.data[i]) &&
-		    !strchr("-._~", segment.data[i]))
-			return false;
-	return segment.length && !smithyd_str_is(segment, ".") && !smithyd_str_is(segment, "..");
-}
-
-/* A browser sends such a path as it is, and it needs no escaping in the page. */
+/*
+ * The settings allow only characters that need no escaping in a URL or a page. A browser would also
+ * rewrite some segments, and relative links would then lead astray.
+ */
 static bool take_path(struct site *site, const char *setting)
 {
 	smithyd_str rest = smithyd_str_from(setting);
-	bool plain = setting[0] == '/';
 
-	rest.length -= plain && setting[rest.length - 1] == '/';
+	rest.length -= setting[rest.length - 1] == '/';
 	site->path = rest;
-	for (str_split(&rest, '/'); plain && rest.data;)
-		plain = is_plain_segment(str_split(&rest, '/'));
-	return plain || problem_set(&site->problem,
-				    "\"%s\" is not a plain path; give one such as /docs, with only "
-				    "letters, digits and -._~ between its slashes",
-				    setting);
+	for (str_split(&rest, '/'); rest.data;)
+		if (str_has_prefix(SMITHYD_STR(".."), str_split(&rest, '/')))
+			return problem_set(
+				&site->problem,
+				"\"%s\" has a segment that is empty, \".\" or \"..\"; give "
+				"a plain path, such as /docs",
+				setting);
+	return true;
 }
 
 static bool is_routed_to(struct site *site, const struct route *route, smithyd_str path)
@@ -217,5 +212,8 @@ smithyd_status docs_init(smithyd_service *service)
 
 	arena_free(&site.arena);
 	buffer_free(&site.body);
-	return added ? SMITHYD_OK : smithyd_service_fail(service, "--docs: %s", site.problem.text);
+	if (!added)
+		return smithyd_service_fail(service, "--docs: %s", site.problem.text);
+	log_info("the API's documentation is at %s", settings->docs);
+	return SMITHYD_OK;
 }

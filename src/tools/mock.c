@@ -13,6 +13,7 @@
 #include "server/service.h"
 #include "tools/mock_answer.h"
 #include "tools/mock_match.h"
+#include "tools/value_json.h"
 
 /* An entry of @examples, ready to be matched and sent. */
 struct scene {
@@ -150,6 +151,7 @@ static bool prepare_scenes(struct mock *mock, const struct operation *operation,
 		scene->error = example.error;
 		scene->input = example_build(arena, &operation->input, example.input, &problem);
 		if (!scene->input) {
+			mock->sampler.out_of_memory |= value_lacked_memory(&problem);
 			example_warn(&example, "no request can match its input: %s", problem.text);
 			continue;
 		}

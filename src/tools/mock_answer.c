@@ -3,7 +3,9 @@
 
 #include "base/log.h"
 #include "schema/literal.h"
+#include "schema/reflect.h"
 #include "schema/slot.h"
+#include "tools/value_json.h"
 
 #define FIRST_STATUS 200
 #define LAST_STATUS 599
@@ -27,8 +29,7 @@ const struct binding *answer_binding(const struct bindings *bindings, const stru
 static bool is_valid(const struct answer *answer, struct sample_order order, const void *slot,
 		     struct problem *problem)
 {
-	return sample_is_valid(&answer->sampler->rules, order.member, order.binding,
-			       slot_value(order.member, slot), problem);
+	return sampler_accepts(answer->sampler, order, slot_value(order.member, slot), problem);
 }
 
 /* Making up */
@@ -70,12 +71,12 @@ static bool make_validly(const struct answer *answer, struct sample_order order,
 
 	if (order.binding && order.binding->location == LOCATION_STATUS)
 		return make_status(answer, order, slot);
-	if (harmless.data && smithyd_value_set_str(slot_handle(order.member, slot), harmless) &&
-	    is_valid(answer, order, slot, &problem))
-		return true;
 	memset(slot, 0, order.member->size);
 	if (!order.member->required && (harmless.data || (order.binding && order.binding->framing)))
 		return false;
+	if (harmless.data && smithyd_value_set_str(slot_handle(order.member, slot), harmless) &&
+	    is_valid(answer, order, slot, &problem))
+		return true;
 	return sample_make(answer->sampler, order, slot);
 }
 
@@ -118,7 +119,7 @@ static void mend_members(const struct answer *answer, const struct shape *shape,
 	for (size_t i = 0; i < shape->member_count; i++) {
 		const struct member *member = &shape->members[i];
 
-		if (shape->kind != SMITHYD_KIND_UNION || member == union_chosen(shape, container))
+		if (shape->kind != SMITHYD_KIND_UNION || value_tag(container) == (int32_t)i + 1)
 			mend(answer, (struct sample_order){.member = member, .variant = variant},
 			     slot_in(container, member));
 	}
@@ -148,8 +149,8 @@ static void mend(const struct answer *answer, struct sample_order order, void *s
 		replace(answer, order, slot, problem.text);
 }
 
-static void read_structure(const struct answer *answer, const struct bindings *bindings,
-			   const struct shape *shape, const json_t *node, void *structure);
+static void read_parts(const struct answer *answer, const struct shape *shape, const json_t *node,
+		       const void *value);
 
 /* Reads a structure or a list part by part, so that one ill-typed part does not lose the rest. */
 static void read_member(const struct answer *answer, struct sample_order order, const json_t *node,
@@ -159,38 +160,25 @@ static void read_member(const struct answer *answer, struct sample_order order, 
 	struct arena *arena = &answer->sampler->arena;
 	struct problem problem;
 
-	if (shape->kind == SMITHYD_KIND_STRUCTURE && json_is_object(node)) {
-		void *structure = slot_open(order.member, slot, arena);
-
-		answer->sampler->out_of_memory |= !structure;
-		if (structure)
-			read_structure(answer, NULL, shape, node,
-				       memset(structure, 0, shape->size));
-	} else if (shape->kind == SMITHYD_KIND_LIST && json_is_array(node)) {
-		struct collection list = {
-			arena_calloc(arena, json_array_size(node), shape->element_size), 0};
-
-		answer->sampler->out_of_memory |= !list.elements;
-		for (; list.elements && list.count < json_array_size(node); list.count++)
-			read_member(answer,
-				    (struct sample_order){.member = shape->members,
-							  .variant = list.count},
-				    json_array_get(node, list.count),
-				    collection_at(shape, list, list.count));
-		value_set_collection(slot_open(order.member, slot, arena), list.elements,
-				     list.count);
+	if ((shape->kind == SMITHYD_KIND_STRUCTURE && json_is_object(node)) ||
+	    (shape->kind == SMITHYD_KIND_LIST && json_is_array(node))) {
+		if (reflect_make(arena, slot_handle(order.member, slot), json_array_size(node)))
+			read_parts(answer, shape, node, slot_value(order.member, slot));
+		else
+			answer->sampler->out_of_memory = true;
 	} else if (json_is_null(node) && order.member->presence != PRESENCE_NULLABLE &&
 		   order.member->source->container->type == MODEL_LIST &&
 		   shape->kind != SMITHYD_KIND_DOCUMENT) {
 		replace(answer, order, slot, "null needs @sparse");
 	} else if (!literal_build(arena, order.member, node, slot, &(struct literal_options){0},
 				  &problem)) {
+		answer->sampler->out_of_memory |= value_lacked_memory(&problem);
 		replace(answer, order, slot, problem.text);
 	}
 }
 
 static void read_structure(const struct answer *answer, const struct bindings *bindings,
-			   const struct shape *shape, const json_t *node, void *structure)
+			   const struct shape *shape, const json_t *node, const void *structure)
 {
 	const char *key;
 	json_t *part;
@@ -211,6 +199,17 @@ static void read_structure(const struct answer *answer, const struct bindings *b
 		else if (member->required && !member->default_slot)
 			replace(answer, order, slot_in(structure, member), "it is required");
 	}
+}
+
+static void read_parts(const struct answer *answer, const struct shape *shape, const json_t *node,
+		       const void *value)
+{
+	if (shape->kind == SMITHYD_KIND_STRUCTURE)
+		read_structure(answer, NULL, shape, node, value);
+	for (size_t i = 0; i < json_array_size(node); i++)
+		read_member(answer, (struct sample_order){.member = shape->members, .variant = i},
+			    json_array_get(node, i),
+			    collection_at(shape, value_collection(value), i));
 }
 
 static void *begin(struct answer *answer, const struct error *error, const struct message *message)

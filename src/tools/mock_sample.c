@@ -7,6 +7,7 @@
 #include "tools/mock_sample.h"
 
 #include "base/message.h"
+#include "codec/json_encode.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
 #include "tools/value_json.h"
@@ -44,7 +45,7 @@ struct codec_rules sample_rules(const struct codec_rules *protocol_rules)
 				    .alloy = protocol_rules->alloy,
 				    .timestamp_format = TIMESTAMP_DATE_TIME,
 				    .omit_defaults = true,
-				    .max_depth = protocol_rules->max_depth,
+				    .max_depth = CODEC_MAX_DEPTH,
 				    .max_arity = SIZE_MAX,
 				    .hash_key = protocol_rules->hash_key};
 }
@@ -106,6 +107,15 @@ bool sample_is_valid(const struct codec_rules *rules, const struct member *membe
 	if (valid && binding)
 		valid = suits_binding(binding, slot_handle(member, slot), problem);
 	arena_free(&arena);
+	return valid;
+}
+
+bool sampler_accepts(struct sampler *sampler, struct sample_order order, const void *value,
+		     struct problem *problem)
+{
+	bool valid = sample_is_valid(&sampler->rules, order.member, order.binding, value, problem);
+
+	sampler->out_of_memory |= !valid && value_lacked_memory(problem);
 	return valid;
 }
 
@@ -183,6 +193,22 @@ static bool make_structure(struct draft *draft, const struct shape *shape, size_
 	return true;
 }
 
+/* Whichever the encoding, this is an object with a tag that no member has. */
+static bool make_unknown(struct sampler *sampler, const struct shape *shape, void *value)
+{
+	smithyd_str tag = SMITHYD_STR("some other"), copy;
+	struct buffer text = {0};
+
+	buffer_append_char(&text, '{');
+	json_append_string(&text, shape->discriminator.data ? shape->discriminator : tag);
+	buffer_format(&text, ":\"%s\"}", tag.data);
+	copy = arena_copy(&sampler->arena, buffer_str(&text));
+	value_set_str(union_choose(shape, value, shape->unknown), copy);
+	sampler->out_of_memory |= !copy.data || text.failed;
+	buffer_free(&text);
+	return copy.data;
+}
+
 static bool make_union(struct draft *draft, const struct shape *shape, size_t variant, void *value)
 {
 	for (size_t i = 0; i < shape->member_count; i++) {
@@ -193,17 +219,7 @@ static bool make_union(struct draft *draft, const struct shape *shape, size_t va
 		    (member->shape->is_unit || make(draft, member, variant, slot)))
 			return true;
 	}
-	if (shape->unknown) {
-		/* Whichever the encoding, this is an object with a tag that no member has. */
-		smithyd_str text = arena_format(
-			&draft->sampler->arena, "{\"%s\":\"other value\"}",
-			shape->discriminator.data ? shape->discriminator.data : "other value");
-
-		value_set_str(union_choose(shape, value, shape->unknown), text);
-		draft->sampler->out_of_memory |= !text.data;
-		return text.data && shape->member_count == 1;
-	}
-	return false;
+	return shape->unknown && make_unknown(draft->sampler, shape, value);
 }
 
 static bool make_record(struct draft *draft, const struct shape *shape, size_t variant, void *value)
@@ -232,7 +248,8 @@ static bool make_templated(struct draft *draft, const struct member *member, siz
 	for (size_t i = 0; i < SPARE_VARIANTS; i++)
 		if (make_record(draft, member->shape, variant + i, value) &&
 		    (draft->forced ||
-		     sample_is_valid(&draft->sampler->rules, member, NULL, value, &problem)))
+		     sampler_accepts(draft->sampler, (struct sample_order){.member = member}, value,
+				     &problem)))
 			return true;
 	return false;
 }

@@ -41,4 +41,8 @@ bool sample_make_simple(struct sampler *sampler, struct sample_order order, void
 bool sample_is_valid(const struct codec_rules *rules, const struct member *member,
 		     const struct binding *binding, const void *value, struct problem *problem);
 
+/* Likewise by a sampler's rules, noting there if it is memory that has failed. */
+bool sampler_accepts(struct sampler *sampler, struct sample_order order, const void *value,
+		     struct problem *problem);
+
 #endif

@@ -31,8 +31,8 @@ static bool is_valid(const struct proposal *proposal)
 	struct problem problem;
 
 	return proposal->forced || !proposal->member->constrained ||
-	       sample_is_valid(&proposal->sampler->rules, proposal->member, NULL, proposal->slot,
-			       &problem);
+	       sampler_accepts(proposal->sampler, (struct sample_order){.member = proposal->member},
+			       proposal->slot, &problem);
 }
 
 static struct buffer *fresh_text(const struct proposal *proposal)
@@ -53,8 +53,11 @@ static bool propose_json(const struct proposal *proposal)
 
 	member.constrained &= !proposal->forced;
 	memset(proposal->slot, 0, member.size);
-	return value_from_json(&sampler->arena, &sampler->rules, &member,
-			       buffer_str(&sampler->text), proposal->slot, &problem);
+	if (value_from_json(&sampler->arena, &sampler->rules, &member, buffer_str(&sampler->text),
+			    proposal->slot, &problem))
+		return true;
+	sampler->out_of_memory |= value_lacked_memory(&problem);
+	return false;
 }
 
 static bool propose_integer(const struct proposal *proposal, int64_t base, int64_t step,

@@ -202,7 +202,9 @@ static json_t *describe(struct openapi *openapi, const char *server_url)
 
 	add_info(openapi, document);
 	if (server_url)
-		openapi_put(openapi, document, "servers", json_pack("[{ss}]", "url", server_url));
+		openapi_put(
+			openapi, document, "servers",
+			json_pack("[{ss ss}]", "url", server_url, "description", "this server"));
 	openapi_put(openapi, document, "paths", describe_paths(openapi));
 	openapi_define_shapes(openapi);
 	components = openapi_object_in(openapi, document, "components");

@@ -15,7 +15,8 @@
 
 static json_t *of_type(const char *type, const char *format)
 {
-	return json_pack("{ss ss*}", "type", type, "format", format);
+	return format ? json_pack("{ss ss}", "type", type, "format", format)
+		      : json_pack("{ss}", "type", type);
 }
 
 static json_t *reference_to(struct openapi *openapi, const char *name)
@@ -243,29 +244,26 @@ static json_t *property_schema(struct openapi *openapi, const struct member *mem
 
 static void define_structure(struct openapi *openapi, json_t *schema, const struct shape *shape)
 {
-	const struct member *unknown = unknown_member(openapi, shape);
-
 	openapi_put_text(openapi, schema, "type", "object");
 	for (size_t i = 0; i < shape->member_count; i++) {
 		const struct member *member = &shape->members[i];
+		const char *name = wire_name(openapi, member);
 		json_t *property;
 
-		if (member == unknown)
+		if (member == unknown_member(openapi, shape)) {
+			openapi_put(openapi, schema, "additionalProperties", json_true());
 			continue;
+		}
 		property = property_schema(openapi, member);
 		if (openapi->dialect->rules.explicit_nulls && !member->required)
 			property = allow_null(openapi, property);
-		openapi_put(openapi, openapi_object_in(openapi, schema, "properties"),
-			    wire_name(openapi, member), property);
-	}
-	/* A client may leave out a required member that has a default. */
-	for (size_t i = 0; i < shape->member_count; i++)
-		if (shape->members[i].required && !shape->members[i].default_slot &&
-		    &shape->members[i] != unknown)
+		/* A client may leave out a required member that has a default. */
+		if (member->required && !member->default_slot)
 			openapi_push(openapi, openapi_array_in(openapi, schema, "required"),
-				     json_string(wire_name(openapi, &shape->members[i])));
-	if (unknown)
-		openapi_put(openapi, schema, "additionalProperties", json_true());
+				     json_string(name));
+		openapi_put(openapi, openapi_object_in(openapi, schema, "properties"), name,
+			    property);
+	}
 }
 
 /* A schema for the strings that are not among a union's tags. */
@@ -349,6 +347,8 @@ static void define_union(struct openapi *openapi, json_t *schema, const struct s
 		else
 			openapi_push(openapi, variants, tagged_variant(openapi, shape, member));
 	}
+	/* What Swagger UI would make up for "Try it out" is often not valid. */
+	openapi_add_sample(openapi, schema, shape);
 }
 
 static void define_enum(struct openapi *openapi, json_t *schema, const struct shape *shape)
@@ -422,20 +422,33 @@ const char *openapi_media_type(const struct openapi *openapi, const struct bound
 	return NULL;
 }
 
+static json_t *blob_payload_schema(struct openapi *openapi, const struct bindings *bindings)
+{
+	const struct member *payload = bindings->payload;
+	json_t *schema;
+
+	if (openapi_is_raw(openapi, bindings)) {
+		schema = of_type("string", "binary");
+		put_bounds(openapi, schema, payload, "minLength", "maxLength");
+		openapi_document(openapi, schema, payload->source->traits);
+		return schema;
+	}
+	/* With either keyword on a whole body, Swagger UI would send a file's own bytes. */
+	schema = property_schema(openapi, payload);
+	json_object_del(schema, "format");
+	json_object_del(schema, "contentEncoding");
+	openapi_add_paragraph(openapi, schema, "Bytes in base64, as a JSON string.");
+	return schema;
+}
+
 json_t *openapi_body_schema(struct openapi *openapi, const struct bound_message *bound)
 {
 	const struct member *payload = bound->bindings->payload;
 	const struct shape *shape = bound->bindings->document.shape;
 	const char *name;
 
-	if (payload && payload->kind == SMITHYD_KIND_BLOB &&
-	    openapi_is_raw(openapi, bound->bindings)) {
-		json_t *schema = of_type("string", "binary");
-
-		put_bounds(openapi, schema, payload, "minLength", "maxLength");
-		openapi_document(openapi, schema, payload->source->traits);
-		return schema;
-	}
+	if (payload && payload->kind == SMITHYD_KIND_BLOB)
+		return blob_payload_schema(openapi, bound->bindings);
 	if (payload)
 		return property_schema(openapi, payload);
 	if (shape == bound->message->root.shape)

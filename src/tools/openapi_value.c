@@ -3,6 +3,7 @@
 #include "base/utf8.h"
 #include "schema/slot.h"
 #include "tools/example.h"
+#include "tools/mock_sample.h"
 #include "tools/openapi_writer.h"
 #include "tools/value_json.h"
 
@@ -53,11 +54,27 @@ json_t *openapi_value(struct openapi *openapi, const struct member *member,
 	rules.timestamp_format = openapi_timestamp_format(openapi, &(struct member){0}, binding);
 	text = value_to_json(&openapi->arena, &rules, member, value, problem);
 	node = text.data ? node_parse("the value", text, problem) : NULL;
+	openapi->failed |= !node && value_lacked_memory(problem);
 	if (!node || !binding || !binding->base64)
 		return node;
 	encoded = in_base64(openapi, node);
 	json_decref(node);
 	return encoded;
+}
+
+void openapi_add_sample(struct openapi *openapi, json_t *schema, const struct shape *shape)
+{
+	const struct member member = {.kind = shape->kind, .shape = shape, .size = shape->size};
+	struct sampler sampler = {.rules = sample_rules(&openapi->dialect->rules)};
+	void *value = arena_alloc(&sampler.arena, shape->size);
+	struct problem problem;
+	json_t *node;
+
+	if (value && sample_make(&sampler, (struct sample_order){.member = &member}, value) &&
+	    (node = openapi_value(openapi, &member, NULL, value, &problem)))
+		openapi_push(openapi, openapi_array_in(openapi, schema, "examples"), node);
+	openapi->failed |= !value || sampler.out_of_memory;
+	sampler_free(&sampler);
 }
 
 /* Adds an Example Object to a parameter, a header or a media type. */
@@ -115,6 +132,7 @@ static const void *build(const struct showing *showing, const struct bound_messa
 	struct problem problem;
 	const void *value = example_build(&showing->openapi->arena, bound->message, node, &problem);
 
+	showing->openapi->failed |= !value && value_lacked_memory(&problem);
 	if (!value)
 		example_warn(showing->example, "its %s is left out of the document: %s",
 			     bound->role == ROLE_INPUT ? "input" : "answer", problem.text);

@@ -84,6 +84,9 @@ enum timestamp_format openapi_timestamp_format(const struct openapi *openapi,
 json_t *openapi_value(struct openapi *openapi, const struct member *member,
 		      const struct binding *binding, const void *value, struct problem *problem);
 
+/* Gives a structure's or union's schema an example that is made up, if one can be. */
+void openapi_add_sample(struct openapi *openapi, json_t *schema, const struct shape *shape);
+
 /* Adds an operation's @examples to its finished description. */
 void openapi_add_examples(struct openapi *openapi, const struct operation *operation,
 			  json_t *description);

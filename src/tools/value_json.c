@@ -10,9 +10,17 @@ static bool report(struct arena *arena, const struct member *member, const struc
 {
 	struct field_fault fields[FAULT_MAX_REPORTED];
 
-	if (!fault || !fault_describe(arena, fault, member->sensitive, fields))
+	if (!fault || fault->kind == FAULT_MEMORY ||
+	    !fault_describe(arena, fault, member->sensitive, fields))
 		return problem_out_of_memory(problem);
 	return problem_set(problem, "%s", fields[0].message.data);
+}
+
+bool value_lacked_memory(const struct problem *problem)
+{
+	const char *cause = strrchr(problem->text, ':');
+
+	return strcmp(cause ? cause + 1 + (cause[1] == ' ') : problem->text, "out of memory") == 0;
 }
 
 smithyd_str value_to_json(struct arena *arena, const struct codec_rules *rules,

@@ -13,4 +13,7 @@ bool value_from_json(struct arena *arena, const struct codec_rules *rules,
 		     const struct member *member, smithyd_str text, void *slot,
 		     struct problem *problem);
 
+/* Whether a problem with a value, from here or from literal_build, is not the value's fault. */
+bool value_lacked_memory(const struct problem *problem);
+
 #endif
