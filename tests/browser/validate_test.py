@@ -1,0 +1,114 @@
+"""Public validators judge the OpenAPI documents, and real responses against their schemas."""
+
+import json
+import os
+import unittest
+from pathlib import Path
+
+import mock
+from harness import ROOT, SMITHYD, Server, model_path, plugin_flags, run
+from scripts import run_script
+
+LAMBDA = Path(os.environ.get("SUITES", "../shared"), "models/lambda-2015-03-31.json")
+MUSEUM = ["--model", model_path("museum")]
+
+# The operation, the status, and the request.
+CALLS = [
+    ("GetExhibit", 200, "GET", "/exhibits/vase-1"),
+    ("GetExhibit", 404, "GET", "/exhibits/mask-2"),
+    ("GetExhibit", 400, "GET", "/exhibits/NOPE"),
+    ("PutExhibit", 201, "PUT", "/exhibits/urn-1", "{}"),
+    ("PutExhibit", 400, "PUT", "/exhibits/urn-1", "{"),
+    ("HeadExhibit", 200, "HEAD", "/exhibits/urn-1"),
+    ("DeleteExhibit", 204, "DELETE", "/exhibits/urn-1"),
+    ("ListExhibits", 200, "GET", "/exhibits"),
+    ("ListRooms", 200, "GET", "/rooms"),
+    ("Search", 200, "GET", "/search?word=a&word=b"),
+    ("GetSampler", 200, "GET", "/sampler"),
+    ("Amend", 200, "POST", "/amend", '{"note": null, "material": null, "gaps": [null, 1]}'),
+    ("Amend", 413, "POST", "/amend", " " * 2000),
+    ("Stamp", 202, "POST", "/stamp", '{"status": 202, "text": "hi"}'),
+    ("GetPhoto", 200, "GET", "/photos/a/b"),
+    ("GetPhotoNote", 200, "GET", "/photos/a"),
+    ("GetPlan", 200, "GET", "/plan"),
+    ("GetPlanLegend", 200, "GET", "/plan?legend"),
+    ("GetPlanByFloor", 200, "POST", "/plan?by=floor"),
+    ("GetVault", 401, "GET", "/vault"),
+]
+ALLOY_CALLS = [
+    ("Amend", 200, "POST", "/amend", json.dumps({
+        "medium": {"kind": "unknown"}, "size": 2, "openMedium": {"kind": "glass", "colour": 1},
+        "openOrigin": {"moon": []}, "extras": {"rest": 1}, "expression": {"nothing": {}}})),
+]
+
+# Members of Amend's output that its schema must refuse.
+WRONG = [
+    {"owner": None}, {"count": 1.5}, {"brief": "four"}, {"material": "tin"}, {"weight": None},
+    {"expression": {}}, {"expression": {"number": 1, "nothing": {}}}, {"size": "big"},
+    {"medium": {"kind": "paint"}}, {"medium": {"kind": "glass"}}, {"openMedium": {"kind": "paint"}},
+    {"openMedium": {}}, {"openOrigin": {"country": 1}}, {"openOrigin": {}},
+]
+
+
+def export(*flags):
+    result = run("openapi", *flags)
+    assert result.returncode == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+def record(operation, response):
+    return {"operation": operation, "status": response.status, "headers": response.headers,
+            "body": response.body.decode(errors="replace")}
+
+
+class ValidateTest(unittest.TestCase):
+    maxDiff = None
+
+    def assert_valid(self, document, responses=(), examples=True):
+        faults = run_script("validate.mjs", document=document, responses=list(responses))
+        self.assertEqual(faults["document"], [])
+        self.assertEqual(list(filter(None, faults["responses"])), [])
+        if examples:
+            self.assertEqual(faults["examples"], [])
+
+    def test_the_examples(self):
+        judged = 0
+        for model in sorted([*ROOT.glob("examples/*/*.smithy"), *ROOT.glob("examples/*/*.json")]):
+            if "simpleRestJson" in model.read_text() or "restJson1" in model.read_text():
+                with self.subTest(model=model.name):
+                    self.assert_valid(export("--model", model))
+                judged += 1
+        self.assertGreater(judged, 0)
+
+    def test_the_museum_and_its_responses(self):
+        for flags, calls in [([], CALLS + ALLOY_CALLS), (["--explicit-defaults"], CALLS),
+                             (["--compat", "smithy4s"], CALLS),
+                             (["--protocol", "restJson1"], CALLS)]:
+            with self.subTest(flags=flags), Server(*plugin_flags("museum"), *flags, "--mock",
+                                                   "--max-body-size", "1k") as server:
+                responses = []
+                for operation, status, method, target, *body in calls:
+                    headers = {"Content-Type": "application/json"} if body else {}
+                    response = server.request(method, target, *body, headers=headers)
+                    self.assertEqual(response.status, status, (operation, response))
+                    responses.append(record(operation, response))
+                self.assert_valid(export(*MUSEUM, *flags), responses)
+
+    def test_the_validators_refuse_what_is_wrong(self):
+        document = export(*MUSEUM)
+        document["paths"]["/exhibits/{id}"]["get"]["parameters"][0]["in"] = "nowhere"
+        document["paths"]["/search"]["get"]["parameters"][0]["examples"]["example-1"]["value"] = 1
+        faults = run_script("validate.mjs", document=document, responses=[
+            {"operation": "Amend", "status": 200, "headers": {"content-type": "application/json"},
+             "body": json.dumps({"owner": "Ada", **members})} for members in [{}, *WRONG]])
+        self.assertEqual((len(faults["document"]), len(faults["examples"])), (2, 1))
+        self.assertEqual(list(map(bool, faults["responses"])), [False] + [True] * len(WRONG))
+
+    @unittest.skipUnless(LAMBDA.exists(), f"there is no {LAMBDA}")
+    def test_lambda_and_its_responses(self):
+        model = mock.Model(LAMBDA)
+        with Server("--model", LAMBDA, "--mock") as server:
+            responses = [record(name.split("#")[1], mock.call(server, model, name, value)[0])
+                         for name, value in mock.full_inputs(model, SMITHYD).items()]
+        # Some of the model's own examples break its constraints.
+        self.assert_valid(export("--model", LAMBDA), responses, examples=False)

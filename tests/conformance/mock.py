@@ -1,0 +1,353 @@
+"""Calls every operation of the real models under --mock, and checks each answer against the model.
+
+The checks here share no code with smithyd. Valid inputs come from a second mock, of a model whose
+outputs are the first one's inputs; those are checked too. Each operation is called with all of that
+input, with only its required members, and with the input of each valid example.
+"""
+
+import argparse
+import base64
+import contextlib
+import functools
+import json
+import re
+import sys
+import tempfile
+import unicodedata
+import warnings
+from datetime import datetime, timezone
+from pathlib import Path
+from urllib.parse import quote, urlencode
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
+
+from harness import Server  # noqa: E402
+
+LEAST_SATISFIED = 3456
+UNIT = {"target": "smithy.api#Unit"}
+INTEGER_BITS = {"byte": 8, "short": 16, "integer": 32, "intEnum": 32, "long": 64}
+JSON_TYPES = {"boolean": (bool,), "string": (str,), "enum": (str,), "blob": (str,),
+              "list": (list,), "map": (dict,), "structure": (dict,), "union": (dict,),
+              "float": (int, float), "double": (int, float), "timestamp": (int, float),
+              **dict.fromkeys(INTEGER_BITS, (int,))}
+POSIX_CLASSES = {"Alnum": "0-9A-Za-z", "Print": " -~", "ASCII": "\\x00-\\x7f",
+                 "Punct": "!-/:-@\\[-`{-~", "XDigit": "0-9A-Fa-f"}
+
+
+class Mismatch(Exception):
+    """What is wrong with a value, and where."""
+
+
+def demand(condition, path, what):
+    if not condition:
+        raise Mismatch(f"{path or '/'}: {what}")
+
+
+@functools.cache
+def property_members(name, wanted):
+    """The inside of a class for a Unicode property, as far as the basic plane."""
+    if wanted and name in POSIX_CLASSES:
+        return POSIX_CLASSES[name]
+    return "".join(re.escape(chr(code)) for code in range(0x10000)
+                   if unicodedata.category(chr(code)).startswith(name) == wanted)
+
+
+@functools.cache
+def compile_pattern(source):
+    """Python lacks \\p and surrogate pairs, and refuses [\\w-.] and a repeated $."""
+    source = source.replace("\\uD800\\uDC00-\\uDBFF\\uDFFF", "\\U00010000-\\U0010FFFF")
+    parts, in_class = [], False
+    for token in re.findall(r"\\[pP]\{\w+\}|\\[dsw]-|\\.|.", source, re.DOTALL):
+        if token[:2] in ("\\p", "\\P"):
+            members = property_members(token[3:-1], token[1] == "p")
+            token = members if in_class else f"[{members}]"
+        elif len(token) == 3 and in_class:
+            token = token[:2] + "\\-"
+        elif token == "$" and not in_class:
+            token = "(?:\\Z)"
+        in_class = {"[": True, "]": False}.get(token, in_class)
+        parts.append(token)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FutureWarning)
+        return re.compile("".join(parts), re.ASCII)
+
+
+class Model:
+    def __init__(self, path):
+        self.shapes = json.loads(path.read_text(encoding="utf-8"))["shapes"]
+        self.service_id, self.service = next(
+            item for item in self.shapes.items() if item[1]["type"] == "service")
+        self.operations = {name: shape for name, shape in self.shapes.items()
+                           if shape["type"] == "operation" and not self.has_event_stream(shape)}
+
+    def target(self, member):
+        if member["target"] in self.shapes:
+            return self.shapes[member["target"]]
+        name = member["target"].split("#")[1].removeprefix("Primitive")
+        return {"type": "structure" if name == "Unit" else name[0].lower() + name[1:]}
+
+    def members(self, member):
+        return self.target(member).get("members", {})
+
+    def trait(self, member, name):
+        traits = {**self.target(member).get("traits", {}), **member.get("traits", {})}
+        return traits.get(f"smithy.api#{name}")
+
+    def has(self, member, name):
+        return self.trait(member, name) is not None
+
+    def has_event_stream(self, operation):
+        return any(self.target(member)["type"] == "union" and self.has(member, "streaming")
+                   for side in ("input", "output")
+                   for member in self.members(operation.get(side, UNIT)).values())
+
+    def check(self, member, value, path=""):
+        """Raises Mismatch unless the value is valid, in the form that awsJson gives it."""
+        kind = self.target(member)["type"]
+        if kind == "document" or (value is not None and value == self.trait(member, "default")):
+            return
+        demand(type(value) in JSON_TYPES[kind], path, f"{value!r} is not a {kind}")
+        self.check_constraints(member, kind, value, path)
+        if kind in ("structure", "union"):
+            self.check_members(self.members(member), value, path)
+            demand(kind != "union" or len(value) == 1, path, "a union has one member")
+        elif kind == "list":
+            for index, item in enumerate(value):
+                self.check(self.target(member)["member"], item, f"{path}/{index}")
+        elif kind == "map":
+            for key, item in value.items():
+                self.check(self.target(member)["key"], key, path)
+                self.check(self.target(member)["value"], item, f"{path}/{key}")
+
+    def check_members(self, members, value, path):
+        for name, member in members.items():
+            demand(name in value or not self.has(member, "required"), path, f"{name} is missing")
+        for name, item in value.items():
+            demand(name in members, path, f"{name} is not a member")
+            self.check(members[name], item, f"{path}/{name}")
+
+    def check_constraints(self, member, kind, value, path):
+        def within(number, bounds):
+            return bounds.get("min", number) <= number <= bounds.get("max", number)
+
+        if kind == "blob":
+            value = base64.b64decode(value, validate=True)
+        if kind in INTEGER_BITS:
+            limit = 1 << INTEGER_BITS[kind] - 1
+            demand(-limit <= value < limit, path, f"{value} is too large")
+        if bounds := self.trait(member, "range"):
+            demand(within(value, bounds), path, f"{value} is outside {bounds}")
+        if bounds := self.trait(member, "length"):
+            demand(within(len(value), bounds), path, f"length {len(value)} is outside {bounds}")
+        if pattern := self.trait(member, "pattern"):
+            demand(compile_pattern(pattern).search(value), path, f"{value!r} is not {pattern}")
+        if self.has(member, "uniqueItems"):
+            demand(all(value.count(item) == 1 for item in value), path, "an item is repeated")
+        if kind in ("enum", "intEnum"):
+            allowed = [self.trait(each, "enumValue") for each in self.members(member).values()]
+            demand(value in allowed, path, f"{value!r} is not among {allowed}")
+
+    def from_example(self, member, node):
+        """A node of an example in awsJson's form. What is ill-typed stays so, for check to find."""
+        shape = self.target(member)
+        if shape["type"] == "blob" and isinstance(node, str):
+            is_base64 = len(node) % 4 == 0 and re.fullmatch(r"[A-Za-z0-9+/]*={0,2}", node)
+            return node if is_base64 else base64.b64encode(node.encode()).decode()
+        if shape["type"] == "timestamp" and isinstance(node, str):
+            return datetime.fromisoformat(node.replace("Z", "+00:00")).timestamp()
+        if shape["type"] == "list" and isinstance(node, list):
+            return [self.from_example(shape["member"], item) for item in node]
+        if shape["type"] in ("map", "structure", "union") and isinstance(node, dict):
+            return {key: self.from_example(
+                shape.get("value") or self.members(member).get(key, UNIT), item)
+                for key, item in node.items()}
+        return node
+
+    def is_valid(self, member, value):
+        try:
+            self.check(member, value)
+        except Mismatch:
+            return False
+        return True
+
+    def turned_round(self):
+        """The shapes of a model in awsJson whose operations give what this one's take."""
+        shapes = {name: {**shape, "traits": {
+            trait: value for trait, value in shape.get("traits", {}).items()
+            if trait != "smithy.api#input"}} for name, shape in self.shapes.items()
+            if shape["type"] not in ("service", "resource", "operation")}
+        for name, operation in self.operations.items():
+            shapes[name] = {"type": "operation", "output": operation.get("input", UNIT)}
+        shapes[self.service_id] = {"type": "service", "traits": {"aws.protocols#awsJson1_1": {}},
+                                   "operations": [{"target": name} for name in self.operations]}
+        return shapes
+
+
+def call_by_target(server, model, name, value, version):
+    target = f"{model.service_id.split('#')[1]}.{name.split('#')[1]}"
+    return server.request("POST", "/", json.dumps(value), {
+        "X-Amz-Target": target, "Content-Type": f"application/x-amz-json-{version}"})
+
+
+def as_text(model, member, value):
+    if model.target(member)["type"] == "timestamp":
+        return datetime.fromtimestamp(value, timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def call_by_route(server, model, name, value):
+    operation = model.operations[name]
+    http = operation["traits"]["smithy.api#http"]
+    members = model.members(operation.get("input", UNIT))
+    target, query, headers, document, body = http["uri"], [], {}, {}, None
+    for key, item in value.items():
+        member = members[key]
+        if model.has(member, "httpLabel"):
+            target = target.replace(f"{{{key}}}", quote(as_text(model, member, item), safe=""))
+        elif parameter := model.trait(member, "httpQuery"):
+            query += [(parameter, as_text(model, member, each))
+                      for each in (item if isinstance(item, list) else [item])]
+        elif header := model.trait(member, "httpHeader"):
+            headers[header] = as_text(model, member, item)
+        elif model.has(member, "httpPayload"):
+            body = base64.b64decode(item)
+        else:
+            document[key] = item
+    if query:
+        target += ("&" if "?" in target else "?") + urlencode(query)
+    return server.request(http["method"], target, body, headers, document or None)
+
+
+def read_bound_output(model, output, response):
+    """The output's members, gathered from where restJson1 puts them."""
+    members = model.members(output)
+    has_payload = any(model.has(member, "httpPayload") for member in members.values())
+    value = response.json() if response.body and not has_payload else {}
+    for key, member in members.items():
+        kind = model.target(member)["type"]
+        header = (model.trait(member, "httpHeader") or "").lower()
+        if header in response.headers:
+            text = response.headers[header]
+            value[key] = text if kind in ("string", "enum") else json.loads(text)
+        elif model.has(member, "httpResponseCode"):
+            value[key] = response.status
+        elif model.has(member, "httpPayload") and (response.body or kind == "blob"):
+            value[key] = (base64.b64encode(response.body).decode() if kind == "blob"
+                          else response.json())
+    return value
+
+
+def call(server, model, name, value):
+    """The response, and the output that it holds."""
+    traits = model.service["traits"]
+    if "aws.protocols#restJson1" in traits:
+        response = call_by_route(server, model, name, value)
+    else:
+        response = call_by_target(server, model, name, value,
+                                  "1.0" if "aws.protocols#awsJson1_0" in traits else "1.1")
+    demand(200 <= response.status < 300, "", repr(response))
+    if "aws.protocols#restJson1" in traits:
+        output = model.operations[name].get("output", UNIT)
+        return response, read_bound_output(model, output, response)
+    return response, response.json() if response.body else {}
+
+
+@contextlib.contextmanager
+def serve_shapes(smithyd, shapes):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.json")
+        path.write_text(json.dumps({"smithy": "2.0", "shapes": shapes}))
+        with Server("--model", path, "--mock", program=[smithyd]) as server:
+            yield server
+
+
+def full_inputs(model, smithyd):
+    """For each operation, an input with its optional members too."""
+    with serve_shapes(smithyd, model.turned_round()) as server:
+        return {name: call_by_target(server, model, name, {}, "1.1").json()
+                if operation.get("input", UNIT) != UNIT else {}
+                for name, operation in model.operations.items()}
+
+
+def includes(whole, part):
+    """Whether the two are equal, but for members that `whole` adds, as defaults do."""
+    if isinstance(part, dict):
+        return all(key in whole and includes(whole[key], item) for key, item in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(includes, whole, part))
+    return whole == part
+
+
+def check_examples(server, model, name):
+    operation = model.operations[name]
+    takes, gives = operation.get("input", UNIT), operation.get("output", UNIT)
+    seen = []
+    for example in model.trait({"target": name}, "examples") or []:
+        value = model.from_example(takes, example.get("input", {}))
+        if "error" in example or value in seen or not model.is_valid(takes, value):
+            continue
+        seen.append(value)
+        expected = model.from_example(gives, example.get("output", {}))
+        _, answer = call(server, model, name, value)
+        model.check(gives, answer)
+        demand(not model.is_valid(gives, expected) or includes(answer, expected), "",
+               f"{answer} is not the example {example['title']!r}")
+
+
+def check_operation(server, model, name, full):
+    operation = model.operations[name]
+    takes, gives = operation.get("input", UNIT), operation.get("output", UNIT)
+    model.check(takes, full, "input")
+    least = {key: item for key, item in full.items()
+             if model.has(model.members(takes)[key], "required")}
+    token = (model.trait({"target": name}, "paginated") or {}).get("outputToken")
+    for value in (full, least):
+        _, answer = call(server, model, name, value)
+        model.check(gives, answer)
+        demand(value is least or not answer.get(token), "", "a paginator would not end")
+    check_examples(server, model, name)
+
+
+def count_satisfied(path, smithyd):
+    """For how many of a list of patterns the mock finds text. It checks each with its matcher."""
+    members = {f"m{index}": {"target": "smithy.api#String", "traits": {"smithy.api#pattern": text}}
+               for index, text in enumerate(json.loads(path.read_text(encoding="utf-8")))}
+    with serve_shapes(smithyd, {
+        "test#Test": {"type": "service", "operations": [{"target": "test#Get"}],
+                      "traits": {"alloy#simpleRestJson": {}}},
+        "test#Get": {"type": "operation", "output": {"target": "test#Texts"},
+                     "traits": {"smithy.api#http": {"method": "GET", "uri": "/"}}},
+        "test#Texts": {"type": "structure", "members": members},
+    }) as server:
+        return len(server.request("GET", "/").json()), len(members)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--smithyd", type=Path, required=True)
+    parser.add_argument("--suites", type=Path, required=True)
+    arguments = parser.parse_args()
+
+    passed = failed = 0
+    for path in sorted((arguments.suites / "models").glob("*.json")):
+        if path.name == "patterns.json":
+            satisfied, total = count_satisfied(path, arguments.smithyd)
+            print(f"mock: text for {satisfied} of {total} patterns")
+            failed += satisfied < LEAST_SATISFIED
+            continue
+        model = Model(path)
+        inputs = full_inputs(model, arguments.smithyd)
+        with Server("--model", path, "--mock", program=[arguments.smithyd]) as server:
+            for name in model.operations:
+                try:
+                    check_operation(server, model, name, inputs[name])
+                    passed += 1
+                except Mismatch as mismatch:
+                    print(f"{name}: {str(mismatch)[:1000]}")
+                    failed += 1
+    print(f"mock: {passed} passed, {failed} failed")
+    return 0 if passed and not failed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

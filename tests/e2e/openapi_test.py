@@ -1,0 +1,211 @@
+"""smithyd openapi. `make check-browser` has public validators judge the same documents."""
+
+import json
+import tempfile
+import unittest
+from decimal import Decimal
+from pathlib import Path
+
+from harness import model_path, run
+
+JSON = "application/json"
+
+
+def reference(name):
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def export(*flags):
+    result = run("openapi", "--model", model_path("museum"), *flags)
+    assert result.returncode == 0, result.stderr
+    return json.loads(result.stdout, parse_float=Decimal)
+
+
+def export_text(model):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "model.smithy")
+        path.write_text('$version: "2"\nnamespace test\n' + model)
+        return run("openapi", "--model", path)
+
+
+def parameters(operation):
+    return {(each["in"], each["name"]): each for each in operation["parameters"]}
+
+
+def values(holder):
+    return {key: example["value"] for key, example in holder["examples"].items()}
+
+
+class MuseumTest(unittest.TestCase):
+    maxDiff = None
+
+    @classmethod
+    def setUpClass(cls):
+        cls.document = export()
+        cls.paths, cls.schemas = cls.document["paths"], cls.document["components"]["schemas"]
+        cls.sampler = cls.schemas["Sampler.ResponseBody"]["properties"]
+        cls.amazon = export("--protocol", "restJson1")
+
+    def test_the_service(self):
+        self.assertEqual(self.document["openapi"], "3.1.0")
+        self.assertEqual(self.document["info"], {
+            "title": "Museum", "version": "2024-05-01", "x-protocol": "alloy#simpleRestJson",
+            "description": "The collection, and who may see it."})
+        self.assertEqual(self.document["externalDocs"]["url"], "https://example.com/guide")
+        self.assertEqual(self.amazon["info"]["x-protocol"], "aws.protocols#restJson1")
+
+    def test_no_route_is_lost_but_an_event_stream(self):
+        self.assertEqual(sum(map(len, self.paths.values())), 17)
+        for path, method, name in [("/plan", "get", "GetPlan"),
+                                   ("/plan?legend", "get", "GetPlanLegend"),
+                                   ("/plan", "post", "GetPlanByFloor"),
+                                   ("/photos/{path}", "get", "GetPhoto"),
+                                   ("/photos/{path}#GetPhotoNote", "get", "GetPhotoNote")]:
+            self.assertEqual(self.paths[path][method]["operationId"], name)
+        literal = parameters(self.paths["/plan"]["post"])["query", "by"]
+        self.assertEqual((literal["required"], literal["schema"]["enum"]), (True, ["floor"]))
+        self.assertIn("test.museum#Watch is left out",
+                      run("openapi", "--model", model_path("museum")).stderr)
+
+    def test_paths_of_one_form_share_the_names_of_their_labels(self):
+        self.assertEqual(list(self.paths["/exhibits/{id}"]), ["get", "put", "head", "delete"])
+        self.assertIn(("path", "id"), parameters(self.paths["/exhibits/{id}"]["put"]))
+
+    def test_parameters(self):
+        found = parameters(self.paths["/exhibits/{id}"]["get"])
+        self.assertEqual(found["path", "id"]["schema"], {
+            "type": "string", "minLength": 3, "maxLength": 20, "pattern": "^[a-z]+-[0-9]+$",
+            "description": "A kind of thing, and a number."})
+        self.assertEqual(found["query", "lang"]["schema"], {"type": "string", "default": "en"})
+        self.assertNotIn("required", found["query", "lang"])
+        found = parameters(self.paths["/search"]["get"])
+        self.assertEqual(found["query", "word"]["schema"]["type"], "array")
+        self.assertEqual((found["query", "filters"]["explode"],
+                          found["query", "filters"]["schema"]["type"]), (True, "object"))
+        self.assertTrue(parameters(self.paths["/photos/{path}"]["get"])["path", "path"]["x-greedy"])
+        self.assertIn("X-Label-", self.paths["/exhibits/{id}"]["put"]["x-prefix-headers"])
+
+    def test_a_body_has_only_the_members_that_are_not_bound(self):
+        schema = self.schemas["GetExhibitOutput.ResponseBody"]
+        self.assertEqual(list(schema["properties"]), ["id", "display_name", "acquired"])
+        self.assertEqual(schema["required"], ["id", "display_name"])
+
+    def test_payloads_are_raw_only_in_rest_json_1(self):
+        def content(document):
+            return document["paths"]["/photos/{path}"]["put"]["requestBody"]["content"]
+
+        self.assertEqual(content(self.document)[JSON]["schema"], {
+            "type": "string", "default": "", "description": "Bytes in base64, as a JSON string."})
+        self.assertEqual(values(content(self.document)[JSON]), {"example-1": "aGk="})
+        self.assertEqual(content(self.amazon)["image/png"]["schema"]["format"], "binary")
+        self.assertEqual(values(content(self.amazon)["image/png"]), {"example-1": "hi"})
+
+    def test_statuses_and_errors(self):
+        exhibit = self.paths["/exhibits/{id}"]
+        responses = exhibit["get"]["responses"]
+        self.assertEqual(set(responses), {"200", "400", "404", "500", "default"})
+        self.assertEqual(responses["404"]["content"][JSON]["schema"],
+                         {"anyOf": [reference("Missing.ResponseBody"), reference("Withdrawn")]})
+        for status, types in [("404", ["Missing", "Withdrawn"]),
+                              ("400", ["SerializationException", "ValidationException"]),
+                              ("500", ["Closed", "InternalFailure"])]:
+            self.assertEqual(responses[status]["headers"]["X-Error-Type"]["schema"]["enum"], types)
+        self.assertIn("201", exhibit["put"]["responses"])
+        self.assertNotIn("content", exhibit["delete"]["responses"]["204"])
+        self.assertNotIn("content", exhibit["head"]["responses"]["404"])
+
+    def test_bounds_keep_every_digit(self):
+        self.assertEqual(self.sampler["large"]["minimum"], 9007199254740993)
+        self.assertEqual(self.sampler["huge"]["minimum"], 123456789012345678901234567890)
+        self.assertEqual(self.sampler["precise"]["maximum"], Decimal("0.10000000000000000000002"))
+        self.assertEqual((self.sampler["tiny"]["minimum"], self.sampler["tiny"]["maximum"]),
+                         (-128, -100))
+        self.assertEqual(self.sampler["bytes"]["maxLength"], 56)
+        self.assertEqual(self.sampler["uuids"], {
+            "type": "array", "minItems": 12, "uniqueItems": True,
+            "items": {"type": "string", "format": "uuid"}})
+
+    def test_timestamps_have_their_effective_format(self):
+        def acquired(document):
+            schema = document["components"]["schemas"]["GetExhibitOutput.ResponseBody"]
+            return schema["properties"]["acquired"]
+
+        self.assertEqual(acquired(self.document), {"type": "string", "format": "date-time"})
+        self.assertEqual(acquired(self.amazon), {"type": "number", "format": "epoch-seconds"})
+        self.assertEqual(self.sampler["opened"]["default"], "Sun, 02 Jan 2000 20:34:56 GMT")
+        since = parameters(self.amazon["paths"]["/search"]["get"])["query", "since"]
+        self.assertEqual(since["schema"]["format"], "date-time")
+
+    def test_enums(self):
+        self.assertEqual(self.schemas["Material"]["enum"], ["clay", "gold"])
+        self.assertEqual(self.schemas["Period"], {"type": "string", "examples": ["BRONZE", "IRON"]})
+        self.assertEqual(self.schemas["Floor"]["enum"], [-1, 0])
+        self.assertEqual(self.sampler["byMaterial"]["propertyNames"], reference("Material"))
+
+    def test_unions(self):
+        self.assertEqual([each["required"] for each in self.schemas["Expression"]["oneOf"]],
+                         [["negation"], ["number"], ["nothing"]])
+        self.assertEqual(self.schemas["Medium"]["discriminator"]["mapping"]["paint"],
+                         reference("Medium.paint")["$ref"])
+        self.assertEqual([each["type"] for each in self.schemas["Size"]["anyOf"]],
+                         ["integer", "number", "array"])
+        self.assertEqual(self.schemas["OpenOrigin"]["oneOf"][0]["propertyNames"]["not"],
+                         {"enum": ["country"]})
+        self.assertEqual(self.schemas["Medium"]["examples"],
+                         [{"kind": "paint", "colour": "colour"}])
+        tagged = self.amazon["components"]["schemas"]["Size"]["oneOf"]
+        self.assertEqual(tagged[0]["required"], ["centimetres"])
+
+    def test_null_is_allowed_only_where_it_can_be_sent(self):
+        members = self.schemas["AmendOutput"]["properties"]
+        self.assertEqual(members["note"]["type"], ["string", "null"])
+        self.assertEqual(members["material"], {"anyOf": [reference("Material"), {"type": "null"}]})
+        self.assertEqual(members["gaps"]["items"]["type"], ["integer", "null"])
+        self.assertEqual(members["weight"]["type"], "number")
+
+    def test_examples_are_in_wire_form(self):
+        def answers(document, status):
+            return document["paths"]["/exhibits/{id}"]["get"]["responses"][status]
+
+        first = {"id": "vase-1", "display_name": "Blue vase", "acquired": "2001-02-03T04:05:06Z"}
+        self.assertEqual(values(answers(self.document, "200")["content"][JSON])["example-1"], first)
+        self.assertEqual(values(answers(self.amazon, "200")["content"][JSON])["example-1"],
+                         {**first, "acquired": 981173106})
+        self.assertEqual(values(answers(self.document, "200")["headers"]["Last-Seen"]),
+                         {"example-1": "Fri, 02 Jan 1970 00:00:00 GMT"})
+        self.assertEqual(values(answers(self.document, "404")["content"][JSON]),
+                         {"example-3": {"message": "on loan"}})
+        self.assertEqual(values(parameters(self.paths["/search"]["get"])["header", "X-Hint"]),
+                         {"example-1": "e30="})
+
+    def test_security_tags_and_deprecation(self):
+        exhibit = self.paths["/exhibits/{id}"]
+        self.assertEqual(self.document["components"]["securitySchemes"], {
+            "httpApiKeyAuth": {"type": "apiKey", "name": "X-Key", "in": "header"},
+            "httpBearerAuth": {"type": "http", "scheme": "bearer"}})
+        self.assertNotIn("security", exhibit["get"])
+        self.assertEqual(exhibit["put"]["security"],
+                         [{"httpApiKeyAuth": []}, {"httpBearerAuth": []}, {}])
+        self.assertEqual(exhibit["delete"]["security"], [{"httpBearerAuth": []}])
+        self.assertIn("401", exhibit["delete"]["responses"])
+        self.assertEqual([exhibit["delete"][key] for key in ("tags", "deprecated", "description")],
+                         [["Exhibits"], True, "Deprecated since 2024: Lend it instead."])
+
+
+class OtherModelsTest(unittest.TestCase):
+    def test_a_service_with_no_rest_protocol_is_refused(self):
+        result = export_text("@aws.protocols#awsJson1_0 service Test {}")
+        self.assertEqual((result.returncode, result.stdout), (1, ""))
+        self.assertRegex(result.stderr, "test#Test.*only the REST protocols.*awsJson1_0")
+
+    def test_an_unknown_method_and_a_faulty_example_give_warnings(self):
+        result = export_text("""
+            @alloy#simpleRestJson service Test { operations: [Act] }
+            @http(method: "PURGE", uri: "/")
+            @examples([{title: "Bad", input: {n: "one"}, output: {}}])
+            operation Act { input := { n: Integer }, output := { @required m: String } }
+        """)
+        self.assertEqual(list(json.loads(result.stdout)["paths"]["/"]), ["x-method-PURGE"])
+        self.assertNotIn('"examples"', result.stdout)
+        for warning in ["no method PURGE", '"Bad": its input is left out', "required member"]:
+            self.assertIn(warning, result.stderr)
