@@ -16,52 +16,51 @@ static bool has_string(const json_t *array, const char *text)
 	return false;
 }
 
-/* Ends a problem with the protocols that a service has, or for NULL with all that smithyd has. */
-static bool list_protocols(struct problem *problem, const struct model_shape *service)
+/* The protocols that a service has, or for NULL all that smithyd has. The text lies in `list`. */
+static const char *list_protocols(struct problem *list, const struct model_shape *service)
 {
-	const char *separator = "";
-
-	for (size_t i = 0; i < PROTOCOL_COUNT; i++) {
-		if (service && !model_trait(service, protocols[i]->trait))
-			continue;
-		problem_append(problem, "%s%s", separator, protocols[i]->trait);
-		separator = ", ";
-	}
-	return false;
+	list->text[0] = '\0';
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++)
+		if (!service || model_trait(service, protocols[i]->trait))
+			problem_append(list, "%s%s", list->text[0] ? ", " : "",
+				       protocols[i]->trait);
+	return list->text[0] ? list->text : "none";
 }
 
 static bool refuse_service(const struct model_shape *service, struct problem *problem)
 {
 	static const char *const foreign[] = {"aws.protocols#restXml", "aws.protocols#awsQuery",
 					      "aws.protocols#ec2Query", "alloy.proto#grpc"};
+	struct problem list;
 
-	model_shape_problem(service, problem, "it has no protocol trait; add one of ");
 	for (size_t i = 0; i < COUNT_OF(foreign); i++)
 		if (model_trait(service, foreign[i]))
-			model_shape_problem(service, problem,
-					    "smithyd does not speak its protocol %s; add one of ",
-					    foreign[i]);
-	return list_protocols(problem, NULL);
+			return model_shape_problem(
+				service, problem,
+				"smithyd does not speak its protocol %s; add one of %s", foreign[i],
+				list_protocols(&list, NULL));
+	return model_shape_problem(service, problem, "it has no protocol trait; add one of %s",
+				   list_protocols(&list, NULL));
 }
 
 static bool check_wanted(const struct model_shape *service, const struct endpoint_options *options,
 			 struct problem *problem)
 {
+	struct problem list;
+
 	for (size_t i = 0; i < options->protocol_count; i++) {
 		const struct protocol *protocol = protocol_find(options->protocols[i]);
 
-		if (!protocol) {
-			problem_set(problem, "there is no protocol \"%s\"; --protocol takes ",
-				    options->protocols[i]);
-			return list_protocols(problem, NULL);
-		}
-		if (!model_trait(service, protocol->trait)) {
-			model_shape_problem(service, problem,
-					    "it does not have the trait %s; add that, or let "
-					    "--protocol name one of its own: ",
-					    protocol->trait);
-			return list_protocols(problem, service);
-		}
+		if (!protocol)
+			return problem_set(problem,
+					   "there is no protocol \"%s\"; --protocol takes %s",
+					   options->protocols[i], list_protocols(&list, NULL));
+		if (!model_trait(service, protocol->trait))
+			return model_shape_problem(
+				service, problem,
+				"it does not have the trait %s; add that, or let "
+				"--protocol name one of its own: %s",
+				protocol->trait, list_protocols(&list, service));
 	}
 	return true;
 }

@@ -12,10 +12,11 @@
 	"@alloy#simpleRestJson @aws.protocols#restJson1 @aws.protocols#awsJson1_0 " \
 	"@aws.protocols#awsJson1_1 @smithy.protocols#rpcv2Json @smithy.protocols#rpcv2Cbor\n"
 
-/* An operation at POST /NAME whose output is its input, so that it can be echoed. */
-#define ECHO_OPERATION(name, structure) \
-	"@http(method: 'POST', uri: '/" name "')\n" \
-	"operation " name " { input: " structure ", output: " structure " }\n"
+/* A service in every protocol, whose operation Echo takes and gives the structure Data. */
+#define ECHO_SERVICE \
+	ALL_PROTOCOLS "service S { operations: [Echo] }\n" \
+		      "@http(method: 'POST', uri: '/Echo') operation Echo { input: Data, output: " \
+		      "Data }\n"
 
 struct rig_options {
 	struct schema_options schema;

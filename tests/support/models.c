@@ -3,18 +3,18 @@
 
 #include "support/endpoint_rig.h"
 
-/* clang-format off */
-#define SIMPLE_SHAPES \
+/* The shapes that both have, and then the traits of the service that follows. */
+#define SHARED \
 	"enum Suit { HEARTS = 'hearts'\nSPADES = 'spades'\n@internal JOKER = 'joker'\n}\n" \
 	"intEnum Level { OFF = 0\nHIGH = 10\n}\n" \
 	"list Strings { member: String }\n" \
 	"list Integers { member: Integer }\n" \
 	"@alloy#structurePattern(pattern: '{foo}_{bar}', target: FooBar) string Pair\n" \
-	"structure FooBar { @required foo: String, @required bar: Integer }\n"
+	"structure FooBar { @required foo: String, @required bar: Integer }\n" ALL_PROTOCOLS
 
-const char kinds_model[] =
-	ALL_PROTOCOLS "service S { operations: [Echo] }\n"
-	ECHO_OPERATION("Echo", "Kinds")
+const char kinds_model[] = SHARED
+	"service S { operations: [Echo] }\n"
+	"@http(method: 'POST', uri: '/Echo') operation Echo { input: Kinds, output: Kinds }\n"
 	"structure Kinds {\n"
 	"  flag: Boolean, byte: Byte, short: Short, int: Integer, long: Long\n"
 	"  float: Float, double: Double, big: BigInteger, decimal: BigDecimal\n"
@@ -31,7 +31,6 @@ const char kinds_model[] =
 	"  tagged: Tagged, untagged: Untagged, typed: Typed, open: Open, rest: Rest\n"
 	"  defaults: Defaults, limits: Limits, self: Kinds\n"
 	"}\n"
-	SIMPLE_SHAPES
 	"@alloy#openEnum enum OpenSuit { HEARTS = 'hearts'\n}\n"
 	"@alloy#openEnum intEnum OpenLevel { HIGH = 10\n}\n"
 	"@sparse list Sparse { member: String }\n"
@@ -56,7 +55,8 @@ const char kinds_model[] =
 	"union Open { text: String, @alloy#jsonUnknown other: Document }\n"
 	"structure Rest { known: String, @alloy#jsonUnknown others: Others }\n"
 	"map Others { key: String, value: Document }\n"
-	"structure Defaults { int: Integer = 7\n@required text: String = 'x'\nsuit: Suit = 'hearts'\n}\n"
+	"structure Defaults { int: Integer = 7\n@required text: String = 'x'\nsuit: Suit = "
+	"'hearts'\n}\n"
 	"structure Limits {\n"
 	"  @length(min: 2, max: 3) text: String\n"
 	"  @length(max: 2) blob: Blob\n"
@@ -75,11 +75,11 @@ const char kinds_model[] =
 	"list Digits { @range(max: 9) member: Integer }\n"
 	"map Codes { @length(max: 2) key: String, @range(max: 9) value: Integer }\n";
 
-const char bound_model[] =
-	ALL_PROTOCOLS "service S { operations: [Bound, Back] }\n"
+const char bound_model[] = SHARED
+	"service S { operations: [Bound, Back] }\n"
 	"@readonly @http(method: 'GET', uri: '/bound/{id}/{pair}/{rest+}')\n"
 	"operation Bound { input: InUri, output: InBody }\n"
-	ECHO_OPERATION("Back", "InBody")
+	"@http(method: 'POST', uri: '/Back') operation Back { input: InBody, output: InBody }\n"
 	"@mixin structure Members {\n"
 	"  @required id: Long, @required pair: Pair, @required rest: String\n"
 	"  text: String, flag: Boolean, byte: Byte, double: Double, big: BigInteger\n"
@@ -102,9 +102,7 @@ const char bound_model[] =
 	"  @httpQuery('time') $time, @httpQuery('suit') $suit, @httpQuery('int') $ints\n"
 	"  @httpQueryParams $all\n"
 	"}\n"
-	SIMPLE_SHAPES
 	"@mediaType('application/json') string Json\n"
 	"list Dates { @timestampFormat('http-date') member: Timestamp }\n"
 	"map Parameters { key: String, value: Strings }\n"
 	"map Meta { key: String, value: String }\n";
-/* clang-format on */

@@ -4,8 +4,9 @@
 /* A service whose whole body is a `Data`. */
 #define PAYLOAD_MODEL(shapes) \
 	"use alloy#discriminated\nuse alloy#jsonUnknown\nuse alloy#nullable\nuse alloy#untagged\n" \
-	"@alloy#simpleRestJson service S { operations: [Echo] }\n" ECHO_OPERATION( \
-		"Echo", "Body") "structure Body { @required @httpPayload it: Data }\n" shapes
+	"@alloy#simpleRestJson service S { operations: [Echo] }\n" \
+	"@http(method: 'POST', uri: '/Echo') operation Echo { input: Body, output: Body }\n" \
+	"structure Body { @required @httpPayload it: Data }\n" shapes
 
 static const struct echo tagged[] = {
 	{"{'first':'alloy'}", "{it: first('alloy')}", NULL},

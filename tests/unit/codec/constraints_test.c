@@ -97,20 +97,17 @@ END_TEST
 TEST(up_to_ten_violations_are_listed)
 {
 	serve(kinds_model, NULL);
-	ck_assert_str_eq(strstr(response_of(send_body(SIMPLE, LIMITS("'digits':[10,1,10]"))),
-				"'fieldList"),
-			 "'fieldList':[{'path':'/limits/digits/0','message':'Value " BROKEN(
-				 "/limits/digits/0",
-				 AT_MOST_9) "'},{'path':'/limits/digits/"
-					    "2','message':'Value " BROKEN("/limits/digits/2",
-									  AT_MOST_9) "'}]}");
+	ck_assert_str_eq(
+		strstr(response_of(send_body(SIMPLE, LIMITS("'digits':[10,1,10]"))), "'fieldList"),
+		"'fieldList':[{'path':'/limits/digits/0','message':'Value at '/limits/digits/0' "
+		"failed to satisfy constraint: Member must be less than or equal to "
+		"9'},{'path':'/limits/digits/2','message':'Value at '/limits/digits/2' failed to "
+		"satisfy constraint: Member must be less than or equal to 9'}]}");
 	assert_contains(outcome_of(send_body(
 				SIMPLE, LIMITS("'digits':[10,10,10,10,10,10,10,10,10,10,10,10]"))),
 			"10 validation errors detected. ");
 }
 END_TEST
-
-#define SERVICE ALL_PROTOCOLS "service S { operations: [Echo] }\n" ECHO_OPERATION("Echo", "Data")
 
 static const struct scenario replaced[] = {
 	{"{'own':'abc'}", "{own: 'abc'}"},
@@ -121,7 +118,7 @@ static const struct scenario replaced[] = {
 
 TEST_EACH(a_member_s_trait_replaces_its_target_s, replaced)
 {
-	serve(SERVICE
+	serve(ECHO_SERVICE
 	      "@mixin structure Base { mixed: Integer }\n"
 	      "structure Data with [Base] { @length(min: 3) own: Brief, inherited: Brief }\n"
 	      "apply Data$mixed @range(min: 1)\n"
@@ -147,20 +144,21 @@ static const struct scenario secrets[] = {
 
 TEST_EACH(nothing_sensitive_is_in_a_message, secrets)
 {
-	serve(SERVICE "structure Data {\n"
-		      "  word: Word, choice: Choice, byKey: ByKey, whole: Whole, inner: Inner\n"
-		      "  byValue: ByValue, items: Items\n"
-		      "}\n"
-		      "@sensitive @pattern('^a$') string Word\n"
-		      "@sensitive enum Choice { A }\n"
-		      "@sensitive string Key\n"
-		      "map ByKey { key: Key, value: Integer }\n"
-		      "@sensitive map Whole { key: String, value: Integer }\n"
-		      "@sensitive structure Inner { plain: Plain, either: Either }\n"
-		      "map Plain { key: String, value: Integer }\n"
-		      "union Either { int: Integer }\n"
-		      "map ByValue { key: String, value: Whole }\n"
-		      "list Items { member: Whole }",
+	serve(ECHO_SERVICE
+	      "structure Data {\n"
+	      "  word: Word, choice: Choice, byKey: ByKey, whole: Whole, inner: Inner\n"
+	      "  byValue: ByValue, items: Items\n"
+	      "}\n"
+	      "@sensitive @pattern('^a$') string Word\n"
+	      "@sensitive enum Choice { A }\n"
+	      "@sensitive string Key\n"
+	      "map ByKey { key: Key, value: Integer }\n"
+	      "@sensitive map Whole { key: String, value: Integer }\n"
+	      "@sensitive structure Inner { plain: Plain, either: Either }\n"
+	      "map Plain { key: String, value: Integer }\n"
+	      "union Either { int: Integer }\n"
+	      "map ByValue { key: String, value: Whole }\n"
+	      "list Items { member: Whole }",
 	      NULL);
 	assert_body(SIMPLE, secrets[_i]);
 	ck_assert_ptr_null(strstr(response_of(send_body(SIMPLE, secrets[_i].given)), "hunter2"));
@@ -175,7 +173,7 @@ TEST_EACH(a_structure_may_have_any_number_of_members, widths)
 	int last = widths[_i] - 1;
 	struct buffer model = {0}, text = {0}, wanted = {0};
 
-	buffer_append_text(&model, SERVICE "structure Data {\n");
+	buffer_append_text(&model, ECHO_SERVICE "structure Data {\n");
 	for (int i = 0; i <= last; i++)
 		buffer_format(&model, "%s m%d: Integer %s\n", i == last ? "@required" : "", i,
 			      i == last - 1 ? "= 7" : "");

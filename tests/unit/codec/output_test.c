@@ -3,13 +3,12 @@
 #include "support/scenario.h"
 
 static const char defaults_model[] =
-	ALL_PROTOCOLS "service S { operations: [Echo] }\n" ECHO_OPERATION(
-		"Echo", "Data") "structure Data {\n"
-				"  plain: String, @alloy#nullable nullable: String\n"
-				"  optional: Integer = 1\n@required needed: Integer = 2\n"
-				"  @internal secret: BigDecimal = 0\nitems: Items = []\n"
-				"}\n"
-				"list Items { member: String }";
+	ECHO_SERVICE "structure Data {\n"
+		     "  plain: String, @alloy#nullable nullable: String\n"
+		     "  optional: Integer = 1\n@required needed: Integer = 2\n"
+		     "  @internal secret: BigDecimal = 0\nitems: Items = []\n"
+		     "}\n"
+		     "list Items { member: String }";
 
 static const struct {
 	const struct protocol *protocol;
