@@ -322,6 +322,8 @@ smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
 	if (!call_expect_worker(call, __func__) || !(timer = take_timer(call)))
 		return SMITHYD_FAILED;
 	timer->callback = call_callback(call, callback, data);
+	/* Otherwise the delay would count from when the loop woke, however long ago that was. */
+	event_base_update_cache_time(call->worker->base);
 	return event_add(timer->event, &delay) == 0 ? SMITHYD_OK : call_spoil_for_memory(call);
 }
 

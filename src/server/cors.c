@@ -263,8 +263,8 @@ void cors_add_headers(const struct cors *cors, const struct request *request,
 		return;
 	buffer_append_text(out, "Access-Control-Expose-Headers: ");
 	buffer_append_str(out, cors->exposed.list);
-	for (lines = str_make(out->data, cors->exposed.prefixes.length ? written : 0);
-	     lines.length;) {
+	lines = str_make(out->data, written);
+	while (cors->exposed.prefixes.length && lines.data) {
 		smithyd_str line = str_split(&lines, '\n');
 		smithyd_str name = str_split(&line, ':');
 

@@ -84,7 +84,7 @@ class DeferTest(ServingTest):
     def test_a_timer_runs_after_its_delay_and_not_after_the_answer(self):
         began = time.monotonic()
         self.assertEqual(self.server.request("POST", "/run/timer?name=a").status, 200)
-        self.assertGreater(time.monotonic() - began, 0.04)
+        self.assertGreater(time.monotonic() - began, 0.06)
         self.server.request("POST", "/run/timer?name=b")
         self.assertIn("first timer for a", self.server.log)
         self.assertNotIn("second timer", self.server.log)
@@ -143,7 +143,7 @@ class OverloadTest(ServingTest):
             self.assertEqual(connection.request("POST", "/run/now?name=b").json()["name"], "b")
 
     def test_work_that_waited_past_its_504_is_not_done(self):
-        with serve("later", "--handler-timeout", "200ms", "--blocking-threads", "1") as server:
+        with serve("later", "--handler-timeout", "700ms", "--blocking-threads", "1") as server:
             self.assert_refused(server.request("POST", "/block/wait?name=slow"), 504)
             server.wait_for_log("waiting for slow")
             self.assert_refused(server.request("POST", "/block/now?name=queued"), 504)

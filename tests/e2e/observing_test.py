@@ -44,7 +44,7 @@ class AccessLogTest(ServingTest):
         self.assertRegex(odd["path"], r'^/"\\.{1,6}x{400,512}\.\.\.$')
 
     def test_a_call_that_timed_out_is_logged_once(self):
-        with serve("later", "--access-log", "json", "--handler-timeout", "100ms") as server:
+        with serve("later", "--access-log", "json", "--handler-timeout", "400ms") as server:
             server.request("POST", "/run/gone")
         entry = json.loads(server.output)
         self.assertEqual((entry["status"], entry["operation"]), (504, "Run"))

@@ -3,6 +3,7 @@
 
 #include <event2/event.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "threads.h"
 
@@ -115,6 +116,7 @@ static smithyd_status start(smithyd_call *call, smithyd_str how)
 	} else if (smithyd_str_is(how, "timers")) {
 		return smithyd_call_after(call, 0, count_timers, smithyd_alloc(call, sizeof(int)));
 	} else if (smithyd_str_is(how, "timer")) {
+		usleep(20000); /* work, which is no part of the delay */
 		smithyd_call_after(call, 60, reply_in_callback, (void *)"second timer");
 		return smithyd_call_after(call, 50, reply_in_callback, (void *)"first timer");
 	} else {
