@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 static const int steering[] = {SIGTERM, SIGINT, SIGHUP};
@@ -13,6 +14,12 @@ static const int steering[] = {SIGTERM, SIGINT, SIGHUP};
 static atomic_uint requests;
 static atomic_bool is_patient;
 static int doorbell = -1;
+
+/* ThreadSanitizer hooks _exit, where it sleeps and takes each unjoined thread for a leak. */
+static void exit_at_once(void)
+{
+	syscall(SYS_exit_group, 0);
+}
 
 static void on_signal(int number)
 {
@@ -23,7 +30,7 @@ static void on_signal(int number)
 	else if (number != SIGCHLD && is_patient)
 		requests |= SIGNALS_STOP;
 	else if (number != SIGCHLD)
-		_exit(0);
+		exit_at_once();
 	eventfd_write(doorbell,
 		      1); /* NOLINT(bugprone-signal-handler,cert-sig30-c): it is a write */
 	errno = saved_errno;
