@@ -64,12 +64,11 @@ def record(operation, response):
 class ValidateTest(unittest.TestCase):
     maxDiff = None
 
-    def assert_valid(self, document, responses=(), examples=True):
+    def assert_valid(self, document, responses=()):
         faults = run_script("validate.mjs", document=document, responses=list(responses))
         self.assertEqual(faults["document"], [])
         self.assertEqual(list(filter(None, faults["responses"])), [])
-        if examples:
-            self.assertEqual(faults["examples"], [])
+        self.assertEqual(faults["examples"], [])
 
     def test_the_examples(self):
         judged = 0
@@ -110,5 +109,4 @@ class ValidateTest(unittest.TestCase):
         with Server("--model", LAMBDA, "--mock") as server:
             responses = [record(name.split("#")[1], mock.call(server, model, name, value)[0])
                          for name, value in mock.full_inputs(model, SMITHYD).items()]
-        # Some of the model's own examples break its constraints.
-        self.assert_valid(export("--model", LAMBDA), responses, examples=False)
+        self.assert_valid(export("--model", LAMBDA), responses)
