@@ -9,10 +9,6 @@
 /* decimal_join writes 0.000001, but 1e-7. */
 #define MOST_ADDED_ZEROS 5
 
-/* Binary conversions move this many digits, or bytes, in each pass. */
-#define DIGITS_IN_A_PASS 16
-#define BYTES_IN_A_PASS 7
-
 static int sign_of(const struct numeral *numeral)
 {
 	if (!numeral->count)
@@ -184,66 +180,76 @@ smithyd_str decimal_join(struct arena *arena, const struct decimal_parts *parts)
 }
 
 /*
- * Multiplies a number by `factor` and adds `carry`. Its places, in `base`, run from `start` to
- * `end`, and it grows to the left. Returns the new start.
+ * Multiplies a number by `factor` and adds `carry`. It has `count` limbs in `base`, the lowest
+ * first, and room to grow. Returns the new count.
  */
-static ALWAYS_INLINE uint8_t *multiply_add(uint8_t *start, uint8_t *end, unsigned base,
-					   uint64_t factor, uint64_t carry)
+static ALWAYS_INLINE size_t multiply_add(uint32_t *limbs, size_t count, uint64_t base,
+					 uint64_t factor, uint64_t carry)
 {
-	uint8_t *at = end;
+	size_t i = 0;
 
-	while (at > start || carry) {
-		at--;
-		carry += at >= start ? *at * factor : 0;
-		*at = (uint8_t)(carry % base);
+	for (; i < count || carry; i++) {
+		carry += i < count ? limbs[i] * factor : 0;
+		limbs[i] = (uint32_t)(carry % base);
 		carry /= base;
 	}
-	return at;
+	return i;
+}
+
+/* How a number is written: its base, its symbol for zero, and a power of the base that a limb
+ * holds. */
+struct notation {
+	unsigned base;
+	uint8_t zero;
+	unsigned places_in_a_limb;
+	uint64_t limb_base;
+};
+
+static const struct notation decimal_notation = {10, '0', 9, 1000000000};
+static const struct notation binary_notation = {256, 0, 4, UINT64_C(1) << 32};
+
+/* The result has no leading zeros, and ends in NUL. Inlined, so that it divides by constants. */
+static ALWAYS_INLINE smithyd_str convert(struct arena *arena, smithyd_str text,
+					 struct notation from, struct notation to)
+{
+	/* A limb of one notation is less than 1.25 of the other's. */
+	size_t most = text.length / from.places_in_a_limb * 5 / 4 + 3;
+	uint32_t *limbs = arena_alloc(arena, most * sizeof(*limbs));
+	size_t room = most * to.places_in_a_limb, count = 0;
+	char *start = arena_alloc(arena, room + 1), *end;
+
+	if (!limbs || !start)
+		return (smithyd_str){0};
+	for (size_t i = 0; i < text.length;) {
+		uint64_t factor = 1, value = 0;
+
+		for (unsigned taken = 0; taken < from.places_in_a_limb && i < text.length;
+		     taken++) {
+			factor *= from.base;
+			value = value * from.base + (uint8_t)(text.data[i++] - from.zero);
+		}
+		count = multiply_add(limbs, count, to.limb_base, factor, value);
+	}
+	start = end = start + room;
+	*end = '\0';
+	for (size_t i = 0; i < count; i++)
+		for (unsigned place = 0; i + 1 < count ? place < to.places_in_a_limb : limbs[i] > 0;
+		     place++) {
+			*--start = (char)(to.zero + limbs[i] % to.base);
+			limbs[i] /= to.base;
+		}
+	return str_between(start, end);
 }
 
 smithyd_blob decimal_digits_to_binary(struct arena *arena, smithyd_str digits)
 {
-	size_t room = digits.length / 2 + 1;
-	uint8_t *memory = arena_alloc(arena, room);
-	uint8_t *start;
-
-	if (!memory)
-		return (smithyd_blob){0};
-	start = memory + room;
-	for (size_t i = 0; i < digits.length;) {
-		uint64_t factor = 1;
-		uint64_t value = 0;
-
-		for (int taken = 0; taken < DIGITS_IN_A_PASS && i < digits.length; taken++) {
-			factor *= 10;
-			value = value * 10 + (uint64_t)(digits.data[i++] - '0');
-		}
-		start = multiply_add(start, memory + room, 256, factor, value);
-	}
-	return (smithyd_blob){start, (size_t)(memory + room - start)};
+	return str_as_blob(convert(arena, digits, decimal_notation, binary_notation));
 }
 
 smithyd_str decimal_digits_from_binary(struct arena *arena, smithyd_blob binary)
 {
-	size_t room = binary.length * 3;
-	uint8_t *memory = arena_alloc(arena, room + 1);
-	uint8_t *start, *end;
+	smithyd_str digits = convert(arena, str_make((const char *)binary.data, binary.length),
+				     binary_notation, decimal_notation);
 
-	if (!memory)
-		return (smithyd_str){0};
-	start = end = memory + room;
-	for (size_t i = 0; i < binary.length;) {
-		uint64_t factor = 1;
-		uint64_t value = 0;
-
-		for (int taken = 0; taken < BYTES_IN_A_PASS && i < binary.length; taken++) {
-			factor <<= 8;
-			value = value << 8 | binary.data[i++];
-		}
-		start = multiply_add(start, end, 10, factor, value);
-	}
-	for (uint8_t *at = start; at < end; at++)
-		*at += '0';
-	*end = '\0';
-	return start < end ? str_between((char *)start, (char *)end) : SMITHYD_STR("0");
+	return digits.data && !digits.length ? SMITHYD_STR("0") : digits;
 }
