@@ -18,6 +18,10 @@ static void *fail_with(struct decoder *decoder, struct fault fault)
 
 void *decoder_fail(struct decoder *decoder, enum fault_kind kind, const char *reason)
 {
+	if (kind == FAULT_MISMATCH && decoder->guessing) {
+		decoder->fault = fault_wrong_guess();
+		return NULL;
+	}
 	return fail_with(decoder, (struct fault){.kind = kind, .text = smithyd_str_from(reason)});
 }
 

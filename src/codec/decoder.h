@@ -17,6 +17,7 @@ struct decoder {
 	struct arena *arena; /* holds what is decoded, and the faults */
 	const struct codec_rules *rules;
 	unsigned depth;
+	bool guessing; /* at a member of an untagged union, so no mismatch will be reported */
 };
 
 /* Whether decoding cannot go on. */

@@ -7,12 +7,18 @@
 /* A path shows no more of a key than this. */
 #define MAX_KEY_SHOWN 128
 
+/* These are never wrapped or put in a list, so nothing writes to them. */
+static const struct fault out_of_memory = {.kind = FAULT_MEMORY, .text = STR_INIT("out of memory")};
+static const struct fault wrong_guess = {.kind = FAULT_MISMATCH};
+
 struct fault *fault_out_of_memory(void)
 {
-	static const struct fault fault = {.kind = FAULT_MEMORY, .text = STR_INIT("out of memory")};
+	return (struct fault *)&out_of_memory;
+}
 
-	/* It is never wrapped or put in a list, so nothing writes to it. */
-	return (struct fault *)&fault;
+struct fault *fault_wrong_guess(void)
+{
+	return (struct fault *)&wrong_guess;
 }
 
 struct fault *fault_new(struct arena *arena, struct fault fault)
@@ -29,7 +35,7 @@ struct fault *fault_wrap(struct arena *arena, struct fault *inner, struct fault 
 {
 	step.kind = inner->kind;
 	step.inner = inner;
-	return inner->kind == FAULT_MEMORY ? inner : fault_new(arena, step);
+	return inner == &out_of_memory || inner == &wrong_guess ? inner : fault_new(arena, step);
 }
 
 void fault_list_add(struct fault_list *list, struct fault *fault)

@@ -60,6 +60,9 @@ struct fault_list {
 /* The fault of running out of memory, which needs none. */
 struct fault *fault_out_of_memory(void);
 
+/* Likewise a mismatch that is never reported, and so has no words and gets no path. */
+struct fault *fault_wrong_guess(void);
+
 /* A copy of `fault` in the arena; or fault_out_of_memory. */
 struct fault *fault_new(struct arena *arena, struct fault fault);
 

@@ -78,9 +78,10 @@ static const char *try_members(struct json_reader *reader, const struct shape *s
 		decoder->fault = NULL;
 		decoder->depth = depth;
 	}
-	if (near_count != 1)
-		return decoder_fail(decoder, FAULT_MISMATCH,
-				    "the value matches no member of the union");
+	if (near_count != 1) {
+		decoder->fault = fault_wrong_guess();
+		return NULL;
+	}
 	memset(value, 0, shape->size);
 	decoder->fault = nearest.fault;
 	return nearest_end;
@@ -89,13 +90,19 @@ static const char *try_members(struct json_reader *reader, const struct shape *s
 const char *json_decode_untagged(struct json_reader *reader, const struct shape *shape,
 				 const char *at, void *value)
 {
+	struct decoder *decoder = &reader->decoder;
 	struct json_attempt attempt = {reader->attempt, shape, at};
 
 	if (is_being_tried(reader, shape, at))
-		return decoder_fail(&reader->decoder, FAULT_MISMATCH, "the union holds itself");
+		return decoder_fail(decoder, FAULT_MISMATCH, "the union holds itself");
 	reader->attempt = &attempt;
+	decoder->guessing = true;
 	at = try_members(reader, shape, at, value);
 	reader->attempt = attempt.outer;
+	decoder->guessing = attempt.outer;
+	if (decoder->fault == fault_wrong_guess())
+		return decoder_fail(decoder, FAULT_MISMATCH,
+				    "the value matches no member of the union");
 	return at;
 }
 

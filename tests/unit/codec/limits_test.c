@@ -156,6 +156,22 @@ TEST_EACH(ten_times_the_input_takes_about_ten_times_the_memory, growing)
 }
 END_TEST
 
+static size_t memory_for_items(const char *item)
+{
+	const struct passage *passage = send_body(
+		SIMPLE, repeat((struct repeating){"{'untagged':[", item, "1", "", "]}"}, 1000));
+
+	ck_assert_ptr_nonnull(passage->input);
+	return passage->arena.size - passage->arena.room;
+}
+
+TEST(a_member_of_the_wrong_type_is_tried_without_memory)
+{
+	serve(kinds_model, NULL);
+	ck_assert_uint_eq(memory_for_items("'ab',"), memory_for_items("true,"));
+}
+END_TEST
+
 TEST(a_huge_exponent_is_never_spelt_out)
 {
 	static const struct echo cbor = {"a1 'decimal' c482 1a3b9ac9ff 01",
