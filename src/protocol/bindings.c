@@ -90,18 +90,12 @@ static bool check_labels(const struct route *route, struct problem *problem)
 	return true;
 }
 
-static bool bind_header(struct bindings *bindings, struct binding *binding, enum message_role role,
-			struct problem *problem)
+static void bind_header(struct bindings *bindings, struct binding *binding, enum message_role role)
 {
 	const struct member *member = binding->member;
 	const struct member *item =
 		member->kind == SMITHYD_KIND_LIST ? member->shape->members : member;
 
-	if (!header_name_is_valid(binding->name))
-		return model_member_problem(
-			member->source, problem,
-			"\"%s\" cannot be a header's name; use letters, digits and -",
-			binding->name.data);
 	binding->base64 = item->kind == SMITHYD_KIND_STRING &&
 			  model_effective_trait(item->source, "smithy.api#mediaType");
 	binding->framing = header_is_framing(binding->name);
@@ -112,11 +106,9 @@ static bool bind_header(struct bindings *bindings, struct binding *binding, enum
 	    !str_equal_ignoring_case(binding->name, SMITHYD_STR("Content-Length")))
 		log_warning("%s$%s is never sent: only the connection sets the header %s",
 			    member->source->container->id, member_name(member), binding->name.data);
-	return true;
 }
 
-static bool bind_payload(struct bindings *bindings, const struct member *member,
-			 struct problem *problem)
+static void bind_payload(struct bindings *bindings, const struct member *member)
 {
 	smithyd_str media_type =
 		node_string(model_effective_trait(member->source, "smithy.api#mediaType"));
@@ -125,38 +117,13 @@ static bool bind_payload(struct bindings *bindings, const struct member *member,
 	bindings->requires_length =
 		model_effective_trait(member->source, "smithy.api#requiresLength");
 	if (member->kind != SMITHYD_KIND_BLOB && !member_is_text(member))
-		return true;
-	if (!header_value_is_valid(media_type))
-		return model_member_problem(member->source, problem,
-					    "its @mediaType has a control character; remove that");
+		return;
 	bindings->any_media_type |= member->kind == SMITHYD_KIND_BLOB && !media_type.data;
 	if (!media_type.data)
 		media_type = smithyd_str_from(member->kind == SMITHYD_KIND_BLOB
 						      ? "application/octet-stream"
 						      : "text/plain");
 	bindings->raw_media_type = media_type;
-	return true;
-}
-
-static bool bind(struct bindings *bindings, struct binding *binding, enum message_role role,
-		 const struct route *route, struct problem *problem)
-{
-	switch (binding->location) {
-	case LOCATION_LABEL:
-		return bind_label(binding, route, problem);
-	case LOCATION_HEADER:
-		return bind_header(bindings, binding, role, problem);
-	case LOCATION_PAYLOAD:
-		return bind_payload(bindings, binding->member, problem);
-	case LOCATION_PREFIX_HEADERS:
-		return !binding->name.length || header_name_is_valid(binding->name) ||
-		       model_member_problem(
-			       binding->member->source, problem,
-			       "\"%s\" cannot start a header's name; use letters, digits and -",
-			       binding->name.data);
-	default:
-		return true;
-	}
 }
 
 bool bindings_compile(struct bindings *bindings, struct arena *arena, const struct message *message,
@@ -177,9 +144,13 @@ bool bindings_compile(struct bindings *bindings, struct arena *arena, const stru
 	for (size_t i = 0; i < outside->member_count; i++) {
 		struct binding binding = binding_of(&outside->members[i], role);
 
-		if (!bind(bindings, &binding, role, route, problem))
+		if (binding.location == LOCATION_LABEL && !bind_label(&binding, route, problem))
 			return false;
-		if (binding.location != LOCATION_PAYLOAD)
+		if (binding.location == LOCATION_HEADER)
+			bind_header(bindings, &binding, role);
+		if (binding.location == LOCATION_PAYLOAD)
+			bind_payload(bindings, binding.member);
+		else
 			bound[bindings->bound_count++] = binding;
 	}
 	if (bindings->payload && document->member_count)

@@ -35,6 +35,13 @@ bool rest_find_operation(struct transaction *transaction)
 	return transaction_refuse(transaction, 404, "no operation has this path");
 }
 
+/* True, so that the fault is taken as the member's. */
+static bool run_out_of_memory(struct reading *reading)
+{
+	decoder_fail_for_memory(reading->decoder);
+	return true;
+}
+
 static bool unescape(struct decoder *decoder, smithyd_str text, enum uri_part part,
 		     smithyd_str *plain)
 {
@@ -153,8 +160,10 @@ static bool read_pairs(struct reading *reading, const struct member *member, str
 
 		if (pairs[i].repeats)
 			continue;
-		if (!utf8_is_valid(pairs[i].key))
-			return !decoder_fail(decoder, FAULT_MISMATCH, "a key is not UTF-8");
+		if (!utf8_is_valid(pairs[i].key)) {
+			decoder_fail(decoder, FAULT_MISMATCH, "a key is not UTF-8");
+			return true;
+		}
 		if (!(value = collection_add_key(decoder, &map, pairs[i].key)))
 			return true;
 		read_value(reading, &member->shape->members[1], &pairs[i], value);
@@ -191,7 +200,7 @@ static bool read_query_map(struct reading *reading, const struct member *member,
 	while (uri_next_parameter(&query, &parameter))
 		count++;
 	if (!(pairs = ARENA_ARRAY(reading->decoder->arena, struct pair, count)))
-		return !decoder_fail_for_memory(reading->decoder);
+		return run_out_of_memory(reading);
 	query = reading->request->query;
 	for (struct pair *pair = pairs; uri_next_parameter(&query, &parameter); pair++) {
 		pair->value = parameter.value;
@@ -244,12 +253,12 @@ static bool read_header_map(struct reading *reading, const struct binding *bindi
 			arena_copy(reading->decoder->arena, str_skip(name, binding->name.length));
 		pairs[count].value = request->headers[i].value;
 		if (!(key = (char *)pairs[count++].key.data))
-			return !decoder_fail_for_memory(reading->decoder);
+			return run_out_of_memory(reading);
 		for (; *key; key++)
 			*key = ascii_to_lower(*key);
 	}
 	if (!pairs)
-		return !decoder_fail_for_memory(reading->decoder);
+		return run_out_of_memory(reading);
 	return read_pairs(reading, binding->member, pairs, count, read_header_values, slot);
 }
 

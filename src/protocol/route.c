@@ -1,7 +1,6 @@
 /* Parses an operation's @http trait. */
 #include "protocol/route.h"
 
-#include "base/message.h"
 #include "protocol/uri.h"
 
 struct parser {
@@ -127,11 +126,6 @@ bool route_parse(struct route *route, struct arena *arena, const struct operatio
 		.status = code ? (int)json_integer_value(code) : 200,
 		.host_prefix = node_string(json_object_get(endpoint, "hostPrefix")),
 	};
-	if (!header_name_is_valid(route->method))
-		return model_shape_problem(
-			operation->source, problem,
-			"\"%.*s\" in its @http is not a method; use one word, such as GET",
-			STR_ARG(route->method));
 	if (route->status < 200 || route->status > 999)
 		return model_shape_problem(
 			operation->source, problem,

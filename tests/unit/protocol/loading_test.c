@@ -26,6 +26,17 @@ static const struct scenario refusals[] = {
 	{AT("/{x+}/{y+}", LABEL("x") LABEL("y")), "has two greedy labels"},
 	{AT("/a?x={x}", LABEL("x")), "has a label in its query"},
 	{AT("/", "@httpHeader('a b') x: String"), "'a b', which cannot name a header"},
+	{AT("/", "@httpPrefixHeaders('a b') x: Map") "\nmap Map { key: String, value: String }",
+	 "'a b', which cannot name a header"},
+	{SERVICE "@http(method: 'GET IT', uri: '/') operation A {}", "has a malformed method"},
+	{SERVICE "@http(method: 'GET', uri: '/', code: 100) operation A {}",
+	 "the code 100 of its @http cannot end a request"},
+	{AT("/", "@httpPayload x: Odd") "\n@mediaType('a/b;\\n') string Odd",
+	 "has a control character"},
+	{"@alloy#simpleRestJson service S { operations: [A], errors: [E] }\n"
+	 "@http(method: 'GET', uri: '/') operation A {}\n"
+	 "@error('client') structure E { @httpPayload x: String, y: String }",
+	 "t#E$y: it has no place, since x is the whole body"},
 	{AT("/", "@httpPayload x: String, y: String"), "$y: has no place in the request of A"},
 	{"@alloy#simpleRestJson service S { operations: [A, B] }\n"
 	 "@http(method: 'GET', uri: '/{x}?a&b') operation A { input := { " LABEL(
