@@ -268,6 +268,13 @@ class LoopTest(Scenarios, ServingTest):
         self.connection.close()
         self.server.wait_for_log("(?s)the download broke.*ended after 3 bytes")
 
+    def test_a_504_breaks_an_output_though_the_client_had_closed_its_side(self):
+        self.start("--handler-timeout", "200ms")
+        self.connection.send_request("GET", f"/download?size={MIB}&how=mute")
+        self.connection.socket.shutdown(socket.SHUT_WR)
+        self.assert_refused(self.connection.response(), 504)
+        self.server.wait_for_log("(?s)the download broke.*ended after")
+
     def test_an_output_that_falls_silent_is_cut_off_after_handler_timeout(self):
         self.start("--handler-timeout", "200ms")
         self.assert_breaks_off("/download?size=3&how=hold", "ended after 3 bytes")

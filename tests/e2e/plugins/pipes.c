@@ -116,8 +116,12 @@ static smithyd_status upload_whole(smithyd_call *call, const pipes_incoming *in)
 
 static void abort_output(smithyd_call *call, void *data)
 {
+	struct transfer *transfer = data;
+
 	smithyd_log(call, SMITHYD_LOG_INFO, "the download broke");
-	smithyd_stream_abort(((struct transfer *)data)->stream);
+	if (smithyd_str_is(transfer->how, "mute"))
+		smithyd_call_reject(call, 400, "Broken", "the download broke");
+	smithyd_stream_abort(transfer->stream);
 }
 
 static void produce(smithyd_call *call, void *data)
@@ -168,7 +172,8 @@ static smithyd_status download(smithyd_call *call, const pipes_order *in)
 		produce(call, transfer);
 		return reply_with(call, body);
 	}
-	reply_with(call, body);
+	if (!smithyd_str_is(in->how, "mute"))
+		reply_with(call, body);
 	return proceed(call, produce, transfer);
 }
 

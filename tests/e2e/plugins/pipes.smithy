@@ -48,7 +48,8 @@ structure Order {
     @httpQuery("length")
     length: Long = -1
 
-    /// "abort" breaks off; "hold" falls silent; "early" writes before it replies.
+    /// "abort" breaks off; "hold" falls silent; "early" writes before it replies;
+    /// "mute" writes and does not reply.
     @httpQuery("how")
     how: String
 
