@@ -9,7 +9,9 @@ set -eu
 command -v mandoc >/dev/null || { echo 'mandoc is missing; make deps-dev installs it' >&2; exit 1; }
 
 status=0
-if mandoc -T lint "$@" 2>&1 | grep -v -e 'referenced manual not found' -e 'outdated mandoc.db'; then
+# Its two outputs are taken in turn: in one pipe, a line of one can land inside a line of the other.
+if { mandoc -T lint "$@" 2>/dev/null || true; { mandoc -T lint "$@" >/dev/null; } 2>&1; } |
+	grep -v -e 'referenced manual not found' -e 'outdated mandoc.db'; then
 	status=1
 fi
 
