@@ -9,38 +9,21 @@ import subprocess
 import unittest
 
 from deployment import DeploymentTest, Load
-from harness import ROOT, Connection, wait_until
-
-NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
-
-MAIN_CONF = """
-daemon off;
-pid nginx.pid;
-events {}
-http {
-    access_log off;
-    client_body_temp_path body;
-    proxy_temp_path proxy;
-    fastcgi_temp_path fastcgi;
-    scgi_temp_path scgi;
-    uwsgi_temp_path uwsgi;
-    include site.conf;
-}
-"""
+from harness import ROOT, Connection
+from nginx import NGINX, free_port, running_nginx
 
 
 @unittest.skipUnless(NGINX and shutil.which("openssl"), "nginx or openssl is not installed")
 class NginxTest(DeploymentTest):
     def setUp(self):
         super().setUp()
-        self.folder.chmod(0o755)
         self.configure("trusted-proxy = 127.0.0.1", "access-log = text")
         self.stack = contextlib.ExitStack()
         self.addCleanup(self.stack.close)
         self.instances = [self.stack.enter_context(self.server()) for _ in range(2)]
         self.start_nginx()
 
-    def write_site(self):
+    def site(self):
         site = (ROOT / "conf/nginx.conf").read_text()
         for old, new in [("127.0.0.1:8080", f"127.0.0.1:{self.instances[0].port}"),
                          ("127.0.0.1:8081", f"127.0.0.1:{self.instances[1].port}"),
@@ -49,28 +32,16 @@ class NginxTest(DeploymentTest):
                          ("/etc/ssl/private/api.example.com.key", "site.key")]:
             self.assertIn(old, site)
             site = site.replace(old, new)
-        (self.folder / "site.conf").write_text(site)
-        (self.folder / "nginx.conf").write_text(MAIN_CONF)
+        return site
 
     def start_nginx(self):
-        def listens():
-            self.assertIsNone(nginx.poll(), self.nginx_log)
-            with socket.socket() as probe:
-                return probe.connect_ex(("127.0.0.1", self.port)) == 0
-
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            self.port = free.getsockname()[1]
+        self.port = free_port()
         subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt",
                         "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=api.example.com",
                         "-keyout", "site.key", "-out", "site.pem"],
                        cwd=self.folder, check=True, capture_output=True)
         self.tls = ssl.create_default_context(cafile=self.folder / "site.pem")
-        self.write_site()
-        (self.folder / "error.log").touch()
-        nginx = self.stack.enter_context(subprocess.Popen(
-            [NGINX, "-p", self.folder, "-c", "nginx.conf", "-e", "error.log"]))
-        self.stack.callback(nginx.terminate)
-        wait_until(listens, "nginx to listen")
+        self.stack.enter_context(running_nginx(self.folder, self.site(), self.port))
 
     @property
     def nginx_log(self):
