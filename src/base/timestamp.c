@@ -284,6 +284,10 @@ bool timestamp_from_double(double seconds, smithyd_timestamp *value)
 {
 	char text[NUMBER_ROOM];
 
+	if (fabs(seconds) < 0x1p52 && seconds == (double)(int64_t)seconds) {
+		*value = (smithyd_timestamp){.seconds = (int64_t)seconds};
+		return timestamp_is_valid(*value);
+	}
 	return isfinite(seconds) &&
 	       read_epoch_seconds(str_between(text, number_write_double(text, seconds)), value);
 }

@@ -4,8 +4,6 @@
 #include <float.h>
 #include <math.h>
 
-#include "base/utf8.h"
-
 bool cbor_reader_init(struct cbor_reader *reader, const struct decoder *decoder, smithyd_str body)
 {
 	*reader = (struct cbor_reader){
@@ -27,35 +25,20 @@ const uint8_t *cbor_fail(struct cbor_reader *reader, const uint8_t *at, const ch
 			       arena_format(decoder->arena, "malformed CBOR: %s", reason).data);
 }
 
-static uint64_t load_big_endian(const uint8_t *at)
+const uint8_t *cbor_read_odd_head(struct cbor_reader *reader, const uint8_t *at,
+				  struct cbor_head *head)
 {
-	uint64_t word;
-
-	memcpy(&word, at, sizeof(word));
-	return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_bswap64(word) : word;
-}
-
-const uint8_t *cbor_read_long_head(struct cbor_reader *reader, const uint8_t *at,
-				   struct cbor_head *head)
-{
-	unsigned size;
-
-	if (at >= reader->end)
-		return cbor_fail(reader, at, NULL);
-	if (head->argument == CBOR_INDEFINITE && head->major >= CBOR_BYTES &&
-	    head->major <= CBOR_MAP) {
-		head->indefinite = true;
+	head->indefinite = head->argument == CBOR_INDEFINITE && head->major >= CBOR_BYTES &&
+			   head->major <= CBOR_MAP;
+	if (head->indefinite)
 		return at + 1;
-	}
 	if (head->argument > CBOR_EIGHT_BYTES)
 		return cbor_fail(reader, at, "no item starts with this byte");
-	size = 1U << (head->argument - CBOR_ONE_BYTE);
-	head->argument = load_big_endian(at + 1) >> (64 - 8 * size);
-	if (size >= (size_t)(reader->end - at))
+	if (head->first != CBOR_LONG_SIMPLE || at + 1 >= reader->end)
 		return cbor_fail(reader, reader->end, NULL);
-	if (head->major == CBOR_SIMPLE && size == 1 && head->argument < 32)
-		return cbor_fail(reader, at, "a simple value in its long form");
-	return at + 1 + size;
+	head->argument = at[1];
+	return head->argument >= 32 ? at + 2
+				    : cbor_fail(reader, at, "a simple value in its long form");
 }
 
 static double from_half(unsigned bits)
@@ -71,33 +54,18 @@ static double from_half(unsigned bits)
 	return bits >> 15 ? -magnitude : magnitude;
 }
 
-double cbor_real(const struct cbor_head *head)
+double cbor_narrow_real(struct cbor_head head)
 {
-	uint32_t narrow_bits = (uint32_t)head->argument;
-	double wide;
+	uint32_t narrow_bits = (uint32_t)head.argument;
 	float narrow;
 
-	if (head->first == CBOR_DOUBLE)
-		return *(double *)memcpy(&wide, &head->argument, sizeof(wide));
-	if (head->first == CBOR_FLOAT)
+	if (head.first == CBOR_FLOAT)
 		return *(float *)memcpy(&narrow, &narrow_bits, sizeof(narrow));
-	if (head->first == CBOR_HALF)
+	if (head.first == CBOR_HALF)
 		return from_half(narrow_bits);
-	if (head->major == CBOR_UNSIGNED)
-		return (double)head->argument;
-	return head->argument == UINT64_MAX ? -0x1p64 : -(double)(head->argument + 1);
-}
-
-/* Checks that a definite string is there, and is UTF-8 if it is text. Returns its end. */
-static ALWAYS_INLINE const uint8_t *pass_content(struct cbor_reader *reader, const uint8_t *at,
-						 const struct cbor_head *head)
-{
-	if (unlikely(head->argument > (size_t)(reader->end - at)))
-		return cbor_fail(reader, reader->end, NULL);
-	if (head->major == CBOR_TEXT &&
-	    unlikely(!utf8_is_valid(str_make((const char *)at, head->argument))))
-		return cbor_fail(reader, at, "the text is not UTF-8");
-	return at + head->argument;
+	if (head.major == CBOR_UNSIGNED)
+		return (double)head.argument;
+	return head.argument == UINT64_MAX ? -0x1p64 : -(double)(head.argument + 1);
 }
 
 /* Joins an indefinite string's chunks at `out`, in the mirror. Dropping their heads makes room. */
@@ -111,7 +79,7 @@ static NEVER_INLINE const uint8_t *join_chunks(struct cbor_reader *reader, const
 		if (content && (chunk.major != major || chunk.indefinite))
 			return cbor_fail(reader, at,
 					 "a string's chunk is not a string of its kind");
-		if (!content || !(at = pass_content(reader, content, &chunk)))
+		if (!content || !(at = cbor_pass_content(reader, content, &chunk)))
 			return NULL;
 		*out = mempcpy(*out, content, chunk.argument);
 	}
@@ -124,11 +92,10 @@ const uint8_t *cbor_read_string(struct cbor_reader *reader, const uint8_t *at,
 	char *copy = reader->mirror + (at - reader->start);
 	char *end = copy;
 
-	if (unlikely(head->indefinite))
-		at = join_chunks(reader, at, head->major, &end);
-	else if (likely(at = pass_content(reader, at, head)))
-		end += head->argument;
-	/* What follows a string is another item's head, never a string's content. */
+	*bytes = str_make(copy, 0);
+	if (likely(!head->indefinite))
+		return cbor_read_definite(reader, at, head, bytes);
+	at = join_chunks(reader, at, head->major, &end);
 	*end = '\0';
 	*bytes = str_between(copy, end);
 	return at;
@@ -168,10 +135,8 @@ const uint8_t *cbor_skip(struct cbor_reader *reader, const uint8_t *at)
 
 static char *write_argument(char *out, unsigned first, uint64_t argument, unsigned size)
 {
-	uint64_t word = argument << (64 - 8 * size);
+	uint64_t word = cbor_swap(argument << (64 - 8 * size));
 
-	if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
-		word = __builtin_bswap64(word);
 	memcpy(cbor_write_byte(out, first), &word, sizeof(word));
 	return out + 1 + size;
 }

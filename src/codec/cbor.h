@@ -7,6 +7,7 @@
 
 #include "codec/decoder.h"
 #include "codec/encoder.h"
+#include "codec/scan.h"
 
 enum cbor_major {
 	CBOR_UNSIGNED,
@@ -34,7 +35,8 @@ enum {
 	CBOR_TRUE,
 	CBOR_NULL,
 	CBOR_UNDEFINED,
-	CBOR_HALF = 0xf9,
+	CBOR_LONG_SIMPLE,
+	CBOR_HALF,
 	CBOR_FLOAT,
 	CBOR_DOUBLE,
 	CBOR_BREAK = 0xff,
@@ -71,16 +73,36 @@ bool cbor_reader_init(struct cbor_reader *reader, const struct decoder *decoder,
 /* Reports malformed CBOR at a position. Returns NULL. */
 COLD const uint8_t *cbor_fail(struct cbor_reader *reader, const uint8_t *at, const char *reason);
 
-const uint8_t *cbor_read_long_head(struct cbor_reader *reader, const uint8_t *at,
-				   struct cbor_head *head);
+/* Of a head that has no argument, or is cut short. */
+const uint8_t *cbor_read_odd_head(struct cbor_reader *reader, const uint8_t *at,
+				  struct cbor_head *head);
+
+static ALWAYS_INLINE uint64_t cbor_swap(uint64_t word)
+{
+	return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_bswap64(word) : word;
+}
 
 static ALWAYS_INLINE const uint8_t *cbor_read_head(struct cbor_reader *reader, const uint8_t *at,
 						   struct cbor_head *head)
 {
-	*head = (struct cbor_head){.argument = *at & 31, .major = *at >> 5, .first = *at};
-	if (likely(head->argument < CBOR_ONE_BYTE && at < reader->end))
+	unsigned info = *at & 31, size = 1U << (info & 3);
+	struct cbor_head odd;
+	uint64_t word;
+
+	*head = (struct cbor_head){.argument = info, .major = *at >> 5, .first = *at};
+	if (likely(info < CBOR_ONE_BYTE && at < reader->end))
 		return at + 1;
-	return cbor_read_long_head(reader, at, head);
+	if (likely(info <= CBOR_EIGHT_BYTES && at + size < reader->end &&
+		   *at != CBOR_LONG_SIMPLE)) {
+		memcpy(&word, at + 1, sizeof(word));
+		head->argument = cbor_swap(word) >> (64 - 8 * size);
+		return at + 1 + size;
+	}
+	/* A copy, so that the caller's head can stay in registers. */
+	odd = *head;
+	at = cbor_read_odd_head(reader, at, &odd);
+	*head = odd;
+	return at;
 }
 
 /* Whether null or undefined, which means the same, stands at `at`. */
@@ -106,8 +128,43 @@ static inline bool cbor_integer(const struct cbor_head *head, int64_t *number)
 	return head->argument <= INT64_MAX;
 }
 
+double cbor_narrow_real(struct cbor_head head);
+
 /* Of a float's head, or an integer's. */
-double cbor_real(const struct cbor_head *head);
+static ALWAYS_INLINE double cbor_real(const struct cbor_head *head)
+{
+	double wide;
+
+	memcpy(&wide, &head->argument, sizeof(wide));
+	return head->first == CBOR_DOUBLE ? wide : cbor_narrow_real(*head);
+}
+
+/* Checks that a definite string is there, and is UTF-8 if it is text. Returns its end. */
+static ALWAYS_INLINE const uint8_t *cbor_pass_content(struct cbor_reader *reader, const uint8_t *at,
+						      const struct cbor_head *head)
+{
+	if (unlikely(head->argument > (size_t)(reader->end - at)))
+		return cbor_fail(reader, reader->end, NULL);
+	if (head->major == CBOR_TEXT && unlikely(!scan_is_utf8((const char *)at, head->argument)))
+		return cbor_fail(reader, at, "the text is not UTF-8");
+	return at + head->argument;
+}
+
+/* cbor_read_string, for one of definite length. */
+static ALWAYS_INLINE const uint8_t *cbor_read_definite(struct cbor_reader *reader,
+						       const uint8_t *at,
+						       const struct cbor_head *head,
+						       smithyd_str *bytes)
+{
+	char *copy = reader->mirror + (at - reader->start);
+
+	if (unlikely(!(at = cbor_pass_content(reader, at, head))))
+		return NULL;
+	/* What follows a string is another item's head, never a string's content. */
+	copy[head->argument] = '\0';
+	*bytes = str_make(copy, head->argument);
+	return at;
+}
 
 /* Reads the content of a byte or text string whose head has been read. It ends in NUL. */
 const uint8_t *cbor_read_string(struct cbor_reader *reader, const uint8_t *at,

@@ -5,7 +5,7 @@
 #include "codec/scan.h"
 
 static const uint8_t *read_container(struct cbor_reader *reader, const struct member *member,
-				     const uint8_t *at, struct cbor_head head, void *value);
+				     const uint8_t *at, struct cbor_head *head, void *value);
 
 static ALWAYS_INLINE void accept_integer(struct decoder *decoder, const struct member *member,
 					 const struct cbor_head *head, void *value)
@@ -39,41 +39,41 @@ static ALWAYS_INLINE void accept_real(struct decoder *decoder, const struct memb
 }
 
 static NEVER_INLINE const uint8_t *read_timestamp(struct cbor_reader *reader, const uint8_t *at,
-						  struct cbor_head head, smithyd_timestamp *value)
+						  struct cbor_head *head, smithyd_timestamp *value)
 {
-	bool valid = head.major == CBOR_TAG && head.argument == CBOR_TAG_EPOCH;
+	bool valid = head->major == CBOR_TAG && head->argument == CBOR_TAG_EPOCH;
 
 	*value = (smithyd_timestamp){0};
-	if (valid && !(at = cbor_read_head(reader, at, &head)))
+	if (valid && !(at = cbor_read_head(reader, at, head)))
 		return NULL;
-	if (cbor_is_integer(&head))
-		valid = valid && cbor_integer(&head, &value->seconds) && timestamp_is_valid(*value);
+	if (cbor_is_integer(head))
+		valid = valid && cbor_integer(head, &value->seconds) && timestamp_is_valid(*value);
 	else
-		valid = valid && cbor_is_float(&head) &&
-			timestamp_from_double(cbor_real(&head), value);
+		valid = valid && cbor_is_float(head) &&
+			timestamp_from_double(cbor_real(head), value);
 	return valid ? at
 		     : decoder_fail(&reader->decoder, FAULT_MISMATCH,
 				    "expected tag 1 with epoch seconds within the years 0 to 9999");
 }
 
-/* What is neither common nor a container: enums, blobs, big numbers and @structurePattern. */
+/* Strings, enums, blobs, big numbers and @structurePattern. */
 static NEVER_INLINE const uint8_t *read_other(struct cbor_reader *reader,
 					      const struct member *member, const uint8_t *at,
-					      struct cbor_head head, void *value)
+					      struct cbor_head *head, void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	smithyd_str text;
 
-	if (member_is_text(member) && head.major == CBOR_TEXT) {
-		if ((at = cbor_read_string(reader, at, &head, &text)))
+	if (member_is_text(member) && head->major == CBOR_TEXT) {
+		if ((at = cbor_read_string(reader, at, head, &text)))
 			decoder_accept_text(decoder, member, text, value);
-	} else if (member->kind == SMITHYD_KIND_BLOB && head.major == CBOR_BYTES) {
-		if ((at = cbor_read_string(reader, at, &head, &text)))
+	} else if (member->kind == SMITHYD_KIND_BLOB && head->major == CBOR_BYTES) {
+		if ((at = cbor_read_string(reader, at, head, &text)))
 			decoder_accept_blob(decoder, member, text, value);
 	} else if ((member->kind == SMITHYD_KIND_BIG_INTEGER ||
 		    member->kind == SMITHYD_KIND_BIG_DECIMAL) &&
-		   cbor_is_number(&head)) {
-		if ((at = cbor_read_number(reader, at, &head, &text)))
+		   cbor_is_number(head)) {
+		if ((at = cbor_read_number(reader, at, head, &text)))
 			decoder_accept_big_number(decoder, member, text, value);
 	} else {
 		at = decoder_fail_for_type(decoder, member);
@@ -81,8 +81,8 @@ static NEVER_INLINE const uint8_t *read_other(struct cbor_reader *reader,
 	return at;
 }
 
-/* Reads a value that is not null. Inlined so that the common types cost no call. */
-static ALWAYS_INLINE const uint8_t *
+/* Reads a value that is not null. */
+static NEVER_INLINE const uint8_t *
 read_slot(struct cbor_reader *reader, const struct member *member, const uint8_t *at, void *slot)
 {
 	struct decoder *decoder = &reader->decoder;
@@ -100,12 +100,6 @@ read_slot(struct cbor_reader *reader, const struct member *member, const uint8_t
 	if (unlikely(!(at = cbor_read_head(reader, at, &head))))
 		return NULL;
 	switch (member->kind) {
-	case SMITHYD_KIND_STRING:
-		if (unlikely(head.major != CBOR_TEXT))
-			return decoder_fail_for_type(decoder, member);
-		if (likely(at = cbor_read_string(reader, at, &head, &text)))
-			decoder_accept_string(decoder, member, text, value);
-		return at;
 	case SMITHYD_KIND_BOOLEAN:
 		*(bool *)value = head.first == CBOR_TRUE;
 		return likely((head.first | 1) == CBOR_TRUE)
@@ -123,22 +117,65 @@ read_slot(struct cbor_reader *reader, const struct member *member, const uint8_t
 		accept_real(decoder, member, &head, value);
 		return at;
 	case SMITHYD_KIND_TIMESTAMP:
-		return read_timestamp(reader, at, head, value);
+		return read_timestamp(reader, at, &head, value);
 	default:
 		if (member->kind >= SMITHYD_KIND_LIST && likely(!member->template))
-			return read_container(reader, member, at, head, value);
-		return read_other(reader, member, at, head, value);
+			return read_container(reader, member, at, &head, value);
+		return read_other(reader, member, at, &head, value);
 	}
 }
 
-static NEVER_INLINE const uint8_t *read_any(struct cbor_reader *reader, const struct member *member,
-					    const uint8_t *at, void *slot)
+/* Reads a valid value of a member that has a shortcut. NULL if read_slot must. */
+static ALWAYS_INLINE const uint8_t *
+try_shortcut(struct cbor_reader *reader, const struct member *member, const uint8_t *at, void *slot)
 {
-	return read_slot(reader, member, at, slot);
+	struct cbor_head head;
+	int64_t number;
+
+	if (member->shortcut == SHORTCUT_NONE || member->shortcut == SHORTCUT_STRUCTURE ||
+	    unlikely(!(at = cbor_read_head(reader, at, &head))))
+		return NULL;
+	if (member->shortcut == SHORTCUT_STRING) {
+		smithyd_str text;
+
+		at = likely(head.major == CBOR_TEXT && !head.indefinite)
+			     ? cbor_read_definite(reader, at, &head, &text)
+			     : NULL;
+		return likely(at && shortcut_string(member, text, slot)) ? at : NULL;
+	}
+	if (member->shortcut == SHORTCUT_DOUBLE)
+		return likely(cbor_is_float(&head) &&
+			      shortcut_double(member, cbor_real(&head), slot))
+			       ? at
+			       : NULL;
+	if (member->shortcut == SHORTCUT_BOOLEAN)
+		return likely((head.first | 1) == CBOR_TRUE) &&
+				       shortcut_boolean(member, head.first == CBOR_TRUE, slot)
+			       ? at
+			       : NULL;
+	return likely(cbor_is_integer(&head) && cbor_integer(&head, &number) &&
+		      shortcut_integer(member, number, slot))
+		       ? at
+		       : NULL;
 }
 
-static const uint8_t *read_collection(struct cbor_reader *reader, const struct member *member,
-				      const uint8_t *at, struct cbor_head head, void *value)
+/* Reads a list's item or a map's value. */
+static ALWAYS_INLINE const uint8_t *
+read_element(struct cbor_reader *reader, const struct member *member, const uint8_t *at, void *slot)
+{
+	const uint8_t *end = try_shortcut(reader, member, at, slot);
+
+	if (end)
+		return end;
+	if (likely(!cbor_at_null(at)))
+		return read_slot(reader, member, at, slot);
+	collection_accept_null(&reader->decoder, member, slot);
+	return at + 1;
+}
+
+static NEVER_INLINE const uint8_t *read_collection(struct cbor_reader *reader,
+						   const struct member *member, const uint8_t *at,
+						   struct cbor_head *head, void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	bool is_map = member->kind == SMITHYD_KIND_MAP;
@@ -147,7 +184,7 @@ static const uint8_t *read_collection(struct cbor_reader *reader, const struct m
 	smithyd_str key = {0};
 
 	collection_begin(&collection, member);
-	while (cbor_more(reader, &head, &at)) {
+	while (cbor_more(reader, head, &at)) {
 		void *slot;
 
 		if (is_map && !(at = cbor_read_key(reader, at, &key)))
@@ -156,12 +193,7 @@ static const uint8_t *read_collection(struct cbor_reader *reader, const struct m
 			      : collection_add(decoder, &collection);
 		if (unlikely(!slot))
 			return NULL;
-		if (unlikely(cbor_at_null(at))) {
-			collection_accept_null(decoder, part, slot);
-			at++;
-		} else {
-			at = read_slot(reader, part, at, slot);
-		}
+		at = read_element(reader, part, at, slot);
 		if (!(is_map ? collection_took_entry(decoder, &collection, key)
 			     : collection_took_item(decoder, &collection)) ||
 		    !at)
@@ -180,8 +212,9 @@ static ALWAYS_INLINE bool at_name(const uint8_t *at, const struct member *member
 	       scan_matches((const char *)at + 1, member->keys[NAMING_MEMBER].text + 1, length);
 }
 
-static const uint8_t *read_structure(struct cbor_reader *reader, const struct shape *shape,
-				     const uint8_t *at, struct cbor_head head, void *value)
+static NEVER_INLINE const uint8_t *read_structure(struct cbor_reader *reader,
+						  const struct shape *shape, const uint8_t *at,
+						  struct cbor_head *head, void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	const struct member *last = shape->members + shape->member_count;
@@ -190,7 +223,9 @@ static const uint8_t *read_structure(struct cbor_reader *reader, const struct sh
 
 	if (!structure_begin(decoder, &structure, shape, value))
 		return NULL;
-	while (cbor_more(reader, &head, &at)) {
+	while (cbor_more(reader, head, &at)) {
+		const uint8_t *end;
+
 		if (likely(member != last && at_name(at, member))) {
 			at += 1 + member->names[NAMING_MEMBER].length;
 		} else {
@@ -206,7 +241,10 @@ static const uint8_t *read_structure(struct cbor_reader *reader, const struct sh
 			}
 			member = found;
 		}
-		if (unlikely(cbor_at_null(at))) {
+		if (likely(end = try_shortcut(reader, member, at, slot_in(value, member)))) {
+			structure_took_shortcut(decoder, &structure, member);
+			at = end;
+		} else if (unlikely(cbor_at_null(at))) {
 			structure_took_null(decoder, &structure, member);
 			at++;
 		} else {
@@ -219,14 +257,15 @@ static const uint8_t *read_structure(struct cbor_reader *reader, const struct sh
 	return structure_end(decoder, &structure) ? at : NULL;
 }
 
-static const uint8_t *read_union(struct cbor_reader *reader, const struct shape *shape,
-				 const uint8_t *at, struct cbor_head head, void *value)
+static NEVER_INLINE const uint8_t *read_union(struct cbor_reader *reader, const struct shape *shape,
+					      const uint8_t *at, struct cbor_head *head,
+					      void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	struct union_reader choice;
 
 	union_begin(&choice, shape, value);
-	while (cbor_more(reader, &head, &at)) {
+	while (cbor_more(reader, head, &at)) {
 		const struct member *member;
 		smithyd_str name;
 		void *slot;
@@ -240,7 +279,7 @@ static const uint8_t *read_union(struct cbor_reader *reader, const struct shape 
 		} else if (unlikely(!member) && union_ignores(decoder, name)) {
 			at = cbor_skip(reader, at);
 		} else if ((slot = union_meet(decoder, &choice, member))) {
-			at = read_any(reader, member, at, slot);
+			at = read_slot(reader, member, at, slot);
 			union_took(decoder, &choice);
 		}
 		if (unlikely(decoder->fault || !at))
@@ -250,9 +289,9 @@ static const uint8_t *read_union(struct cbor_reader *reader, const struct shape 
 }
 
 static const uint8_t *read_container(struct cbor_reader *reader, const struct member *member,
-				     const uint8_t *at, struct cbor_head head, void *value)
+				     const uint8_t *at, struct cbor_head *head, void *value)
 {
-	if (unlikely(head.major != (member->kind == SMITHYD_KIND_LIST ? CBOR_ARRAY : CBOR_MAP)))
+	if (unlikely(head->major != (member->kind == SMITHYD_KIND_LIST ? CBOR_ARRAY : CBOR_MAP)))
 		return decoder_fail_for_type(&reader->decoder, member);
 	if (!decoder_enter(&reader->decoder))
 		return NULL;
@@ -271,7 +310,7 @@ void cbor_decode(struct decoder *decoder, const struct member *member, smithyd_s
 
 	if (cbor_reader_init(&reader, decoder, body)) {
 		at = reader.start + (memcmp(body.data, self_described, 3) == 0 ? 3 : 0);
-		at = read_any(&reader, member, at, slot);
+		at = read_slot(&reader, member, at, slot);
 		if (at && !decoder_has_stopped(&reader.decoder) && at != reader.end)
 			cbor_fail(&reader, at, "more follows the value");
 	}

@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "base/message.h"
-#include "base/utf8.h"
 #include "codec/cbor_document.h"
 #include "codec/cbor_number.h"
 #include "codec/scan.h"
@@ -10,15 +9,21 @@
 static char *write_container(struct encoder *encoder, char *at, const struct member *member,
 			     const void *value);
 
-static ALWAYS_INLINE char *write_text(struct encoder *encoder, char *at, smithyd_str text)
+/* There is room for the text. */
+static ALWAYS_INLINE char *write_text_in_place(struct encoder *encoder, char *at, smithyd_str text)
 {
-	if (unlikely(!(at = encoder_room(encoder, at, text.length))))
-		return NULL;
 	at = cbor_write_head(at, CBOR_TEXT, text.length);
 	if (likely(scan_copy_if_plain(at, text)))
 		return at + text.length;
-	return utf8_is_valid(text) ? mempcpy(at, text.data, text.length)
-				   : encoder_fail_for_utf8(encoder);
+	/* In the output it has the padding that a quick check needs. */
+	memcpy(at, text.data, text.length);
+	return scan_is_utf8(at, text.length) ? at + text.length : encoder_fail_for_utf8(encoder);
+}
+
+static char *write_text(struct encoder *encoder, char *at, smithyd_str text)
+{
+	at = encoder_room(encoder, at, text.length);
+	return likely(at) ? write_text_in_place(encoder, at, text) : NULL;
 }
 
 static char *write_timestamp(struct encoder *encoder, char *at, const struct member *member,
@@ -68,9 +73,9 @@ static NEVER_INLINE char *write_other(struct encoder *encoder, char *at,
 	}
 }
 
-/* There is ENCODER_SLACK at `at`. Inlined so that the common types cost no call. */
-static ALWAYS_INLINE char *write_value(struct encoder *encoder, char *at,
-				       const struct member *member, const void *value)
+/* There is ENCODER_SLACK at `at`. */
+static char *write_value(struct encoder *encoder, char *at, const struct member *member,
+			 const void *value)
 {
 	switch (member->kind) {
 	case SMITHYD_KIND_STRING:
@@ -135,6 +140,40 @@ static char *write_collection(struct encoder *encoder, char *at, const struct sh
 	return at;
 }
 
+/* Writes a member, or nothing, whatever it may be. */
+static NEVER_INLINE char *write_member(struct encoder *encoder, char *at,
+				       const struct member *member, const void *slot)
+{
+	const void *value;
+	enum emit emit = encoder_member(encoder, member, slot, &value);
+
+	if (emit == EMIT_NOTHING)
+		return at;
+	at = likely(emit != EMIT_FAULT) ? write_name(encoder, at, member) : NULL;
+	if (unlikely(!at))
+		return NULL;
+	return likely(emit == EMIT_VALUE) ? write_value(encoder, at, member, value)
+					  : cbor_write_byte(at, CBOR_NULL);
+}
+
+static ALWAYS_INLINE char *write_shortcut(struct encoder *encoder, char *at,
+					  const struct member *member, const void *slot)
+{
+	size_t length = member->names[NAMING_MEMBER].length;
+
+	at = cbor_write_head(at, CBOR_TEXT, length);
+	memcpy(at, member->keys[NAMING_MEMBER].text + 1, WIRE_KEY_PADDING);
+	at += length;
+	if (member->shortcut == SHORTCUT_STRING)
+		return write_text_in_place(encoder, at, value_str(slot));
+	if (member->shortcut == SHORTCUT_DOUBLE)
+		return cbor_write_real(at, *(const double *)slot);
+	if (member->shortcut == SHORTCUT_BOOLEAN)
+		return cbor_write_byte(at, *(const uint8_t *)slot ? CBOR_TRUE : CBOR_FALSE);
+	return cbor_write_integer(at, member->shortcut == SHORTCUT_INT32 ? value_tag(slot)
+									 : *(const int64_t *)slot);
+}
+
 /* A map of indefinite length, since which members are written is found out on the way. */
 static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
 			     const void *whole, smithyd_str type)
@@ -147,15 +186,12 @@ static char *write_structure(struct encoder *encoder, char *at, const struct sha
 	     !(at = cbor_write_string(encoder, at, CBOR_TEXT, type))))
 		return NULL;
 	for (const struct member *member = shape->members; member != last; member++) {
-		const void *value;
-		enum emit emit = encoder_member(encoder, member, slot_in(whole, member), &value);
+		const void *slot = slot_in(whole, member);
 
-		if (emit == EMIT_NOTHING)
-			continue;
-		at = likely(emit != EMIT_FAULT) ? write_name(encoder, at, member) : NULL;
-		if (likely(at))
-			at = likely(emit == EMIT_VALUE) ? write_value(encoder, at, member, value)
-							: cbor_write_byte(at, CBOR_NULL);
+		if (likely(encoder_fits_shortcut(encoder, at, member, slot)))
+			at = write_shortcut(encoder, at, member, slot);
+		else
+			at = write_member(encoder, at, member, slot);
 		if (unlikely(!at))
 			return encoder_fail_in_member(encoder, member);
 	}

@@ -28,12 +28,27 @@ static bool is_in_member(const struct fault *fault, const void *member)
 	return fault->member == member;
 }
 
-bool structure_settle(struct decoder *decoder, struct structure_reader *reader,
-		      const struct member *member)
+static uint64_t *seen_word(struct structure_reader *reader, size_t index)
+{
+	return likely(index < 64) ? &reader->seen : &reader->seen_more[index / 64 - 1];
+}
+
+static NEVER_INLINE bool structure_settle(struct decoder *decoder, struct structure_reader *reader,
+					  const struct member *member)
 {
 	fault_list_drop(&reader->faults, is_in_member, member);
 	return !decoder->fault || gather(decoder, &reader->faults,
 					 (struct fault){.form = FAULT_IN_MEMBER, .member = member});
+}
+
+bool structure_took(struct decoder *decoder, struct structure_reader *reader,
+		    const struct member *member)
+{
+	size_t index = (size_t)(member - reader->shape->members);
+
+	*seen_word(reader, index) |= UINT64_C(1) << index % 64;
+	return likely(!decoder->fault && !reader->faults.first) ||
+	       structure_settle(decoder, reader, member);
 }
 
 void structure_took_null(struct decoder *decoder, struct structure_reader *reader,
@@ -44,7 +59,7 @@ void structure_took_null(struct decoder *decoder, struct structure_reader *reade
 	slot_set_null(member, slot_in(reader->value, member));
 	structure_took(decoder, reader, member);
 	if (member->presence != PRESENCE_NULLABLE)
-		*structure_seen_word(reader, index) &= ~(UINT64_C(1) << index % 64);
+		*seen_word(reader, index) &= ~(UINT64_C(1) << index % 64);
 }
 
 bool structure_complete(struct decoder *decoder, struct structure_reader *reader)
@@ -52,7 +67,7 @@ bool structure_complete(struct decoder *decoder, struct structure_reader *reader
 	const struct shape *shape = reader->shape;
 
 	for (size_t first = 0; first < shape->member_count; first += 64) {
-		uint64_t missing = shape->needed[first / 64] & ~*structure_seen_word(reader, first);
+		uint64_t missing = shape->needed[first / 64] & ~*seen_word(reader, first);
 
 		for (; missing; missing &= missing - 1) {
 			const struct member *member =

@@ -21,8 +21,6 @@ struct structure_reader {
 };
 
 bool structure_begin_large(struct decoder *decoder, struct structure_reader *reader);
-bool structure_settle(struct decoder *decoder, struct structure_reader *reader,
-		      const struct member *member);
 bool structure_complete(struct decoder *decoder, struct structure_reader *reader);
 
 /* Begins with `value` as it is, so that its members may come from several places. */
@@ -40,20 +38,18 @@ static ALWAYS_INLINE bool structure_begin(struct decoder *decoder, struct struct
 	return structure_resume(decoder, reader, shape, value);
 }
 
-static ALWAYS_INLINE uint64_t *structure_seen_word(struct structure_reader *reader, size_t index)
-{
-	return likely(index < 64) ? &reader->seen : &reader->seen_more[index / 64 - 1];
-}
-
 /* A member's value has been read. It replaces an earlier one, and that one's faults. */
-static ALWAYS_INLINE bool structure_took(struct decoder *decoder, struct structure_reader *reader,
-					 const struct member *member)
-{
-	size_t index = (size_t)(member - reader->shape->members);
+bool structure_took(struct decoder *decoder, struct structure_reader *reader,
+		    const struct member *member);
 
-	*structure_seen_word(reader, index) |= UINT64_C(1) << index % 64;
-	return likely(!decoder->fault && !reader->faults.first) ||
-	       structure_settle(decoder, reader, member);
+/* The same after a shortcut has stored the value. */
+static ALWAYS_INLINE void structure_took_shortcut(struct decoder *decoder,
+						  struct structure_reader *reader,
+						  const struct member *member)
+{
+	reader->seen |= member->bit;
+	if (unlikely(reader->faults.first))
+		structure_took(decoder, reader, member);
 }
 
 /* A member is null, which is to be absent unless it is nullable. */

@@ -114,7 +114,7 @@ static COLD void violate_format(struct decoder *decoder, const struct member *me
 
 void decoder_check_integer(struct decoder *decoder, const struct member *member, int64_t number)
 {
-	if (number < member->constraints.min || number > member->constraints.max)
+	if (!constraints_allow_integer(&member->constraints, number))
 		decoder_violate(decoder, member, FAULT_RANGE, 0);
 	else if (member->kind == SMITHYD_KIND_INT_ENUM && !member->shape->open &&
 		 !shape_value_by_number(member->shape, number))
@@ -128,18 +128,33 @@ static bool length_surely_fits(const struct constraints *constraints, size_t byt
 	       (int64_t)((bytes + UTF8_MAX_LENGTH - 1) / UTF8_MAX_LENGTH) >= constraints->min;
 }
 
-void decoder_check_string(struct decoder *decoder, const struct member *member, smithyd_str text)
+/* The constraint that a string breaks, or FAULT_REASON for none. */
+static ALWAYS_INLINE enum fault_form judge_string(const struct constraints *constraints,
+						  smithyd_str text)
 {
-	const struct constraints *constraints = &member->constraints;
-
-	if (!length_surely_fits(constraints, text.length) &&
-	    !decoder_check_length(decoder, member, utf8_count(text)))
-		return;
+	if (constraints->bounded && !length_surely_fits(constraints, text.length) &&
+	    !constraints_allow_integer(constraints, (int64_t)utf8_count(text)))
+		return FAULT_LENGTH;
 	/* A match that gives up is reported as a mismatch, as the official suite demands. */
 	if (constraints->pattern && pattern_match(constraints->pattern, text) != PATTERN_MATCH)
-		decoder_violate(decoder, member, FAULT_PATTERN, 0);
-	else if (constraints->format && !constraints->format->accepts(text))
-		violate_format(decoder, member, constraints->format->description);
+		return FAULT_PATTERN;
+	return constraints->format && !constraints->format->accepts(text) ? FAULT_FORMAT
+									  : FAULT_REASON;
+}
+
+bool decoder_string_is_valid(const struct member *member, smithyd_str text)
+{
+	return judge_string(&member->constraints, text) == FAULT_REASON;
+}
+
+static void check_string(struct decoder *decoder, const struct member *member, smithyd_str text)
+{
+	enum fault_form broken = judge_string(&member->constraints, text);
+
+	if (broken == FAULT_FORMAT)
+		violate_format(decoder, member, member->constraints.format->description);
+	else if (broken != FAULT_REASON)
+		decoder_violate(decoder, member, broken, utf8_count(text));
 }
 
 void decoder_accept_text(struct decoder *decoder, const struct member *member, smithyd_str text,
@@ -157,7 +172,7 @@ void decoder_accept_text(struct decoder *decoder, const struct member *member, s
 		value_set_str(value, text);
 	}
 	if (member->constrained && !decoder->fault)
-		decoder_check_string(decoder, member, text);
+		check_string(decoder, member, text);
 }
 
 void decoder_accept_blob(struct decoder *decoder, const struct member *member, smithyd_str bytes,

@@ -62,9 +62,21 @@ static inline void *decoder_open(struct decoder *decoder, const struct member *m
 	return likely(value) ? value : decoder_fail_for_memory(decoder);
 }
 
-/* The parts of the functions below that most values never need. */
+static ALWAYS_INLINE bool constraints_allow_integer(const struct constraints *constraints,
+						    int64_t number)
+{
+	return number >= constraints->min && number <= constraints->max;
+}
+
+/* NaN is in no range. */
+static ALWAYS_INLINE bool member_allows_real(const struct member *member, double number)
+{
+	return likely(!member->constrained) ||
+	       (number >= member->constraints.real_min && number <= member->constraints.real_max);
+}
+
+/* The part of decoder_accept_integer that most values never need. */
 void decoder_check_integer(struct decoder *decoder, const struct member *member, int64_t number);
-void decoder_check_string(struct decoder *decoder, const struct member *member, smithyd_str text);
 
 static ALWAYS_INLINE void decoder_accept_integer(struct decoder *decoder,
 						 const struct member *member, int64_t number,
@@ -72,32 +84,24 @@ static ALWAYS_INLINE void decoder_accept_integer(struct decoder *decoder,
 {
 	if (unlikely(!value_set_integer(member->kind, value, number)))
 		decoder_fail_for_size(decoder, member);
-	else if (unlikely(number < member->constraints.min || number > member->constraints.max ||
+	else if (unlikely(!constraints_allow_integer(&member->constraints, number) ||
 			  member->kind == SMITHYD_KIND_INT_ENUM))
 		decoder_check_integer(decoder, member, number);
 }
 
-/* For a float, `number` has been rounded to one already. NaN is in no range. */
+/* For a float, `number` has been rounded to one already. */
 static ALWAYS_INLINE void decoder_accept_real(struct decoder *decoder, const struct member *member,
 					      double number, void *value)
 {
 	value_set_real(member->kind, value, number);
-	if (unlikely(member->constrained) &&
-	    !(number >= member->constraints.real_min && number <= member->constraints.real_max))
+	if (unlikely(!member_allows_real(member, number)))
 		decoder_violate(decoder, member, FAULT_RANGE, 0);
 }
 
-/* The text is well-formed UTF-8 that ends in NUL and lasts as long as the arena. */
-static ALWAYS_INLINE void decoder_accept_string(struct decoder *decoder,
-						const struct member *member, smithyd_str text,
-						void *value)
-{
-	value_set_str(value, text);
-	if (member->constrained)
-		decoder_check_string(decoder, member, text);
-}
-
-/* Likewise for anything that is a string in the model: an enum or a @structurePattern too. */
+/*
+ * For a string, an enum or a @structurePattern. The text is well-formed UTF-8 that ends in NUL and
+ * lasts as long as the arena.
+ */
 void decoder_accept_text(struct decoder *decoder, const struct member *member, smithyd_str text,
 			 void *value);
 
@@ -121,12 +125,56 @@ void decoder_accept_timestamp(struct decoder *decoder, const struct member *memb
 const char *decoder_read_real(struct decoder *decoder, const struct member *member,
 			      const char *text, const char *end, void *value);
 
+/*
+ * Shortcuts store a value in a slot only if it is valid, and say whether it was. They record no
+ * fault: that is left to the functions above, to which a codec then takes the same value.
+ */
+
+bool decoder_string_is_valid(const struct member *member, smithyd_str text);
+
+static ALWAYS_INLINE bool shortcut_string(const struct member *member, smithyd_str text, void *slot)
+{
+	value_set_str(slot, text);
+	return !member->constrained || decoder_string_is_valid(member, text);
+}
+
+/* `size` is that of the member's type. */
+static ALWAYS_INLINE bool shortcut_store(const struct member *member, const void *value,
+					 size_t size, void *slot)
+{
+	memcpy(slot, value, size);
+	if (member->presence == PRESENCE_OPTIONAL)
+		((bool *)slot)[size] = true;
+	return true;
+}
+
+static ALWAYS_INLINE bool shortcut_boolean(const struct member *member, bool value, void *slot)
+{
+	return shortcut_store(member, &value, sizeof(value), slot);
+}
+
+static ALWAYS_INLINE bool shortcut_integer(const struct member *member, int64_t number, void *slot)
+{
+	int32_t narrow = (int32_t)number;
+
+	if (unlikely(!constraints_allow_integer(&member->constraints, number)))
+		return false;
+	if (member->shortcut == SHORTCUT_INT64)
+		return shortcut_store(member, &number, sizeof(number), slot);
+	return likely(narrow == number) && shortcut_store(member, &narrow, sizeof(narrow), slot);
+}
+
+static ALWAYS_INLINE bool shortcut_double(const struct member *member, double number, void *slot)
+{
+	return likely(member_allows_real(member, number)) &&
+	       shortcut_store(member, &number, sizeof(number), slot);
+}
+
 /* Checks the @length of a blob, list or map. */
 static inline bool decoder_check_length(struct decoder *decoder, const struct member *member,
 					size_t length)
 {
-	if (likely((int64_t)length >= member->constraints.min &&
-		   (int64_t)length <= member->constraints.max))
+	if (likely(constraints_allow_integer(&member->constraints, (int64_t)length)))
 		return true;
 	decoder_violate(decoder, member, FAULT_LENGTH, length);
 	return false;

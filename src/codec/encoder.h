@@ -13,7 +13,7 @@
 
 /* The room that encoder_room leaves beyond what is asked: for a scalar, and for whole-word copies.
  */
-#define ENCODER_SLACK 128
+#define ENCODER_SLACK 160
 
 /* Deeper than any input can be, so an output that gets there points back into itself. */
 #define ENCODER_MAX_DEPTH (3 * CODEC_MAX_DEPTH)
@@ -48,12 +48,16 @@ bool encoder_finish(struct encoder *encoder, const char *at);
 
 char *encoder_grow(struct encoder *encoder, const char *at, size_t size);
 
+static ALWAYS_INLINE bool encoder_has_room(const struct encoder *encoder, const char *at,
+					   size_t size)
+{
+	return likely(at <= encoder->limit && size <= (size_t)(encoder->limit - at));
+}
+
 /* Makes room for `size` bytes and ENCODER_SLACK more. Returns the position, which may move. */
 static ALWAYS_INLINE char *encoder_room(struct encoder *encoder, char *at, size_t size)
 {
-	if (likely(at <= encoder->limit && size <= (size_t)(encoder->limit - at)))
-		return at;
-	return encoder_grow(encoder, at, size);
+	return encoder_has_room(encoder, at, size) ? at : encoder_grow(encoder, at, size);
 }
 
 static inline bool encoder_enter(struct encoder *encoder)
@@ -98,6 +102,20 @@ static ALWAYS_INLINE enum emit encoder_part(struct encoder *encoder, const struc
 	encoder_fail(encoder,
 		     "it is not set; for an empty one use SMITHYD_STR(\"\") or SMITHYD_EMPTY");
 	return EMIT_FAULT;
+}
+
+/* Whether a structure's member has a shortcut, an ordinary value to write, and room for that. */
+static ALWAYS_INLINE bool encoder_fits_shortcut(const struct encoder *encoder, const char *at,
+						const struct member *member, const void *slot)
+{
+	if (member->shortcut == SHORTCUT_STRING)
+		return !member->default_slot && value_pointer(slot) &&
+		       encoder_has_room(encoder, at, value_str(slot).length);
+	return member->shortcut != SHORTCUT_NONE && !member->default_slot &&
+	       encoder_has_room(encoder, at, 0) &&
+	       (member->presence == PRESENCE_IMPLIED ||
+		((const uint8_t *)slot)[member->flag_offset]) &&
+	       (member->shortcut != SHORTCUT_DOUBLE || __builtin_isfinite(*(const double *)slot));
 }
 
 /* A union's member and its value, or NULL. */

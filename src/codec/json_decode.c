@@ -101,7 +101,7 @@ static NEVER_INLINE const char *read_big_number(struct json_reader *reader,
 	return at;
 }
 
-/* An enum, a blob or a @structurePattern. */
+/* A string, an enum, a blob or a @structurePattern. */
 static NEVER_INLINE const char *read_coded_string(struct json_reader *reader,
 						  const struct member *member, const char *at,
 						  void *value)
@@ -129,23 +129,15 @@ const char *json_decode_document(struct json_reader *reader, const char *at, voi
 	return value_pointer(value) ? end : decoder_fail_for_memory(&reader->decoder);
 }
 
-/* Inlined into the loops over members and items, so that the common types cost no call. */
-static ALWAYS_INLINE const char *read_slot(struct json_reader *reader, const struct member *member,
-					   const char *at, void *slot)
+const char *json_decode_slot(struct json_reader *reader, const struct member *member,
+			     const char *at, void *slot)
 {
 	struct decoder *decoder = &reader->decoder;
 	void *value = decoder_open(decoder, member, slot);
-	smithyd_str text;
 
 	if (unlikely(!value))
 		return NULL;
 	switch (member->kind) {
-	case SMITHYD_KIND_STRING:
-		if (unlikely(*at != '"'))
-			return mismatch(reader, member, at);
-		if (likely(at = json_read_string(reader, at, &text)))
-			decoder_accept_string(decoder, member, text, value);
-		return at;
 	case SMITHYD_KIND_BOOLEAN:
 		return read_boolean(reader, member, at, value);
 	case SMITHYD_KIND_BYTE:
@@ -161,6 +153,7 @@ static ALWAYS_INLINE const char *read_slot(struct json_reader *reader, const str
 		return decoder_read_real(decoder, member, at, reader->end, value);
 	case SMITHYD_KIND_TIMESTAMP:
 		return read_timestamp(reader, member, at, value);
+	case SMITHYD_KIND_STRING:
 	case SMITHYD_KIND_ENUM:
 	case SMITHYD_KIND_BLOB:
 		return read_coded_string(reader, member, at, value);
@@ -176,10 +169,70 @@ static ALWAYS_INLINE const char *read_slot(struct json_reader *reader, const str
 	}
 }
 
-NEVER_INLINE const char *json_decode_slot(struct json_reader *reader, const struct member *member,
-					  const char *at, void *slot)
+/* Up to 18 digits with no sign, which always fit. Returns their end, or NULL for any other number.
+ */
+static ALWAYS_INLINE const char *read_plain_integer(const char *start, int64_t *number)
 {
-	return read_slot(reader, member, at, slot);
+	const char *at = start;
+	uint64_t sum = 0;
+
+	for (unsigned digit; (digit = (unsigned)(*at - '0')) <= 9; at++)
+		sum = sum * 10 + digit;
+	*number = (int64_t)sum;
+	if (unlikely((size_t)(at - start - 1) >= 18 || *at == '.' || (*at | ('e' - 'E')) == 'e' ||
+		     (*start == '0' && at > start + 1)))
+		return NULL;
+	return at;
+}
+
+/* Reads a valid value of a member that has a shortcut. NULL if json_decode_slot must. */
+static ALWAYS_INLINE const char *
+try_shortcut(struct json_reader *reader, const struct member *member, const char *at, void *slot)
+{
+	if (member->shortcut == SHORTCUT_STRING) {
+		smithyd_str text;
+
+		at = likely(*at == '"') ? json_read_string(reader, at, &text) : NULL;
+		return likely(at && shortcut_string(member, text, slot)) ? at : NULL;
+	}
+	if (member->shortcut == SHORTCUT_INT32 || member->shortcut == SHORTCUT_INT64) {
+		int64_t number;
+
+		at = read_plain_integer(at, &number);
+		return likely(at && shortcut_integer(member, number, slot)) ? at : NULL;
+	}
+	if (member->shortcut == SHORTCUT_DOUBLE) {
+		double number;
+		struct number_result result = number_read_double(at, reader->end, &number);
+
+		return likely(result.status == NUMBER_OK && shortcut_double(member, number, slot))
+			       ? result.end
+			       : NULL;
+	}
+	if (member->shortcut == SHORTCUT_BOOLEAN) {
+		bool truth = memcmp(at, "true", 4) == 0;
+
+		if (likely(truth || memcmp(at, "false", 5) == 0) &&
+		    shortcut_boolean(member, truth, slot))
+			return at + 5 - truth;
+	}
+	return NULL;
+}
+
+/* Reads a list's item or a map's value. */
+static ALWAYS_INLINE const char *
+read_element(struct json_reader *reader, const struct member *member, const char *at, void *slot)
+{
+	const char *end;
+
+	if (member->shortcut == SHORTCUT_STRUCTURE && likely(*at == '{' && !reader->attempt))
+		return json_decode_structure(reader, member->shape, at, slot, NULL);
+	if (likely(end = try_shortcut(reader, member, at, slot)))
+		return end;
+	if (likely(!json_at_null(at)))
+		return json_decode_slot(reader, member, at, slot);
+	collection_accept_null(&reader->decoder, member, slot);
+	return at + 4;
 }
 
 static NEVER_INLINE const char *read_list(struct json_reader *reader, const struct member *member,
@@ -196,12 +249,7 @@ static NEVER_INLINE const char *read_list(struct json_reader *reader, const stru
 
 		if (unlikely(!slot))
 			return NULL;
-		if (unlikely(json_at_null(at))) {
-			collection_accept_null(decoder, item, slot);
-			at += 4;
-		} else {
-			at = read_slot(reader, item, at, slot);
-		}
+		at = read_element(reader, item, at, slot);
 		if (!collection_took_item(decoder, &list) || !at)
 			return NULL;
 	}
@@ -217,12 +265,7 @@ const char *json_decode_entry(struct json_reader *reader, struct collection_read
 
 	if (unlikely(!slot))
 		return NULL;
-	if (unlikely(json_at_null(at))) {
-		collection_accept_null(decoder, member, slot);
-		at += 4;
-	} else {
-		at = json_decode_slot(reader, member, at, slot);
-	}
+	at = read_element(reader, member, at, slot);
 	return collection_took_entry(decoder, map, key) ? at : NULL;
 }
 
@@ -248,33 +291,82 @@ static const struct member *unknown_member(const struct json_reader *reader,
 	return unlikely(shape->unknown) && reader->decoder.rules->alloy ? shape->unknown : NULL;
 }
 
-/* Stores the members that a structure did not know in its @jsonUnknown map. */
-static COLD bool keep_unknown(struct decoder *decoder, struct structure_reader *structure,
-			      struct collection_reader *map)
-{
-	const struct member *member = map->member;
-	void *slot = slot_in(structure->value, member);
+/* An object that is being read as a structure. */
+struct object_reader {
+	struct structure_reader structure;
+	const smithyd_str *discriminator;
+	struct collection_reader *strangers; /* for its @jsonUnknown map, once there are any */
+};
 
-	if (decoder->fault)
-		return structure_took(decoder, structure, member);
-	if (!map->count && !member->required)
+/* Stores the members that a structure did not know in its @jsonUnknown map. */
+static NEVER_INLINE bool keep_strangers(struct decoder *decoder, struct object_reader *object,
+					const struct member *member)
+{
+	void *slot = slot_in(object->structure.value, member);
+	struct collection_reader none;
+
+	if (!object->strangers && !member->required)
 		return true;
+	collection_begin(&none, member);
 	slot_mark_present(member, slot);
-	collection_end(decoder, map, slot);
-	return structure_took(decoder, structure, member);
+	collection_end(decoder, object->strangers ? object->strangers : &none, slot);
+	return structure_took(decoder, &object->structure, member);
 }
 
-/* Reads the value of a member that a structure does not have. `map` is NULL unless it keeps such.
- */
-static const char *read_stranger(struct json_reader *reader, struct structure_reader *structure,
-				 struct collection_reader *map, smithyd_str name, const char *at)
+/* Reads the value of a member that the structure does not have. */
+static const char *read_stranger(struct json_reader *reader, struct object_reader *object,
+				 smithyd_str name, const char *at)
 {
-	if (!map)
+	struct decoder *decoder = &reader->decoder;
+	const struct member *unknown = unknown_member(reader, object->structure.shape);
+
+	if (!unknown || (object->discriminator && smithyd_str_equal(name, *object->discriminator)))
 		return json_skip(reader, at, SIZE_MAX);
-	at = json_decode_entry(reader, map, name, at);
-	if (!at)
-		keep_unknown(&reader->decoder, structure, map);
+	if (!object->strangers) {
+		if (!(object->strangers = ARENA_NEW(decoder->arena, struct collection_reader)))
+			return decoder_fail_for_memory(decoder);
+		collection_begin(object->strangers, unknown);
+	}
+	if (!(at = json_decode_entry(reader, object->strangers, name, at)))
+		structure_took(decoder, &object->structure, unknown);
 	return at;
+}
+
+/* Reads the value of a member that the structure has, whatever it may be. */
+static NEVER_INLINE const char *read_member(struct json_reader *reader,
+					    struct object_reader *object,
+					    const struct member *member, const char *at)
+{
+	struct structure_reader *structure = &object->structure;
+
+	if (unlikely(member == unknown_member(reader, structure->shape)))
+		return read_stranger(reader, object, member->names[reader->decoder.rules->naming],
+				     at);
+	if (unlikely(json_at_null(at))) {
+		structure_took_null(&reader->decoder, structure, member);
+		return at + 4;
+	}
+	at = json_decode_slot(reader, member, at, slot_in(structure->value, member));
+	return structure_took(&reader->decoder, structure, member) ? at : NULL;
+}
+
+/* A member, and where its value starts; or none, and where the value of an unknown one has ended.
+ */
+struct found {
+	const struct member *member;
+	const char *at;
+};
+
+static NEVER_INLINE struct found look_up_member(struct json_reader *reader,
+						struct object_reader *object, const char *at)
+{
+	const struct member *member;
+	smithyd_str name;
+
+	if (!(at = json_read_key(reader, at, &name)))
+		return (struct found){0};
+	member = shape_member(object->structure.shape, reader->decoder.rules->naming, name);
+	return (struct found){member, member ? at : read_stranger(reader, object, name, at)};
 }
 
 const char *json_decode_structure(struct json_reader *reader, const struct shape *shape,
@@ -282,55 +374,42 @@ const char *json_decode_structure(struct json_reader *reader, const struct shape
 {
 	struct decoder *decoder = &reader->decoder;
 	enum naming naming = decoder->rules->naming;
-	const struct member *unknown = unknown_member(reader, shape);
 	const struct member *last = shape->members + shape->member_count;
 	const struct member *member = shape->members;
-	struct structure_reader structure;
-	struct collection_reader strangers;
+	struct object_reader object;
 	bool more;
 
-	if (!structure_begin(decoder, &structure, shape, value))
+	object.discriminator = discriminator;
+	object.strangers = NULL;
+	if (!structure_begin(decoder, &object.structure, shape, value))
 		return NULL;
-	if (unlikely(unknown))
-		collection_begin(&strangers, unknown);
 	for (at = json_open(reader, at, '}', &more); more; at = json_next(reader, at, '}', &more)) {
-		/* Clients mostly write members in order, so the next is guessed and only compared.
-		 */
-		if (likely(member != last && member != unknown &&
-			   scan_matches(at, member->keys[naming].text,
-					member->keys[naming].length))) {
+		const char *end;
+
+		/* Clients mostly write members in order, so the next is guessed. */
+		if (likely(member != last && scan_matches(at, member->keys[naming].text,
+							  member->keys[naming].length))) {
 			at = json_space(at + member->keys[naming].length);
 		} else {
-			const struct member *found;
-			smithyd_str name;
+			struct found found = look_up_member(reader, &object, at);
 
-			if (!(at = json_read_key(reader, at, &name)))
+			if (!(at = found.at))
 				return NULL;
-			found = shape_member(shape, naming, name);
-			if (!found || found == unknown) {
-				bool kept = unknown && !(discriminator &&
-							 smithyd_str_equal(name, *discriminator));
-
-				if (!(at = read_stranger(reader, &structure,
-							 kept ? &strangers : NULL, name, at)))
-					return NULL;
+			if (!found.member)
 				continue;
-			}
-			member = found;
+			member = found.member;
 		}
-		if (unlikely(json_at_null(at))) {
-			structure_took_null(decoder, &structure, member);
-			at += 4;
-		} else {
-			at = read_slot(reader, member, at, slot_in(value, member));
-			if (!structure_took(decoder, &structure, member) || !at)
-				return NULL;
-		}
+		if (likely(end = try_shortcut(reader, member, at, slot_in(value, member))))
+			structure_took_shortcut(decoder, &object.structure, member);
+		else if (!(end = read_member(reader, &object, member, at)))
+			return NULL;
+		at = end;
 		member++;
 	}
-	if (!at || (unlikely(unknown) && !keep_unknown(decoder, &structure, &strangers)))
+	if (!at ||
+	    (unknown_member(reader, shape) && !keep_strangers(decoder, &object, shape->unknown)))
 		return NULL;
-	return structure_end(decoder, &structure) ? at : NULL;
+	return structure_end(decoder, &object.structure) ? at : NULL;
 }
 
 static NEVER_INLINE const char *read_tagged_union(struct json_reader *reader,

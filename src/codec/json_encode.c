@@ -19,6 +19,9 @@ struct tag {
 static char *write_container(struct encoder *encoder, char *at, const struct member *member,
 			     const void *value);
 
+static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
+			     const void *whole, const struct tag *tag);
+
 static char *write_escape(char *at, uint8_t byte)
 {
 	static const char letters[] = {['"'] = '"',  ['\\'] = '\\', ['\b'] = 'b', ['\f'] = 'f',
@@ -41,39 +44,41 @@ static NEVER_INLINE char *write_characters(struct encoder *encoder, char *at, sm
 {
 	const char *from = text.data;
 	const char *end = from + text.length;
+	const char *safe_end = end; /* of what may be loaded */
+	char tail[2 * SCAN_WIDTH] = {0};
 
 	while (from < end) {
-		uint8_t byte = (uint8_t)*from;
 		size_t length;
 
-		if (byte >= 0x80) {
-			length = utf8_multibyte_length(from, (size_t)(end - from));
-			if (unlikely(!length))
+		/* The last bytes are moved to where a whole block can be loaded, and NULs end it.
+		 */
+		if (safe_end - from < SCAN_WIDTH) {
+			end = mempcpy(tail, from, (size_t)(end - from));
+			from = tail;
+			safe_end = tail + sizeof(tail);
+		}
+		memcpy(at, from, SCAN_WIDTH);
+		length = scan_block(from);
+		at += length;
+		from += length;
+		for (; from < end && (uint8_t)*from >= 0x80; at += length, from += length) {
+			if (unlikely(!(length = utf8_multibyte_length(from, (size_t)(end - from)))))
 				return encoder_fail_for_utf8(encoder);
 			memcpy(at, from, 2);
 			memcpy(at + length - 2, from + length - 2, 2);
-		} else if (byte < ' ' || byte == '"' || byte == '\\') {
-			at = encoder_room(encoder, write_escape(at, byte), (size_t)(end - ++from));
-			if (unlikely(!at))
-				return NULL;
-			continue;
-		} else if (end - from >= SCAN_WIDTH) {
-			memcpy(at, from, SCAN_WIDTH);
-			length = scan_block(from);
-		} else {
-			*at = (char)byte;
-			length = 1;
 		}
-		at += length;
-		from += length;
+		if (from < end && ((uint8_t)*from < ' ' || *from == '"' || *from == '\\')) {
+			at = write_escape(at, (uint8_t)*from++);
+			if (unlikely(!(at = encoder_room(encoder, at, (size_t)(end - from)))))
+				return NULL;
+		}
 	}
 	return at;
 }
 
-static ALWAYS_INLINE char *write_string(struct encoder *encoder, char *at, smithyd_str text)
+/* There is room for the text as it is. */
+static ALWAYS_INLINE char *write_quoted(struct encoder *encoder, char *at, smithyd_str text)
 {
-	if (unlikely(!(at = encoder_room(encoder, at, text.length))))
-		return NULL;
 	*at++ = '"';
 	if (likely(scan_copy_if_plain(at, text)))
 		at += text.length;
@@ -81,6 +86,17 @@ static ALWAYS_INLINE char *write_string(struct encoder *encoder, char *at, smith
 		return NULL;
 	*at = '"';
 	return at + 1;
+}
+
+static char *write_string(struct encoder *encoder, char *at, smithyd_str text)
+{
+	at = encoder_room(encoder, at, text.length);
+	return likely(at) ? write_quoted(encoder, at, text) : NULL;
+}
+
+static ALWAYS_INLINE char *write_boolean(char *at, const void *value)
+{
+	return *(const uint8_t *)value ? mempcpy(at, "true", 4) : mempcpy(at, "false", 5);
 }
 
 /* A string, an enum or a @structurePattern. */
@@ -154,17 +170,15 @@ static NEVER_INLINE char *write_document(struct encoder *encoder, char *at, smit
 	return at + text.length;
 }
 
-/* There is ENCODER_SLACK at `at`, less some punctuation. Inlined so that common types cost no call.
- */
-static ALWAYS_INLINE char *write_value(struct encoder *encoder, char *at,
-				       const struct member *member, const void *value)
+/* There is ENCODER_SLACK at `at`, less some punctuation. */
+static char *write_value(struct encoder *encoder, char *at, const struct member *member,
+			 const void *value)
 {
 	switch (member->kind) {
 	case SMITHYD_KIND_STRING:
 		return write_string(encoder, at, value_str(value));
 	case SMITHYD_KIND_BOOLEAN:
-		return value_integer(member->kind, value) ? mempcpy(at, "true", 4)
-							  : mempcpy(at, "false", 5);
+		return write_boolean(at, value);
 	case SMITHYD_KIND_INT_ENUM:
 		return encoder_check_int_enum(encoder, member, value)
 			       ? number_write_int64(at, value_tag(value))
@@ -250,6 +264,20 @@ static char *write_elements(struct encoder *encoder, char *at, const struct shap
 	return at;
 }
 
+/* The same for a list of structures, which are all there and need no decisions. */
+static char *write_structures(struct encoder *encoder, char *at, const struct shape *shape,
+			      struct collection list)
+{
+	for (size_t i = 0; i < list.count; i++) {
+		at = write_structure(encoder, at, shape->members->shape,
+				     collection_at(shape, list, i), NULL);
+		if (unlikely(!at))
+			return encoder_fail_in_element(encoder, shape, NULL, i);
+		*at++ = ',';
+	}
+	return at;
+}
+
 /* Writes a @jsonUnknown map's entries as members of the structure that it is in. */
 static COLD char *write_unknown(struct encoder *encoder, char *at, const struct shape *shape,
 				const void *value, const struct tag *tag)
@@ -282,30 +310,64 @@ static NEVER_INLINE char *write_tag(struct encoder *encoder, char *at, const str
 	return at;
 }
 
+/* Writes a member, or nothing, and whatever it may be. */
+static NEVER_INLINE char *write_member(struct encoder *encoder, char *at, const struct shape *shape,
+				       const struct member *member, const void *slot,
+				       const struct tag *tag)
+{
+	const void *value;
+	enum emit emit = encoder_member(encoder, member, slot, &value);
+
+	if (unlikely(emit == EMIT_FAULT))
+		return NULL;
+	if (unlikely(member == shape->unknown) && encoder->rules->alloy)
+		return emit == EMIT_VALUE ? write_unknown(encoder, at, shape, value, tag) : at;
+	if (emit == EMIT_NOTHING || unlikely(!(at = write_key(encoder, at, member))))
+		return at;
+	at = likely(emit == EMIT_VALUE) ? write_value(encoder, at, member, value)
+					: mempcpy(at, "null", 4);
+	if (likely(at))
+		*at++ = ',';
+	return at;
+}
+
+static ALWAYS_INLINE char *write_shortcut(struct encoder *encoder, char *at,
+					  const struct member *member, const void *slot,
+					  enum naming naming)
+{
+	memcpy(at, member->keys[naming].text, WIRE_KEY_PADDING);
+	at += member->keys[naming].length;
+	if (member->shortcut == SHORTCUT_STRING)
+		at = write_quoted(encoder, at, value_str(slot));
+	else if (member->shortcut == SHORTCUT_INT32)
+		at = number_write_int64(at, value_tag(slot));
+	else if (member->shortcut == SHORTCUT_DOUBLE)
+		at = number_write_double(at, *(const double *)slot);
+	else if (member->shortcut == SHORTCUT_INT64)
+		at = number_write_int64(at, *(const int64_t *)slot);
+	else
+		at = write_boolean(at, slot);
+	if (likely(at))
+		*at++ = ',';
+	return at;
+}
+
 static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
 			     const void *whole, const struct tag *tag)
 {
-	const struct member *unknown = encoder->rules->alloy ? shape->unknown : NULL;
+	enum naming naming = encoder->rules->naming;
 	const struct member *last = shape->members + shape->member_count;
 
 	*at++ = '{';
 	if (unlikely(tag) && !(at = write_tag(encoder, at, tag)))
 		return NULL;
 	for (const struct member *member = shape->members; member != last; member++) {
-		const void *value;
-		enum emit emit = encoder_member(encoder, member, slot_in(whole, member), &value);
+		const void *slot = slot_in(whole, member);
 
-		if (unlikely(emit == EMIT_FAULT)) {
-			at = NULL;
-		} else if (unlikely(member == unknown)) {
-			at = emit == EMIT_VALUE ? write_unknown(encoder, at, shape, value, tag)
-						: at;
-		} else if (emit != EMIT_NOTHING && likely(at = write_key(encoder, at, member))) {
-			at = likely(emit == EMIT_VALUE) ? write_value(encoder, at, member, value)
-							: mempcpy(at, "null", 4);
-			if (likely(at))
-				*at++ = ',';
-		}
+		if (likely(encoder_fits_shortcut(encoder, at, member, slot)))
+			at = write_shortcut(encoder, at, member, slot, naming);
+		else
+			at = write_member(encoder, at, shape, member, slot, tag);
 		if (unlikely(!at))
 			return encoder_fail_in_member(encoder, member);
 	}
@@ -351,7 +413,10 @@ static char *write_container(struct encoder *encoder, char *at, const struct mem
 		bool is_list = member->kind == SMITHYD_KIND_LIST;
 
 		*at++ = is_list ? '[' : '{';
-		at = write_elements(encoder, at, member->shape, value_collection(value));
+		if (is_list && member->shape->members->shortcut == SHORTCUT_STRUCTURE)
+			at = write_structures(encoder, at, member->shape, value_collection(value));
+		else
+			at = write_elements(encoder, at, member->shape, value_collection(value));
 		if (likely(at))
 			at = close_with(encoder, at, is_list ? ']' : '}');
 	}

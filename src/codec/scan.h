@@ -1,12 +1,15 @@
 /*
- * Finds, many bytes at a time, those that a JSON string cannot hold as they are or that need a
- * closer look: quotes, backslashes, control characters and everything past ASCII.
+ * Looks at text many bytes at a time: with SSE2 where there is that, and otherwise a word at a
+ * time. Most strings in a body are shorter than one block, so wider vectors would gain nothing.
+ *
+ * A special byte is one that a JSON string cannot hold as it is, or that needs a closer look: a
+ * quote, a backslash, a control character, or anything past ASCII.
  */
 #ifndef CODEC_SCAN_H
 #define CODEC_SCAN_H
 
 #include "base/compiler.h"
-#include "base/str.h"
+#include "base/utf8.h"
 
 #ifdef __SSE2__
 #include <emmintrin.h>
@@ -36,15 +39,18 @@ static ALWAYS_INLINE uint64_t scan_word(uint64_t word)
 	       ones * 0x80;
 }
 
-/* How many of the SCAN_WIDTH bytes at `at` come before a special one, on any processor. */
-static ALWAYS_INLINE size_t scan_block_portably(const char *at)
+/* The position of the first byte that is not 0 in two words, or SCAN_WIDTH. */
+static ALWAYS_INLINE size_t scan_first_marked(uint64_t first, uint64_t second)
 {
-	uint64_t first = scan_word(scan_load(at));
-	uint64_t second = scan_word(scan_load(at + 8));
-
 	if (first)
 		return (size_t)__builtin_ctzll(first) / 8;
 	return second ? 8 + (size_t)__builtin_ctzll(second) / 8 : SCAN_WIDTH;
+}
+
+/* How many of the SCAN_WIDTH bytes at `at` come before a special one, on any processor. */
+static ALWAYS_INLINE size_t scan_block_portably(const char *at)
+{
+	return scan_first_marked(scan_word(scan_load(at)), scan_word(scan_load(at + 8)));
 }
 
 /* The same, as quickly as this processor can. */
@@ -57,7 +63,7 @@ static ALWAYS_INLINE size_t scan_block(const char *at)
 				       _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')),
 						    _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\'))));
 
-	return (size_t)__builtin_ctz((unsigned)_mm_movemask_epi8(special) | 1U << SCAN_WIDTH);
+	return (unsigned)__builtin_ctz((unsigned)_mm_movemask_epi8(special) | 1U << SCAN_WIDTH);
 #else
 	return scan_block_portably(at);
 #endif
@@ -73,13 +79,75 @@ static ALWAYS_INLINE const char *scan_plain(const char *at)
 	return at + count;
 }
 
+/* How many of SCAN_WIDTH bytes are the same at both places before one differs. */
+static ALWAYS_INLINE size_t scan_common_portably(const char *a, const char *b)
+{
+	return scan_first_marked(scan_load(a) ^ scan_load(b), scan_load(a + 8) ^ scan_load(b + 8));
+}
+
+static ALWAYS_INLINE size_t scan_common(const char *a, const char *b)
+{
+#ifdef __SSE2__
+	__m128i same = _mm_cmpeq_epi8(_mm_loadu_si128((const __m128i *)a),
+				      _mm_loadu_si128((const __m128i *)b));
+
+	return (unsigned)__builtin_ctz(~(unsigned)_mm_movemask_epi8(same));
+#else
+	return scan_common_portably(a, b);
+#endif
+}
+
 /* Whether the text at `at` starts with `length` bytes of `word`. Both are padded. */
 static ALWAYS_INLINE bool scan_matches(const char *at, const char *word, size_t length)
 {
-	for (; length > 8; at += 8, word += 8, length -= 8)
-		if (scan_load(at) != scan_load(word))
+	size_t common;
+
+	while (unlikely((common = scan_common(at, word)) < length)) {
+		if (common < SCAN_WIDTH)
 			return false;
-	return (scan_load(at) ^ scan_load(word)) << (64 - 8 * length) == 0;
+		at += SCAN_WIDTH;
+		word += SCAN_WIDTH;
+		length -= SCAN_WIDTH;
+	}
+	return true;
+}
+
+/* How many of the SCAN_WIDTH bytes at `at` come before one past ASCII. */
+static ALWAYS_INLINE size_t scan_ascii_portably(const char *at)
+{
+	const uint64_t tops = UINT64_C(0x8080808080808080);
+
+	return scan_first_marked(scan_load(at) & tops, scan_load(at + 8) & tops);
+}
+
+static ALWAYS_INLINE size_t scan_ascii(const char *at)
+{
+#ifdef __SSE2__
+	return (unsigned)__builtin_ctz(
+		(unsigned)_mm_movemask_epi8(_mm_loadu_si128((const __m128i *)at)) |
+		1U << SCAN_WIDTH);
+#else
+	return scan_ascii_portably(at);
+#endif
+}
+
+/* utf8_is_valid, for text that has padding after it. */
+static ALWAYS_INLINE bool scan_is_utf8(const char *at, size_t length)
+{
+	const char *end = at + length;
+
+	for (;;) {
+		size_t count = scan_ascii(at);
+
+		if ((at += count) >= end)
+			return true;
+		if (count == SCAN_WIDTH)
+			continue;
+		do {
+			if (!(count = utf8_multibyte_length(at, (size_t)(end - at))))
+				return false;
+		} while ((at += count) < end && (uint8_t)*at >= 0x80);
+	}
 }
 
 /* Copies padded text to where there is slack, in whole blocks. Returns the copy's end. */

@@ -141,6 +141,31 @@ static void choose_storage(const struct shape *container, struct member *member)
 		(kind_is_record(container->kind) || member->presence == PRESENCE_NULLABLE);
 }
 
+static enum shortcut shortcut_of(const struct member *member)
+{
+	if (member->presence == PRESENCE_NULLABLE ||
+	    member->keys[NAMING_MEMBER].length > WIRE_KEY_PADDING ||
+	    member->keys[NAMING_JSON_NAME].length > WIRE_KEY_PADDING)
+		return SHORTCUT_NONE;
+	switch (member->source->target->type) {
+	case MODEL_STRING:
+		return member->kind == SMITHYD_KIND_STRING ? SHORTCUT_STRING : SHORTCUT_NONE;
+	case MODEL_BOOLEAN:
+		return SHORTCUT_BOOLEAN;
+	case MODEL_INTEGER:
+		return SHORTCUT_INT32;
+	case MODEL_LONG:
+		return SHORTCUT_INT64;
+	case MODEL_DOUBLE:
+		return SHORTCUT_DOUBLE;
+	case MODEL_STRUCTURE:
+		return member->indirect || member->shape->is_unit ? SHORTCUT_NONE
+								  : SHORTCUT_STRUCTURE;
+	default:
+		return SHORTCUT_NONE;
+	}
+}
+
 /* The value of alloy#structurePattern on a member or its target, or NULL. */
 static const json_t *structure_pattern_of(const struct model_member *source)
 {
@@ -175,6 +200,7 @@ static bool compile_member(struct compiler *compiler, struct shape *container,
 	if (model_member_trait(source, "alloy#jsonUnknown"))
 		container->unknown = member;
 	choose_storage(container, member);
+	member->shortcut = shortcut_of(member);
 	return constraints_compile(compiler, member);
 }
 
@@ -186,8 +212,11 @@ static bool index_members(struct arena *arena, struct shape *shape)
 
 	shape->needed = needed;
 	for (size_t i = 0; needed && i < shape->member_count; i++) {
-		const struct member *member = &shape->members[i];
+		struct member *member = (struct member *)&shape->members[i];
 
+		member->bit = i < 64 ? UINT64_C(1) << i : 0;
+		if (!member->bit)
+			member->shortcut = SHORTCUT_NONE;
 		if (member->required || default_of(member->source))
 			needed[i / 64] |= UINT64_C(1) << i % 64;
 		renamed |= member->names[NAMING_JSON_NAME].data != member_name(member);

@@ -28,6 +28,20 @@ enum presence {
 	PRESENCE_NULLABLE, /* the value, then `present` and `is_null` */
 };
 
+/*
+ * The commonest members, in the commonest form. A codec tries a few instructions for these, and
+ * takes its general path for any other member and at the first sign of anything unusual.
+ */
+enum shortcut {
+	SHORTCUT_NONE,
+	SHORTCUT_STRING,
+	SHORTCUT_BOOLEAN,
+	SHORTCUT_INT32,
+	SHORTCUT_INT64,
+	SHORTCUT_DOUBLE,
+	SHORTCUT_STRUCTURE, /* held by value, as an item is */
+};
+
 /* Readable bytes after a wire_key's text, so that it is compared and copied a word at a time. */
 #define WIRE_KEY_PADDING 32
 
@@ -57,6 +71,8 @@ struct constraints {
  */
 struct member {
 	smithyd_kind kind;
+	enum shortcut
+		shortcut; /* only if it is not nullable, and its keys fit in WIRE_KEY_PADDING */
 	enum presence presence;
 	uint32_t offset;      /* of the slot in its container */
 	uint32_t flag_offset; /* of `present` in the slot: the size of the value, or of its pointer
@@ -68,6 +84,8 @@ struct member {
 	bool internal;     /* @internal */
 	bool keeps_offset; /* alloy#offsetDateTimeFormat */
 	const struct shape *shape;
+	uint64_t bit; /* in the first word of its structure's `needed`; 0 past that, with no
+			 shortcut */
 	struct wire_key keys[NAMING_COUNT];
 	const void *default_slot; /* a slot that holds the default, or NULL */
 	struct constraints constraints;

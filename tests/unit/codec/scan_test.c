@@ -64,6 +64,50 @@ TEST(text_of_any_length_is_copied_if_it_is_plain)
 }
 END_TEST
 
+TEST(the_first_difference_and_the_first_wide_byte_are_found)
+{
+	for (size_t at = 0; at <= SCAN_WIDTH; at++) {
+		for (unsigned change = 1; change <= UINT8_MAX; change++) {
+			char same[SCAN_WIDTH + 1] = "0123456789abcdef", other[SCAN_WIDTH + 1];
+			size_t ascii = change < 0x80 ? SCAN_WIDTH : at;
+
+			memcpy(other, same, sizeof(same));
+			other[at] = (char)(other[at] ^ change);
+			ck_assert(scan_common(same, other) == at &&
+				  scan_common_portably(same, other) == at);
+			ck_assert(scan_ascii(other) == ascii &&
+				  scan_ascii_portably(other) == ascii);
+		}
+	}
+}
+END_TEST
+
+TEST(padded_text_is_utf8_exactly_when_the_plain_check_says_so)
+{
+	static const char *const pieces[] = {
+		"a",    "plain run",   "\xc3\xa9", "\xe6\x8a\xb9", "\xf0\x9f\x91\x8d",
+		"\x80", "\xed\xa0\x80"};
+	uint64_t seed = 7;
+	size_t wrong = 0, valid = 0;
+
+	for (int trial = 0; trial < 20000; trial++) {
+		char text[160] = {0};
+		char *end = text;
+		size_t length;
+
+		for (int i = 0; i < 12; i++)
+			end = stpcpy(
+				end,
+				pieces[test_random(&seed) % (trial % 2 ? 5 : COUNT_OF(pieces))]);
+		length = test_random(&seed) % (size_t)(end - text);
+		valid += utf8_is_valid(str_make(text, length));
+		wrong += scan_is_utf8(text, length) != utf8_is_valid(str_make(text, length));
+	}
+	ck_assert_uint_eq(wrong, 0);
+	ck_assert_uint_gt(valid, 5000);
+}
+END_TEST
+
 TEST(a_word_matches_on_its_own_bytes_alone)
 {
 	static const char word[64] = "abcdefghijklmnopqrstuvwxyz012345";
