@@ -178,27 +178,31 @@ static void describe_leaf(struct description *description, const struct fault *f
 				      description->path.failed || description->message.failed;
 }
 
+/* Adds a step to the path, and returns whether what lies within it is sensitive. */
+static bool append_step(struct buffer *path, const struct fault *step, bool sensitive)
+{
+	const struct member *member = step->member;
+
+	if (step->form == FAULT_IN_MEMBER) {
+		append_key(path, member->names[NAMING_MEMBER]);
+	} else if (step->form == FAULT_IN_ITEM) {
+		buffer_format(path, "/%zu", step->number);
+	} else if (step->form == FAULT_IN_ENTRY) {
+		append_key(path, sensitive || member->sensitive ? SMITHYD_STR("(sensitive)")
+								: step->text);
+		member++; /* from the map's key to its value */
+	}
+	return sensitive || member->sensitive;
+}
+
 static void describe(struct description *description, const struct fault *fault, bool sensitive)
 {
 	struct buffer *path = &description->path;
 	size_t length = path->length;
 
 	for (; fault && description->count < FAULT_MAX_REPORTED; fault = fault->next) {
-		bool hidden = sensitive || (fault->member && fault->member->sensitive);
-
-		if (fault->form == FAULT_IN_MEMBER)
-			append_key(path, fault->member->names[NAMING_MEMBER]);
-		else if (fault->form == FAULT_IN_ITEM)
-			buffer_format(path, "/%zu", fault->number);
-		else if (fault->form == FAULT_IN_ENTRY)
-			append_key(path, hidden ? SMITHYD_STR("(sensitive)") : fault->text);
-
-		/* An entry's value is the member after its key, and has a sensitivity of its own.
-		 */
-		if (fault->form == FAULT_IN_ENTRY && fault->member)
-			hidden = sensitive || fault->member[1].sensitive;
 		if (fault->inner)
-			describe(description, fault->inner, hidden);
+			describe(description, fault->inner, append_step(path, fault, sensitive));
 		else
 			describe_leaf(description, fault);
 		path->length = length;

@@ -223,10 +223,12 @@ static bool extend(struct encoder *encoder, smithyd_str *text, smithyd_str more)
 /* Whether a reader would find `after` too soon, in text that ends with `piece` and then that. */
 static bool ends_early(smithyd_str text, smithyd_str piece, smithyd_str after)
 {
-	size_t length = piece.length + after.length;
-	const char *start = text.data + text.length - length;
+	smithyd_str tail = str_skip(text, text.length - piece.length - after.length);
 
-	return memmem(start, length, after.data, after.length) != start + piece.length;
+	for (size_t i = 0; i < piece.length; i++)
+		if (str_has_prefix(str_skip(tail, i), after))
+			return true;
+	return false;
 }
 
 smithyd_str text_encode_template(struct encoder *encoder, const struct member *member,

@@ -144,7 +144,8 @@ bool bindings_compile(struct bindings *bindings, struct arena *arena, const stru
 	for (size_t i = 0; i < outside->member_count; i++) {
 		struct binding binding = binding_of(&outside->members[i], role);
 
-		if (binding.location == LOCATION_LABEL && !bind_label(&binding, route, problem))
+		if (route && binding.location == LOCATION_LABEL &&
+		    !bind_label(&binding, route, problem))
 			return false;
 		if (binding.location == LOCATION_HEADER)
 			bind_header(bindings, &binding, role);
