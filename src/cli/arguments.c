@@ -4,7 +4,7 @@
  */
 #include "cli/arguments.h"
 
-#include "model/spelling.h"
+#include "base/spelling.h"
 
 struct reader {
 	struct invocation *invocation;

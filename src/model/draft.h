@@ -7,9 +7,9 @@
 #ifndef MODEL_DRAFT_H
 #define MODEL_DRAFT_H
 
+#include "base/spelling.h"
 #include "base/table.h"
 #include "model/scanner.h"
-#include "model/spelling.h"
 
 /* An array that grows in an arena. All zero, it is empty. */
 #define ARRAY_OF(type) \

@@ -3,7 +3,7 @@
 
 #include <assert.h>
 
-#include "model/spelling.h"
+#include "base/spelling.h"
 #include "server/settings_table.h"
 
 #define VARIABLE_PREFIX "SMITHYD_"

@@ -1,6 +1,6 @@
 /* Finding the name that a misspelt one was meant to be. */
-#ifndef MODEL_SPELLING_H
-#define MODEL_SPELLING_H
+#ifndef BASE_SPELLING_H
+#define BASE_SPELLING_H
 
 #include "base/str.h"
 

@@ -1,5 +1,5 @@
 /* Picks the nearest name by edit distance. */
-#include "model/spelling.h"
+#include "base/spelling.h"
 
 #include <stdio.h>
 
