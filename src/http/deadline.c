@@ -2,20 +2,11 @@
 #include "http/deadline.h"
 
 #include <event2/event.h>
-#include <time.h>
 
 #include "base/compiler.h"
+#include "base/monotonic.h"
 
 #define NEVER INT64_MAX
-
-/* The coarse clock is a few milliseconds off at most, and is read with no system call. */
-static int64_t milliseconds_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
-	return (int64_t)now.tv_sec * 1000 + (int64_t)now.tv_nsec / 1000000;
-}
 
 static struct deadline *oldest(const struct deadline_queue *queue)
 {
@@ -48,7 +39,7 @@ static COLD void set_alarm(struct deadlines *deadlines, int64_t now)
 static void on_alarm(evutil_socket_t fd, short events, void *data)
 {
 	struct deadlines *deadlines = data;
-	int64_t now = milliseconds_now();
+	int64_t now = monotonic_coarse_milliseconds();
 
 	(void)fd;
 	(void)events;
@@ -62,7 +53,7 @@ static void on_alarm(evutil_socket_t fd, short events, void *data)
 			queue->passed(deadline, kind);
 		}
 	}
-	set_alarm(deadlines, milliseconds_now());
+	set_alarm(deadlines, monotonic_coarse_milliseconds());
 }
 
 bool deadlines_init(struct deadlines *deadlines, struct event_base *base)
@@ -93,7 +84,7 @@ void deadline_start(struct deadlines *deadlines, struct deadline *deadline, enum
 
 	link_remove(&deadline->link);
 	deadline->kind = kind;
-	deadline->started = milliseconds_now();
+	deadline->started = monotonic_coarse_milliseconds();
 	if (!queue->duration)
 		return;
 	list_append(&queue->deadlines, &deadline->link);
@@ -103,5 +94,5 @@ void deadline_start(struct deadlines *deadlines, struct deadline *deadline, enum
 
 int64_t deadline_age(const struct deadline *deadline)
 {
-	return milliseconds_now() - deadline->started;
+	return monotonic_coarse_milliseconds() - deadline->started;
 }

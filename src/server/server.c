@@ -2,9 +2,9 @@
 #include "server/server.h"
 
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
+#include "base/monotonic.h"
 #include "server/acceptor.h"
 #include "server/metrics.h"
 #include "server/pool.h"
@@ -21,20 +21,12 @@ struct server {
 	smithyd_worker workers[]; /* those with a loop, and then the pool's */
 };
 
-static int64_t milliseconds_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
 static bool wait_for_loops(struct server *server, unsigned milliseconds)
 {
-	int64_t deadline = milliseconds_now() + milliseconds;
+	int64_t deadline = monotonic_milliseconds() + milliseconds;
 
 	for (; server->loops_running; server->loops_running--) {
-		int64_t left = deadline - milliseconds_now();
+		int64_t left = deadline - monotonic_milliseconds();
 
 		if (!thread_wait_for(&server->crew.drained, left > 0 ? (unsigned)left : 0))
 			return false;

@@ -15,8 +15,8 @@
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
-#include <time.h>
 
+#include "base/monotonic.h"
 #include "server/process.h"
 #include "server/signals.h"
 #include "server/systemd.h"
@@ -65,14 +65,6 @@ struct supervisor {
 	bool failed;
 	struct problem *failure;
 };
-
-static int64_t now(void)
-{
-	struct timespec time;
-
-	clock_gettime(CLOCK_MONOTONIC, &time);
-	return (int64_t)time.tv_sec * 1000 + time.tv_nsec / 1000000;
-}
 
 static int64_t least(int64_t a, int64_t b)
 {
@@ -145,11 +137,13 @@ static struct child *spawn(struct supervisor *supervisor, struct generation *gen
 		free(child);
 		become(supervisor, process, generation);
 	}
-	*child = (struct child){
-		.process = process,
-		.drain_timeout = settings->drain_timeout,
-		.deadline = settings->start_timeout ? now() + settings->start_timeout : NEVER,
-		.next = supervisor->children};
+	*child = (struct child){.process = process,
+				.drain_timeout = settings->drain_timeout,
+				.deadline =
+					settings->start_timeout
+						? monotonic_milliseconds() + settings->start_timeout
+						: NEVER,
+				.next = supervisor->children};
 	return supervisor->children = child;
 }
 
@@ -162,7 +156,7 @@ static void kill_child(struct child *child)
 
 static void allow_to_drain(struct child *child)
 {
-	child->deadline = now() + child->drain_timeout + GRACE;
+	child->deadline = monotonic_milliseconds() + child->drain_timeout + GRACE;
 }
 
 static void retire(struct child **role, enum server_end end)
@@ -174,7 +168,8 @@ static void retire(struct child **role, enum server_end end)
 	*role = NULL;
 	process_end(&child->process, end);
 	if (child->progress == PROCESS_SILENT)
-		child->deadline = now() + GRACE; /* it has no calls, and may be stuck */
+		child->deadline =
+			monotonic_milliseconds() + GRACE; /* it has no calls, and may be stuck */
 	else
 		allow_to_drain(child);
 }
@@ -281,15 +276,15 @@ static void plan_restart(struct supervisor *supervisor, bool was_serving)
 {
 	int64_t delay = 0;
 
-	if (now() - supervisor->last_loss > CALM_PERIOD)
+	if (monotonic_milliseconds() - supervisor->last_loss > CALM_PERIOD)
 		supervisor->crashes = 0;
 	if (!was_serving)
 		delay = delay_after(&after_failed_start, supervisor->failed_starts++);
 	else if (supervisor->crashes++)
 		delay = delay_after(&after_crash, supervisor->crashes - 2);
 	supervisor->incumbent = NULL;
-	supervisor->last_loss = now();
-	supervisor->restart_at = now() + delay;
+	supervisor->last_loss = monotonic_milliseconds();
+	supervisor->restart_at = monotonic_milliseconds() + delay;
 	if (delay)
 		log_warning("restarting in %d ms", (int)delay);
 }
@@ -433,11 +428,11 @@ static void stop(struct supervisor *supervisor)
 
 static void keep_serving(struct supervisor *supervisor)
 {
-	if (supervisor->watch.paths && now() >= supervisor->watch_at) {
+	if (supervisor->watch.paths && monotonic_milliseconds() >= supervisor->watch_at) {
 		supervisor->reload_wanted |= watch_poll(&supervisor->watch);
-		supervisor->watch_at = now() + WATCH_INTERVAL;
+		supervisor->watch_at = monotonic_milliseconds() + WATCH_INTERVAL;
 	}
-	if (now() >= supervisor->restart_at)
+	if (monotonic_milliseconds() >= supervisor->restart_at)
 		restart(supervisor);
 	if (supervisor->reload_wanted && !supervisor->successor)
 		reload(supervisor);
@@ -461,7 +456,7 @@ static void wait_for_news(const struct supervisor *supervisor)
 			      supervisor->watch.paths ? supervisor->watch_at : NEVER);
 	for (const struct child *child = supervisor->children; child; child = child->next)
 		until = least(until, child->deadline);
-	wait = least(until - now(), INT32_MAX);
+	wait = least(until - monotonic_milliseconds(), INT32_MAX);
 	poll(sources, COUNT_OF(sources), wait < 0 ? 0 : (int)wait);
 }
 
@@ -471,7 +466,7 @@ static void take_turn(struct supervisor *supervisor)
 
 	for (struct child *child = supervisor->children; child; child = child->next) {
 		read_reports(supervisor, child);
-		if (now() >= child->deadline)
+		if (monotonic_milliseconds() >= child->deadline)
 			on_overdue(supervisor, child);
 	}
 	reap(supervisor);

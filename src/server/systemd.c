@@ -6,8 +6,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/un.h>
-#include <time.h>
 #include <unistd.h>
+
+#include "base/monotonic.h"
 
 #define FIRST_DESCRIPTOR 3
 
@@ -66,12 +67,10 @@ void systemd_notify_ready(void)
 
 void systemd_notify_reloading(void)
 {
-	struct timespec now;
 	char notice[64];
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
 	snprintf(notice, sizeof(notice), "RELOADING=1\nMONOTONIC_USEC=%" PRId64,
-		 (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000);
+		 monotonic_nanoseconds() / 1000);
 	notify(notice);
 }
 
