@@ -111,6 +111,9 @@ bool stream_pull(struct connection *connection);
 /* Calls `pulls_ended`, if that is owed. */
 void stream_end_pulls(struct exchange *exchange);
 
+/* Cuts a connection whose answer has begun, and tells the owner why if that is in pieces. */
+void stream_cut_off(struct connection *connection, const char *cause);
+
 /* Starts the deadline that suits the connection's state, unless it is running already. */
 void timeout_choose(struct connection *connection);
 

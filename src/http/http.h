@@ -99,6 +99,9 @@ struct http_callbacks {
 	/* Once for each answer in pieces: it was sent, or never will be. No `pull` follows. */
 	void (*pulls_ended)(void *context, struct http_exchange *exchange);
 
+	/* An answer in pieces is being cut off at a limit. `pulls_ended` follows. May be NULL. */
+	void (*cut_off)(void *context, struct http_exchange *exchange, const char *cause);
+
 	/* A connection has been closed. */
 	void (*closed)(void *context);
 };

@@ -135,7 +135,7 @@ void output_refuse(struct connection *connection)
 	struct response response = {.status = parser->refusal.status};
 
 	if (exchange->progress.answered) {
-		connection_cut(connection);
+		stream_cut_off(connection, parser->refusal.message);
 		return;
 	}
 	exchange->progress.answered = true;

@@ -103,6 +103,17 @@ void stream_end_pulls(struct exchange *exchange)
 	loop->callbacks->pulls_ended(loop->context, &exchange->shared);
 }
 
+void stream_cut_off(struct connection *connection, const char *cause)
+{
+	struct exchange *exchange = connection->exchange;
+	struct http_loop *loop = connection->loop;
+
+	if (!connection_is_cut(connection) && exchange->progress.pulling &&
+	    loop->callbacks->cut_off)
+		loop->callbacks->cut_off(loop->context, &exchange->shared, cause);
+	connection_cut(connection);
+}
+
 /* The client tells a broken answer by its missing bytes or last chunk, or else by a reset. */
 static void end_answer(struct connection *connection, bool whole)
 {

@@ -77,6 +77,8 @@ void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 		       limits->head_timeout);
 	else if (kind == TIMEOUT_BODY)
 		timeout_refuse_body(connection);
+	else if (connection->exchange->progress.answered)
+		stream_cut_off(connection, "nothing was written to it within handler-timeout");
 	else
 		refuse(connection, 504, "no answer was ready within handler-timeout",
 		       limits->handler_timeout);
@@ -91,6 +93,6 @@ void timeout_of_write(struct deadline *deadline, enum timeout kind)
 	(void)kind;
 	connection->blocked = false;
 	if (!output_flush(connection))
-		connection_cut(connection);
+		stream_cut_off(connection, "the client did not take it within write-timeout");
 	connection_run(connection);
 }

@@ -1,8 +1,7 @@
 /* Takes each request from a connection: to a page, a preflight, a refusal or a new call. */
 #include "server/dispatch.h"
 
-#include <time.h>
-
+#include "base/monotonic.h"
 #include "server/access_log.h"
 #include "server/call.h"
 #include "server/cors.h"
@@ -12,12 +11,9 @@
 /* The time in nanoseconds, or 0 if nothing would use it. */
 static uint64_t now_if_measured(const struct crew *crew)
 {
-	struct timespec now;
-
 	if (!crew->metrics && crew->access_log == ACCESS_LOG_OFF)
 		return 0;
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+	return (uint64_t)monotonic_nanoseconds();
 }
 
 static void record(smithyd_worker *worker, const struct http_exchange *exchange,
@@ -211,6 +207,7 @@ struct http_callbacks dispatch_callbacks(const smithyd_service *service)
 		.piece = stream_on_piece,
 		.pieces_ended = stream_on_pieces_ended,
 		.pull = stream_on_pull,
+		.cut_off = stream_on_cut_off,
 		.pulls_ended = stream_on_pulls_ended,
 	};
 }

@@ -25,6 +25,7 @@ bool streams_are_being_written(smithyd_call *call);
 size_t stream_on_piece(void *context, struct http_exchange *exchange, smithyd_str bytes);
 void stream_on_pieces_ended(void *context, struct http_exchange *exchange);
 ptrdiff_t stream_on_pull(void *context, struct http_exchange *exchange, char *buffer, size_t size);
+void stream_on_cut_off(void *context, struct http_exchange *exchange, const char *cause);
 void stream_on_pulls_ended(void *context, struct http_exchange *exchange);
 
 #endif

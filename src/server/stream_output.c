@@ -136,6 +136,13 @@ ptrdiff_t stream_on_pull(void *context, struct http_exchange *exchange, char *bu
 	return result;
 }
 
+void stream_on_cut_off(void *context, struct http_exchange *exchange, const char *cause)
+{
+	(void)context;
+	smithyd_log(exchange->data, SMITHYD_LOG_WARNING, "the answer's stream was cut off: %s",
+		    cause);
+}
+
 void stream_on_pulls_ended(void *context, struct http_exchange *exchange)
 {
 	smithyd_call *call = exchange->data;

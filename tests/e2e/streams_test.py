@@ -213,7 +213,8 @@ class Scenarios:
 
     def test_a_reader_that_stops_is_cut_off_and_the_handler_told(self):
         self.start("--write-timeout", "200ms").send_request("GET", f"/download?size={1 << 40}")
-        self.server.wait_for_log("(?s)the download broke.*ended after")
+        self.server.wait_for_log(r"(?s)Download \[\S+\]: [^\n]*cut off: [^\n]*write-timeout"
+                                 ".*the download broke.*ended after")
 
     def test_another_protocol_carries_the_blob_whole(self):
         def call(operation, members):
@@ -278,6 +279,8 @@ class LoopTest(Scenarios, ServingTest):
     def test_an_output_that_falls_silent_is_cut_off_after_handler_timeout(self):
         self.start("--handler-timeout", "200ms")
         self.assert_breaks_off("/download?size=3&how=hold", "ended after 3 bytes")
+        self.assertRegex(self.server.log,
+                         r"warning: Download \[\S+\]: .*cut off: .*handler-timeout")
 
 
 class BlockingTest(Scenarios, ServingTest):
