@@ -80,11 +80,10 @@ bool database_prepare(const char *path)
 /* SQLite's copy of a value lasts only until the next row. */
 static smithyd_str copy_column(smithyd_call *call, sqlite3_stmt *statement, int column)
 {
-	const unsigned char *text = sqlite3_column_text(statement, column);
+	const char *text = (const char *)sqlite3_column_text(statement, column);
 	size_t length = (size_t)sqlite3_column_bytes(statement, column);
-	char *copy = text ? smithyd_alloc(call, length + 1) : NULL;
 
-	return copy ? (smithyd_str){memcpy(copy, text, length), length} : (smithyd_str){0};
+	return smithyd_copy(call, (smithyd_str){text, length});
 }
 
 static int bind_parameters(sqlite3_stmt *statement, const smithyd_str *parameters)

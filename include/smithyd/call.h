@@ -32,6 +32,9 @@ SMITHYD_API void *smithyd_alloc(smithyd_call *call, size_t size);
 SMITHYD_API smithyd_str smithyd_format(smithyd_call *call, const char *format, ...)
 	SMITHYD_PRINTF(2, 3);
 
+/* A copy that ends in NUL, and keeps any NUL within; or the absent string, as `text` may be. */
+SMITHYD_API smithyd_str smithyd_copy(smithyd_call *call, smithyd_str text);
+
 /* Has `cleanup(data)` run on the worker's thread as the call ends. On failure it runs at once. */
 SMITHYD_API smithyd_status smithyd_call_on_end(smithyd_call *call, void (*cleanup)(void *),
 					       void *data);

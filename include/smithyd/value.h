@@ -60,6 +60,13 @@ typedef struct smithyd_timestamp {
 	int32_t offset;      /* seconds east of UTC; only @offsetDateTimeFormat uses it */
 } smithyd_timestamp;
 
+SMITHYD_BEGIN_DECLS
+
+/* The system's time, in UTC. Any thread. */
+SMITHYD_API smithyd_timestamp smithyd_timestamp_now(void);
+
+SMITHYD_END_DECLS
+
 /* Declares a value that may be absent. */
 #define SMITHYD_OPTIONAL(name, type) \
 	typedef struct name { \

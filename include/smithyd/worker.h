@@ -18,6 +18,10 @@ typedef struct smithyd_worker smithyd_worker;
 typedef smithyd_status smithyd_worker_start(smithyd_worker *worker, void *state,
 					    void **worker_state);
 
+/* For `start`: fails the start-up with this message. */
+SMITHYD_API smithyd_status smithyd_worker_fail(smithyd_worker *worker, const char *format, ...)
+	SMITHYD_PRINTF(2, 3);
+
 /* Has `start` run on each worker before it serves, and `stop` (or NULL) before it ends. */
 SMITHYD_API void smithyd_service_on_worker(smithyd_service *service, smithyd_worker_start *start,
 					   void (*stop)(void *worker_state));

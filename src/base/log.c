@@ -5,7 +5,6 @@
 #include <limits.h>
 #include <stdatomic.h>
 #include <stdio.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "base/timestamp.h"
@@ -93,19 +92,6 @@ void log_append_escaped(struct buffer *line, smithyd_str text, enum log_format f
 	}
 }
 
-/* The time in UTC, always with three decimals so that entries line up and sort. */
-static void format_now(char text[TIMESTAMP_ROOM])
-{
-	struct timespec now;
-	char *zone;
-
-	clock_gettime(CLOCK_REALTIME, &now);
-	zone = timestamp_write(text, (smithyd_timestamp){.seconds = now.tv_sec},
-			       TIMESTAMP_DATE_TIME) -
-	       1;
-	snprintf(zone, sizeof(".000Z"), ".%03uZ", (unsigned)(now.tv_nsec / 1000000) % 1000);
-}
-
 /* Writes what comes before the message, and returns its end. */
 static char *start_line(char line[LINE_SIZE], enum log_level level, enum log_format format)
 {
@@ -116,7 +102,7 @@ static char *start_line(char line[LINE_SIZE], enum log_level level, enum log_for
 		return stpcpy(line, "smithyd: ");
 	if (format == LOG_FORMAT_PLAIN)
 		return line + snprintf(line, LINE_SIZE, "smithyd: %s: ", name);
-	format_now(now);
+	timestamp_format_now(now);
 	if (format == LOG_FORMAT_TEXT)
 		return line + snprintf(line, LINE_SIZE, "%s %s: ", now, name);
 	return line + snprintf(line, LINE_SIZE, "{\"time\":\"%s\",\"level\":\"%s\",\"message\":\"",

@@ -2,6 +2,8 @@
 #include "base/timestamp.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <time.h>
 
 #include "base/calendar.h"
 #include "base/compiler.h"
@@ -301,4 +303,21 @@ double timestamp_to_double(smithyd_timestamp value)
 	if (value.nanoseconds)
 		number_read_double(text, write_epoch_seconds(text, value), &seconds);
 	return seconds;
+}
+
+smithyd_timestamp smithyd_timestamp_now(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return (smithyd_timestamp){.seconds = now.tv_sec, .nanoseconds = (int32_t)now.tv_nsec};
+}
+
+void timestamp_format_now(char text[TIMESTAMP_ROOM])
+{
+	smithyd_timestamp now = smithyd_timestamp_now();
+	char *end = timestamp_write(text, (smithyd_timestamp){.seconds = now.seconds},
+				    TIMESTAMP_DATE_TIME);
+
+	snprintf(end - 1, sizeof(".000Z"), ".%03uZ", (unsigned)now.nanoseconds / 1000000 % 1000);
 }

@@ -30,6 +30,9 @@ bool timestamp_read(smithyd_str text, enum timestamp_format format, smithyd_time
  */
 char *timestamp_write(char *out, smithyd_timestamp value, enum timestamp_format format);
 
+/* The time as a C string for a log: always with three decimals, so that entries line up. */
+void timestamp_format_now(char text[TIMESTAMP_ROOM]);
+
 /* From epoch seconds, by the double's shortest decimal form, so that 0.1 is 100 ms. */
 bool timestamp_from_double(double seconds, smithyd_timestamp *value);
 

@@ -5,7 +5,6 @@
 #include "server/access_log.h"
 
 #include <errno.h>
-#include <time.h>
 #include <unistd.h>
 
 /* Even with every byte escaped, a line stays within what a pipe takes in one piece. */
@@ -49,15 +48,10 @@ static void add_word(struct line line, const char *key, smithyd_str value)
 static void add_time(struct line line)
 {
 	char text[TIMESTAMP_ROOM];
-	struct timespec now;
-	char *end;
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	end = timestamp_write(text, (smithyd_timestamp){.seconds = now.tv_sec},
-			      TIMESTAMP_DATE_TIME);
+	timestamp_format_now(text);
 	add_separator(line, "time");
-	buffer_format(line.text, line.json ? "\"%.*s.%03ldZ\"" : "%.*s.%03ldZ",
-		      (int)(end - text - 1), text, now.tv_nsec / 1000000);
+	buffer_format(line.text, line.json ? "\"%s\"" : "%s", text);
 }
 
 /* A path that matched no route may be a sensitive one with the wrong method, or a slip in it. */

@@ -187,7 +187,7 @@ smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *t
 	va_end(arguments);
 	refusal.message = smithyd_str_from(message.text);
 	/* The access log names the type after this has returned. */
-	refusal.type = smithyd_format(call, "%s", type).data;
+	refusal.type = smithyd_copy(call, smithyd_str_from(type)).data;
 	if (call->spoiled || !refusal.type)
 		return smithyd_call_fail(call, "cannot send %s: %s", type,
 					 call->spoiled ? call->spoiled : "out of memory");

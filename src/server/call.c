@@ -108,6 +108,20 @@ smithyd_str smithyd_format(smithyd_call *call, const char *format, ...)
 	return text;
 }
 
+smithyd_str smithyd_copy(smithyd_call *call, smithyd_str text)
+{
+	smithyd_str copy;
+
+	if (!text.data)
+		return (smithyd_str){0};
+	pthread_mutex_lock(&call->lock);
+	copy = arena_copy(call->transaction.arena, text);
+	pthread_mutex_unlock(&call->lock);
+	if (!copy.data)
+		call_spoil_for_memory(call);
+	return copy;
+}
+
 smithyd_status smithyd_call_on_end(smithyd_call *call, void (*cleanup)(void *), void *data)
 {
 	bool added;

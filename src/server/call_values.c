@@ -47,12 +47,10 @@ bool smithyd_value_make(smithyd_call *call, smithyd_value value, size_t count)
 /* Moves a buffer's text into the call's memory. */
 static smithyd_document keep(smithyd_call *call, struct buffer *text)
 {
-	char *copy = text->failed ? NULL : call_allocate(call, text->length + 1);
 	smithyd_document document = {0};
 
-	if (copy)
-		document =
-			str_make(memcpy(copy, buffer_str(text).data, text->length), text->length);
+	if (!text->failed)
+		document = smithyd_copy(call, buffer_str(text));
 	else
 		call_spoil_for_memory(call);
 	buffer_free(text);

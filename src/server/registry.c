@@ -94,6 +94,7 @@ static smithyd_handler *add_handler(smithyd_service *service, const struct opera
 				     operation->name, handler->plugin->name);
 	if (service->failed)
 		return NULL;
+	handler->service = service;
 	handler->plugin = service->starting;
 	handler->invoker = invoker;
 	handler->function = function;
@@ -155,15 +156,17 @@ smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *na
 
 smithyd_handler *smithyd_handler_set_blocking(smithyd_handler *handler)
 {
-	if (handler)
-		handler->blocking = true;
+	if (!handler || !is_starting(handler->service, "a blocking handler"))
+		return NULL;
+	handler->blocking = true;
 	return handler;
 }
 
 smithyd_handler *smithyd_handler_set_whole_body(smithyd_handler *handler)
 {
-	if (handler)
-		handler->whole_body = true;
+	if (!handler || !is_starting(handler->service, "a handler's whole body"))
+		return NULL;
+	handler->whole_body = true;
 	return handler;
 }
 

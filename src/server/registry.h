@@ -19,6 +19,7 @@ struct plugin {
 
 /* Each operation has one. It is empty until a plugin registers. */
 struct smithyd_handler {
+	smithyd_service *service;
 	const struct plugin *plugin; /* NULL if there is no handler */
 	smithyd_abi_invoker *invoker;
 	smithyd_abi_function *function;
@@ -28,7 +29,7 @@ struct smithyd_handler {
 	/* How callers authenticate: by any of `schemes`, in order. */
 	const struct scheme **schemes; /* the model's, ended by NULL */
 	size_t scheme_count;           /* 0 if they are waived */
-	bool anonymous; /* a caller may also present nothing */
+	bool anonymous;                /* a caller may also present nothing */
 
 	bool sensitive_path; /* a label may not be logged */
 };

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <event2/event.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -79,18 +80,47 @@ smithyd_status smithyd_worker_every(smithyd_worker *worker, unsigned millisecond
 	return SMITHYD_FAILED;
 }
 
+smithyd_status smithyd_worker_fail(smithyd_worker *worker, const char *format, ...)
+{
+	struct problem cause;
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(cause.text, sizeof(cause.text), format, arguments);
+	va_end(arguments);
+	if (worker->starting) {
+		problem_set(worker->crew->problem, "%s: its start-up of worker %u failed: %s",
+			    worker->starting->name, worker->index, cause.text);
+		worker->starting = NULL;
+	} else {
+		log_error("%s", cause.text);
+	}
+	return SMITHYD_FAILED;
+}
+
+static bool start_plugin(smithyd_worker *worker, const struct plugin *plugin)
+{
+	bool succeeded;
+
+	worker->starting = plugin;
+	if (!plugin->worker_start ||
+	    plugin->worker_start(worker, plugin->state, &worker->states[plugin->index]) ==
+		    SMITHYD_OK)
+		worker->started = plugin;
+	else if (worker->starting)
+		smithyd_worker_fail(
+			worker, "it did not return SMITHYD_OK; smithyd_worker_fail can say why");
+	succeeded = worker->starting;
+	worker->starting = NULL;
+	return succeeded;
+}
+
 static bool start_plugins(smithyd_worker *worker)
 {
 	for (const struct plugin *plugin = worker->crew->service->first_plugin; plugin;
-	     plugin = plugin->later) {
-		if (plugin->worker_start &&
-		    plugin->worker_start(worker, plugin->state, &worker->states[plugin->index]) !=
-			    SMITHYD_OK)
-			return problem_set(worker->crew->problem,
-					   "%s: its start-up of worker %u failed", plugin->name,
-					   worker->index);
-		worker->started = plugin;
-	}
+	     plugin = plugin->later)
+		if (!start_plugin(worker, plugin))
+			return false;
 	return true;
 }
 

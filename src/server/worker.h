@@ -24,9 +24,10 @@ struct smithyd_worker {
 	struct crew *crew;
 	unsigned index;
 	struct thread thread;
-	bool ready;                   /* every plugin's state has been made */
-	void **states;                /* by plugin */
-	const struct plugin *started; /* the last that has one */
+	bool ready;                    /* every plugin's state has been made */
+	void **states;                 /* by plugin */
+	const struct plugin *started;  /* the last that has one */
+	const struct plugin *starting; /* whose `start` is running and has not failed, or NULL */
 
 	/* The rest is for a worker with an event loop. */
 	struct event_base *base;

@@ -40,6 +40,22 @@ class WorkerTest(ServingTest):
                 self.assertIn(f"its start-up of worker {failing} failed", result.stderr)
                 self.assertEqual(result.stderr.count("stops after 0 calls"), failing)
 
+    def test_a_worker_says_why_it_cannot_start_whatever_it_returns(self):
+        for how, stopped in (("1 aloud", 1), ("1 aloud unchecked", 2)):
+            with self.subTest(how):
+                result = run(*flags_of("later"), "--listen", "127.0.0.1:0", "--workers", "2",
+                             "--set", f"failing={how}")
+                self.assertEqual(result.returncode, 1)
+                self.assertIn("its start-up of worker 1 failed: no socket for 1", result.stderr)
+                self.assertEqual(result.stderr.count("stops after 0 calls"), stopped)
+
+    def test_what_is_set_up_after_the_start_is_logged_and_changes_nothing(self):
+        with serve("later") as server:
+            self.assertEqual(server.request("POST", "/run/set-up").json()["count"], 0)
+            self.assertTrue(server.request("POST", "/run/now").json()["hasLoop"])
+        self.assertEqual(server.log.count("can be set up only in smithyd_plugin_init"), 2)
+        self.assertIn("error: failing late", server.log)
+
 
 class DeferTest(ServingTest):
     plugin = "later"

@@ -18,6 +18,7 @@ struct counts {
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
 static char released[64];
+static smithyd_handler *run_handler;
 
 static void release(smithyd_str name)
 {
@@ -126,6 +127,14 @@ static smithyd_status start(smithyd_call *call, smithyd_str how)
 	return SMITHYD_OK;
 }
 
+/* Counts the functions for start-up that work after it. */
+static int set_up_late(smithyd_call *call)
+{
+	return (smithyd_handler_set_blocking(run_handler) != NULL) +
+	       (smithyd_handler_set_whole_body(run_handler) != NULL) +
+	       (smithyd_worker_fail(smithyd_call_worker(call), "failing late") != SMITHYD_FAILED);
+}
+
 static smithyd_status run(smithyd_call *call, const later_task *in)
 {
 	struct counts *counts = smithyd_call_worker_state(call);
@@ -137,6 +146,8 @@ static smithyd_status run(smithyd_call *call, const later_task *in)
 		return reply(call, ++counts->calls);
 	if (smithyd_str_is(in->how, "ticks"))
 		return reply(call, counts->ticks);
+	if (smithyd_str_is(in->how, "set-up"))
+		return reply(call, set_up_late(call));
 	if (smithyd_str_is(in->how, "wait")) {
 		wait_for_release(call, in->name);
 		return reply(call, 0);
@@ -156,10 +167,12 @@ static bool tick(void *data)
 static smithyd_status start_worker(smithyd_worker *worker, void *failing, void **worker_state)
 {
 	unsigned index = smithyd_worker_index(worker);
+	bool fails = failing && strtoul(failing, NULL, 10) == index;
 	struct counts *counts;
 
-	if ((failing && strtoul(failing, NULL, 10) == index) ||
-	    !(counts = calloc(1, sizeof(*counts))))
+	if (fails && strstr(failing, "aloud"))
+		smithyd_worker_fail(worker, "no socket for %u", index);
+	if ((fails && !strstr(failing, "unchecked")) || !(counts = calloc(1, sizeof(*counts))))
 		return SMITHYD_FAILED;
 	counts->worker = index;
 	*worker_state = counts;
@@ -182,7 +195,7 @@ smithyd_status smithyd_plugin_init(smithyd_service *service)
 	smithyd_service_set_state(service, (void *)smithyd_service_setting(service, "failing"),
 				  join_threads);
 	smithyd_service_on_worker(service, start_worker, stop_worker);
-	later_on_run(service, run);
+	run_handler = later_on_run(service, run);
 	smithyd_handler_set_blocking(later_on_block(service, run));
 	return SMITHYD_OK;
 }

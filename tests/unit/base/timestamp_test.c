@@ -188,3 +188,22 @@ TEST(timestamp_converts_doubles_by_their_shortest_form)
 	ck_assert(!timestamp_from_double(1e300, &value));
 }
 END_TEST
+
+TEST(now_is_the_time_of_the_system)
+{
+	struct timespec before, after;
+	smithyd_timestamp now, logged;
+	char text[TIMESTAMP_ROOM];
+
+	timespec_get(&before, TIME_UTC);
+	now = smithyd_timestamp_now();
+	timestamp_format_now(text);
+	timespec_get(&after, TIME_UTC);
+	ck_assert(timestamp_is_valid(now) && now.offset == 0);
+	ck_assert(now.seconds > before.tv_sec || now.nanoseconds >= before.tv_nsec);
+	ck_assert(before.tv_sec <= now.seconds && now.seconds <= after.tv_sec);
+	ck_assert_uint_eq(strlen(text), strlen("2000-01-01T00:00:00.000Z"));
+	ck_assert(timestamp_read(smithyd_str_from(text), TIMESTAMP_DATE_TIME, &logged));
+	ck_assert(now.seconds <= logged.seconds && logged.seconds <= after.tv_sec);
+}
+END_TEST
