@@ -40,7 +40,7 @@ struct connection {
 	unsigned work; /* done in this run, in units of a small request */
 
 	bool running;
-	bool readable;    /* and not read in this run; one read a run keeps the loop fair */
+	bool readable;    /* and not drained in this run; reading no more keeps the loop fair */
 	bool input_waits; /* the socket has been readable while we wanted nothing from it */
 	bool input_ended; /* the client has closed its side, maybe behind unread input */
 	bool blocked;     /* the socket has not taken all of the output */

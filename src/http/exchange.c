@@ -8,7 +8,7 @@
 #include "http/connection.h"
 
 /* What an arena or a buffer may keep for the next request. */
-#define KEPT_SIZE (1024 * 1024)
+#define KEPT_SIZE (4 * 1024 * 1024)
 
 /* Enough for some hundreds of calls in flight to need no malloc. */
 #define POOL_SIZE (64 * 1024 * 1024)

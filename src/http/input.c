@@ -5,6 +5,9 @@
 
 #include "http/connection.h"
 
+/* Reading this many bytes of a body counts as much work as a small request. */
+#define WORK_UNIT_SIZE (16 * 1024)
+
 static COLD void end_input(struct connection *connection)
 {
 	struct exchange *exchange = connection->exchange;
@@ -17,6 +20,19 @@ static COLD void end_input(struct connection *connection)
 		connection->phase = PHASE_FINISHING;
 	} else {
 		connection_cut(connection);
+	}
+}
+
+/*
+ * A read that fills its room has likely left more of a large body. Taking that in the same run lets
+ * requests end one by one in memory that is still in the cache, rather than all grow side by side.
+ */
+static void note_received(struct connection *connection, size_t count, size_t room)
+{
+	connection->exchange->parser.length += count;
+	if (unlikely(count == room) && connection->phase != PHASE_SERVING) {
+		connection->readable = true;
+		connection->work += (unsigned)(count / WORK_UNIT_SIZE);
 	}
 }
 
@@ -36,7 +52,7 @@ bool input_receive(struct connection *connection)
 	}
 	count = recv(connection->fd, parser->input + parser->length, room, 0);
 	if (likely(count > 0))
-		parser->length += (size_t)count;
+		note_received(connection, (size_t)count, room);
 	else if (count == 0)
 		end_input(connection);
 	else if (errno != EAGAIN && errno != EINTR)
