@@ -102,11 +102,14 @@ static bool read_name_and_target(struct idl *idl, const struct draft *draft,
 	if (!idl_expect(idl, ':'))
 		return false;
 	idl_skip_spaces(idl);
-	if (*scanner->at == '[' || *scanner->at == '{')
+	if (*scanner->at != '[' && *scanner->at != '{' &&
+	    !idl_shape_id(idl, "the member's target", &member->to))
+		return false;
+	if (*scanner->at == '[' || *scanner->at == '{' || *scanner->at == '<')
 		return scanner_problem(scanner, scanner->at,
 				       "a member's target is a name; define a list or map shape, "
 				       "and name it here");
-	return idl_shape_id(idl, "the member's target", &member->to);
+	return true;
 }
 
 static bool read_member(struct idl *idl, struct draft *draft)
@@ -250,6 +253,11 @@ static bool read_operation_property(struct idl *idl, struct draft *draft, json_t
 	idl_skip_gap(idl);
 	if (kind == LINK_ERROR)
 		return read_link_list(idl, draft, kind);
+	if (*scanner->at == '{')
+		return scanner_problem(
+			scanner, scanner->at,
+			"'%.*s:' takes a structure's name; to define one here, write '%.*s := {'",
+			STR_ARG(key.written), STR_ARG(key.written));
 	return read_link(idl, draft, (struct draft_link){.kind = kind});
 }
 

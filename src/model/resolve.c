@@ -102,6 +102,24 @@ static bool report_unknown(struct resolver *resolver, const struct model_place *
 			     spelling_advice(name, otherwise));
 }
 
+/* Weighs what other languages call the prelude's shapes. */
+static void weigh_foreign_types(struct spelling *name)
+{
+	static const struct {
+		const char *foreign;
+		const char *ours;
+	} types[] = {
+		{"Any", "Document"},   {"Bool", "Boolean"},       {"Bytes", "Blob"},
+		{"Date", "Timestamp"}, {"DateTime", "Timestamp"}, {"Decimal", "BigDecimal"},
+		{"Int", "Integer"},    {"Int32", "Integer"},      {"Int64", "Long"},
+		{"Number", "Double"},  {"Str", "String"},         {"Void", "Unit"},
+	};
+
+	for (size_t i = 0; i < COUNT_OF(types); i++)
+		if (str_equal_ignoring_case(name->written, smithyd_str_from(types[i].foreign)))
+			spelling_consider_as(name, name->written, types[i].ours);
+}
+
 static bool resolve_reference(struct resolver *resolver, struct reference *to)
 {
 	smithyd_str written = to->id;
@@ -119,6 +137,8 @@ static bool resolve_reference(struct resolver *resolver, struct reference *to)
 				     STR_ARG(written));
 	name = (struct spelling){.written = shape_id_split(written).name};
 	weigh_shapes(resolver, &name);
+	if (is_guess && !name.nearest)
+		weigh_foreign_types(&name);
 	return report_unknown(resolver, &to->place, "shape", is_guess ? written : to->id, &name,
 			      "define it, or load the file that does");
 }

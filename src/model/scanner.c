@@ -54,6 +54,16 @@ bool scanner_problem(struct scanner *scanner, const char *at, const char *format
 	return false;
 }
 
+/* For the punctuation that people bring from other languages. */
+static const char *advice_on(char found)
+{
+	if (found == ';')
+		return "; remove the semicolon";
+	if (found == '\'')
+		return "; strings take double quotes";
+	return "";
+}
+
 bool scanner_expected(struct scanner *scanner, const char *what)
 {
 	const char *at = scanner->at;
@@ -70,7 +80,8 @@ bool scanner_expected(struct scanner *scanner, const char *what)
 		found.length = 1;
 	if (found.length > LONGEST_WORD_SHOWN)
 		found.length = LONGEST_WORD_SHOWN;
-	return scanner_problem(scanner, at, "expected %s, but found '%.*s'", what, STR_ARG(found));
+	return scanner_problem(scanner, at, "expected %s, but found '%.*s'%s", what, STR_ARG(found),
+			       advice_on(*at));
 }
 
 smithyd_str scanner_peek_word(const struct scanner *scanner)
