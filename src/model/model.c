@@ -1,6 +1,7 @@
 /* Questions that a finished model answers. */
 #include <stdlib.h>
 
+#include "base/log.h"
 #include "model/definition.h"
 
 static const char *const types_with_articles[] = {
@@ -113,6 +114,26 @@ static void explain_choice(const struct model *model, const char *wanted, size_t
 				     "operations and has a protocol trait");
 }
 
+static bool reaches(const struct model_shape *service, const struct model_shape *operation)
+{
+	for (size_t i = 0; i < service->operations.count; i++)
+		if (service->operations.items[i] == operation)
+			return true;
+	return false;
+}
+
+static void warn_of_stray_operations(const struct model *model, const struct model_shape *service)
+{
+	for (size_t i = 0; i < model->shapes.count; i++) {
+		const struct model_shape *shape = model->shapes.items[i];
+
+		if (shape->type == MODEL_OPERATION && !shape_is_mixin(shape) &&
+		    !reaches(service, shape))
+			log_warning("%s is not served; add it to the operations of %s", shape->id,
+				    service->name);
+	}
+}
+
 const struct model_shape *model_choose_service(const struct model *model, const char *wanted,
 					       struct problem *problem)
 {
@@ -128,8 +149,11 @@ const struct model_shape *model_choose_service(const struct model *model, const 
 			matches++;
 		}
 	}
-	if (matches == 1)
-		return match;
-	explain_choice(model, wanted, matches, problem);
-	return NULL;
+	if (matches != 1) {
+		explain_choice(model, wanted, matches, problem);
+		return NULL;
+	}
+	if (!wanted)
+		warn_of_stray_operations(model, match);
+	return match;
 }

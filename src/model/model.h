@@ -104,7 +104,8 @@ const struct model_shape *model_find(const struct model *model, const char *id);
 
 /*
  * The service with this id or unambiguous name; for NULL, the only one. Mixins do not count.
- * Otherwise NULL, and a problem that lists the services.
+ * Otherwise NULL, and a problem that lists the services. For NULL, it logs a warning for each
+ * operation that the service leaves out.
  */
 const struct model_shape *model_choose_service(const struct model *model, const char *wanted,
 					       struct problem *problem);

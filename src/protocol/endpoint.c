@@ -143,6 +143,22 @@ static bool add_dialect(struct endpoint *endpoint, const struct protocol *protoc
 	return check_error_names(schema, protocol, problem);
 }
 
+static void warn_of_odd_method(const struct route *route, const struct bindings *input)
+{
+	const char *id = route->operation->source->id;
+	const struct shape *body = input->document.shape;
+
+	if (route->method.length && ascii_is_lower(route->method.data[0]))
+		log_warning("%s: no request will have the method of its @http; write that in upper "
+			    "case",
+			    id);
+	if (smithyd_str_is(route->method, "GET") && body->member_count)
+		log_warning(
+			"%s: %s is read from the body, which few clients send with GET; give it "
+			"@httpQuery or @httpHeader, or use POST",
+			id, member_name(&body->members[0]));
+}
+
 static bool compile_rest(struct endpoint *endpoint, struct problem *problem)
 {
 	const struct schema *schema = endpoint->schema;
@@ -163,6 +179,7 @@ static bool compile_rest(struct endpoint *endpoint, struct problem *problem)
 		    !bindings_compile(&outputs[i], arena, &operation->output, ROLE_OUTPUT, NULL,
 				      problem))
 			return false;
+		warn_of_odd_method(&routes[i], &inputs[i]);
 	}
 	for (size_t i = 0; i < schema->error_count; i++)
 		if (!bindings_compile(&errors[i], arena, &schema->errors[i]->message, ROLE_ERROR,

@@ -80,6 +80,11 @@ TEST_EACH(a_sound_model_loads_in_silence, servable)
 END_TEST
 
 static const struct scenario warnings[] = {
+	{SERVICE "@http(method: 'get', uri: '/') operation A {}",
+	 "t#A: no request will have the method of its @http; write that in upper case"},
+	{AT("/", "limit: Integer"),
+	 "t#A: limit is read from the body, which few clients send with GET; give it @httpQuery"},
+	{AT("/", "") "\noperation B {}", "t#B is not served; add it to the operations of S"},
 	{"@aws.protocols#awsJson1_0(http: ['h2']) service S {}",
 	 "t#S: its awsJson1_0 trait does not allow http/1.1"},
 	{SERVICE "@http(method: 'GET', uri: '/') operation A { errors: [E, F] }\n"
