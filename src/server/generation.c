@@ -62,9 +62,6 @@ bool generation_open_plugins(struct generation *generation, const struct builtin
 		return false;
 	if (settings->docs && !service_add_plugin(service, "docs", builtins->docs, NULL, problem))
 		return false;
-	if (serving && !builtins->first && !settings->plugins.count && !settings->mock)
-		log_warning("no operation has a handler, so each answers 501; add --plugin FILE, "
-			    "or --mock to answer from the model");
 	return service_finish(service, serving, problem);
 }
 

@@ -103,6 +103,21 @@ bool service_add_plugin(smithyd_service *service, const char *name, smithyd_init
 	return !service->failed;
 }
 
+/* `reason` is the loader's. */
+static bool refuse_plugin(const char *name, const char *reason, struct problem *problem)
+{
+	problem_set(problem, "%s: cannot load the plugin: %s\n", name, reason);
+	if (strstr(reason, "undefined symbol"))
+		problem_append(problem,
+			       "Check that name, and build the plugin with the source file "
+			       "or the -l flag that defines it");
+	else
+		problem_append(problem,
+			       "A plugin is a shared object, built as by: cc -shared -fPIC "
+			       "handlers.c -o handlers.so");
+	return false;
+}
+
 bool service_open_plugin(smithyd_service *service, const char *name, const char *path,
 			 struct problem *problem)
 {
@@ -116,11 +131,7 @@ bool service_open_plugin(smithyd_service *service, const char *name, const char 
 	if (!located)
 		return problem_out_of_memory(problem);
 	if (!library)
-		return problem_set(problem,
-				   "%s: cannot load the plugin: %s\n"
-				   "A plugin is a shared object, built as by: cc -shared -fPIC "
-				   "handlers.c -o handlers.so",
-				   name, dlerror());
+		return refuse_plugin(name, dlerror(), problem);
 	symbol = dlsym(library, "smithyd_plugin_init");
 	if (!symbol)
 		return problem_set(problem,
@@ -132,12 +143,33 @@ bool service_open_plugin(smithyd_service *service, const char *name, const char 
 	return service_add_plugin(service, name, init, NULL, problem);
 }
 
+static void warn_of_missing_handlers(const smithyd_service *service)
+{
+	const struct operation *first = NULL;
+	size_t count = 0;
+
+	for (size_t i = 0; i < service->schema->operation_count; i++) {
+		const struct operation *operation = &service->schema->operations[i];
+
+		if (!service->handlers[i].plugin && !operation->has_event_stream && count++ == 0)
+			first = operation;
+	}
+	if (first)
+		log_warning(
+			"%s has no handler, and answers 501 (operations with none: %zu); register "
+			"one in a --plugin's smithyd_plugin_init, or add --mock to answer from the "
+			"model",
+			first->name, count);
+}
+
 bool service_finish(smithyd_service *service, bool serving, struct problem *problem)
 {
 	for (size_t i = 0; i < service->schema->operation_count; i++) {
 		service->has_blocking_handlers |= service->handlers[i].blocking;
 		service->has_input_streams |= service->schema->operations[i].input.stream != NULL;
 	}
+	if (serving)
+		warn_of_missing_handlers(service);
 	return auth_finish(service, serving, problem);
 }
 

@@ -128,6 +128,17 @@ class CommandTest(unittest.TestCase):
             self.assertRegex(server.log, "warning: .*--plugin.*--mock")
             self.assertEqual(server.request("GET", "/identity").status, 501)
 
+    def test_a_handler_that_was_not_registered_is_named(self):
+        with Server(*plugin_flags("store")) as server:
+            self.assertRegex(server.log, r"warning: Twin has no handler.*: 3\).*smithyd_plugin_init")
+
+    def test_a_plugin_that_does_not_load_gets_the_advice_that_fits(self):
+        unlinked = build_plugin("lifecycle", "-Dsmithyd_defer=elsewhere", variant="-unlinked")
+        for plugin, advice in [(unlinked, "elsewhere\n.*the -l flag"), (__file__, "cc -shared")]:
+            result = run("check", *MODEL, "--plugin", plugin)
+            self.assertEqual(result.returncode, 1)
+            self.assertRegex(result.stderr, advice)
+
     def test_a_plugin_reads_its_values_from_variables_and_flags(self):
         for flags, greeting in [([], "a variable"), (["--set", "greeting=a=flag"], "a=flag")]:
             with Server(*plugin_flags("lifecycle"), *flags,
