@@ -109,6 +109,15 @@ class HeaderTest(GenCase):
                     result = self.compile(command, right.replace(before, after), "-fsyntax-only")
                     self.assertRegex(result.stderr, "error: .*incompatible")
 
+    def test_a_bare_value_does_not_compile_as_an_empty_one(self):
+        self.gen("--prefix", "shop", "-o", "shop.h")
+        for command in C_COMPILERS:
+            for member in ('.message = "gone"', ".code = 3"):
+                with self.subTest(command=command, member=member):
+                    source = f'#include "shop.h"\nshop_not_found error = {{{member}}};'
+                    result = self.compile(command, source, "-fsyntax-only")
+                    self.assertRegex(result.stderr, "error: .*braces")
+
     def test_another_layout_does_not_compile(self):
         header = self.gen()
         for flag in ("-fshort-enums", "-fpack-struct"):
