@@ -78,6 +78,8 @@ static bool refuse_flag(struct reader *reader, const struct flag *flag)
 	for (const struct setting *setting = settings_table; setting->name; setting++)
 		if (setting->topic & command->topics && !(negated && setting->argument))
 			spelling_consider(&spelling, setting->name);
+	if (smithyd_str_is(flag->name, "port") || smithyd_str_is(flag->name, "host"))
+		spelling.nearest = "listen";
 	problem_set(reader->problem, "there is no option %.*s", STR_ARG(flag->written));
 	if (spelling.nearest)
 		problem_append(reader->problem, "; did you mean --%s%s?", negated ? "no-" : "",

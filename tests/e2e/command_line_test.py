@@ -54,6 +54,7 @@ class UsageTest(unittest.TestCase):
             (["chekc"], "did you mean check?"),
             (["shop.smithy"], "to serve a model, use --model"),
             (["--modle", "a"], "did you mean --model?"),
+            (["--port", "80"], "did you mean --listen?"),
             (["--no-supervisr"], "did you mean --no-supervisor?"),
             (["--no-workers"], "there is no option --no-workers\n"),
             (["gen", "--prefx=a"], "did you mean --prefix?"),
