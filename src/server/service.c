@@ -6,14 +6,17 @@
 #include "server/cors.h"
 #include "server/registry.h"
 
-static bool compile(smithyd_service *service, struct problem *problem)
+struct schema_options service_schema_options(const struct settings *settings)
 {
-	const struct settings *settings = service->settings;
-	const struct schema_options schema_options = {
+	return (struct schema_options){
 		.waived_patterns = settings->waived_patterns.items,
 		.waived_pattern_count = settings->waived_patterns.count,
 	};
-	const struct endpoint_options endpoint_options = {
+}
+
+struct endpoint_options service_endpoint_options(const struct settings *settings)
+{
+	return (struct endpoint_options){
 		.protocols = settings->protocols.items,
 		.protocol_count = settings->protocols.count,
 		.explicit_defaults = settings->explicit_defaults,
@@ -22,6 +25,13 @@ static bool compile(smithyd_service *service, struct problem *problem)
 		.max_depth = settings->max_depth,
 		.max_body_size = settings->http.body_size,
 	};
+}
+
+static bool compile(smithyd_service *service, struct problem *problem)
+{
+	const struct settings *settings = service->settings;
+	const struct schema_options schema_options = service_schema_options(settings);
+	const struct endpoint_options endpoint_options = service_endpoint_options(settings);
 	const struct model_shape *shape;
 
 	return (service->model =

@@ -14,6 +14,10 @@
 #include "protocol/endpoint.h"
 #include "server/settings.h"
 
+/* What the settings ask of the layers that compile a model. These point into the settings. */
+struct schema_options service_schema_options(const struct settings *settings);
+struct endpoint_options service_endpoint_options(const struct settings *settings);
+
 /* Loads and compiles the model. The settings outlive the service. NULL on a problem. */
 smithyd_service *service_load(const struct settings *settings, struct problem *problem);
 

@@ -1,6 +1,7 @@
 /* Loads a model, compiles each service for its cases' protocols, and reports on the cases. */
 #include "tools/protocol_tests.h"
 
+#include "server/service.h"
 #include "tools/protocol_tests_trial.h"
 
 struct runner {
@@ -34,10 +35,7 @@ static void drop_service(struct runner *runner)
 
 static bool compile_service(struct runner *runner, const struct model_shape *service)
 {
-	struct schema_options options = {
-		.waived_patterns = runner->settings->waived_patterns.items,
-		.waived_pattern_count = runner->settings->waived_patterns.count,
-	};
+	struct schema_options options = service_schema_options(runner->settings);
 
 	if (runner->schema && runner->schema->service == service)
 		return true;
@@ -50,18 +48,11 @@ static bool compile_service(struct runner *runner, const struct model_shape *ser
 static const struct endpoint *endpoint_for(struct runner *runner, const struct model_shape *service,
 					   const struct protocol *protocol)
 {
-	const struct settings *settings = runner->settings;
-	struct endpoint_options options = {
-		.protocols = &protocol->trait,
-		.protocol_count = 1,
-		.explicit_defaults = settings->explicit_defaults,
-		.smithy4s = settings->compat == COMPAT_SMITHY4S,
-		.max_arity = settings->max_arity,
-		.max_depth = settings->max_depth,
-		.max_body_size = settings->http.body_size,
-	};
+	struct endpoint_options options = service_endpoint_options(runner->settings);
 	size_t index = 0;
 
+	options.protocols = &protocol->trait;
+	options.protocol_count = 1;
 	if (!compile_service(runner, service))
 		return NULL;
 	while (protocols[index] != protocol)
