@@ -194,6 +194,57 @@ static bool check_host_label(const struct trait_use *use)
 	return trait_needs(use, "smithy.api#required");
 }
 
+/* Takes the next {label} from what is left of a hostPrefix; or the absent string. */
+static smithyd_str next_host_label(smithyd_str *prefix)
+{
+	str_split(prefix, '{');
+	return prefix->data ? str_split(prefix, '}') : (smithyd_str){0};
+}
+
+static bool is_host_label(const struct model_member *member, smithyd_str name)
+{
+	return smithyd_str_is(name, member->name) &&
+	       model_member_trait(member, "smithy.api#hostLabel");
+}
+
+static bool check_host_label_is_used(const struct trait_use *use, const struct model_member *member,
+				     smithyd_str prefix)
+{
+	if (!model_member_trait(member, "smithy.api#hostLabel"))
+		return true;
+	for (smithyd_str label; (label = next_host_label(&prefix)).data;)
+		if (smithyd_str_is(label, member->name))
+			return true;
+	return trait_problem(
+		use, "has no {%s} in its hostPrefix; add that, or take @hostLabel off the member",
+		member->name);
+}
+
+static bool check_endpoint(const struct trait_use *use)
+{
+	const struct model_shape *input = use->shape->input;
+	smithyd_str prefix = node_string(json_object_get(use->value, "hostPrefix"));
+
+	for (smithyd_str rest = prefix, label; (label = next_host_label(&rest)).data;) {
+		size_t i = 0;
+
+		if (!rest.data)
+			return trait_problem(
+				use, "has a { with no } in its hostPrefix; close the label");
+		while (i < input->member_count && !is_host_label(&input->members[i], label))
+			i++;
+		if (i == input->member_count)
+			return trait_problem(use,
+					     "has the label {%.*s}; give the input a member of "
+					     "that name, with @required and @hostLabel",
+					     STR_ARG(label));
+	}
+	for (size_t i = 0; i < input->member_count; i++)
+		if (!check_host_label_is_used(use, &input->members[i], prefix))
+			return false;
+	return true;
+}
+
 static bool check_media_type(const struct trait_use *use)
 {
 	smithyd_str parameters = node_string(use->value);
@@ -287,7 +338,7 @@ static const struct trait_placement on_content = {TYPE_BIT(BLOB) | STRING_TYPES,
 
 const struct trait_rule http_trait_rules[] = {
 	{"smithy.api#cors", &on_service, .check = check_cors},
-	{"smithy.api#endpoint", .placement = &on_operation},
+	{"smithy.api#endpoint", &on_operation, .check = check_endpoint},
 	{"smithy.api#hostLabel", &on_host_label, .check = check_host_label},
 	{"smithy.api#http", &on_operation, .check = check_http},
 	{"smithy.api#httpApiKeyAuth", &on_service, .check = check_api_key},

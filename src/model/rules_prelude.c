@@ -160,6 +160,10 @@ bool check_streams(struct assembly *assembly, const struct model_shape *shape)
 				"targets a stream, which %s cannot hold; put it "
 				"directly in an input or output",
 				type_with_article(shape->type));
+		if (model_trait(shape, "smithy.api#error"))
+			return model_member_problem(member, assembly->problem,
+						    "targets a stream, which an error cannot hold; "
+						    "target a plain blob");
 		if (member != first)
 			return model_member_problem(
 				member, assembly->problem,
