@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "server/call.h"
-#include "server/dispatch.h"
+#include "server/finish.h"
 #include "server/stream.h"
 
 /* The call whose after-reply interceptors this thread is running. */
@@ -62,8 +62,7 @@ void answer_send(smithyd_call *call)
 	if (unlikely(interceptor))
 		review(call, interceptor);
 	if (likely(!call->recorded))
-		dispatch_finish_response(call->worker, call->exchange, &call->transaction,
-					 call->began);
+		finish_response(call->worker, call->exchange, &call->transaction, call->began);
 	call->recorded = true;
 	if (unlikely(call->transaction.stream)) {
 		stream_send(call, call->transaction.stream);

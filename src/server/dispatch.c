@@ -1,45 +1,10 @@
 /* Takes each request from a connection: to a page, a preflight, a refusal or a new call. */
 #include "server/dispatch.h"
 
-#include "base/monotonic.h"
-#include "server/access_log.h"
 #include "server/call.h"
 #include "server/cors.h"
-#include "server/metrics.h"
+#include "server/finish.h"
 #include "server/stream.h"
-
-/* The time in nanoseconds, or 0 if nothing would use it. */
-static uint64_t now_if_measured(const struct crew *crew)
-{
-	if (!crew->metrics && crew->access_log == ACCESS_LOG_OFF)
-		return 0;
-	return (uint64_t)monotonic_nanoseconds();
-}
-
-static void record(smithyd_worker *worker, const struct http_exchange *exchange,
-		   const struct transaction *transaction, uint64_t began)
-{
-	const struct crew *crew = worker->crew;
-	uint64_t elapsed = began ? now_if_measured(crew) - began : 0;
-
-	response_add_header(transaction->response, SMITHYD_STR("X-Request-Id"),
-			    transaction->request_id);
-	if (crew->metrics)
-		metrics_record(crew->metrics, worker->index, transaction->operation,
-			       transaction->response->status, elapsed);
-	if (crew->access_log != ACCESS_LOG_OFF)
-		access_log_write(worker, exchange, transaction, elapsed);
-}
-
-void dispatch_finish_response(smithyd_worker *worker, const struct http_exchange *exchange,
-			      const struct transaction *transaction, uint64_t began)
-{
-	const struct cors *cors = worker->crew->service->cors;
-
-	if (cors)
-		cors_add_headers(cors, transaction->request, transaction->response);
-	record(worker, exchange, transaction, began);
-}
 
 static void begin_transaction(struct transaction *transaction, const smithyd_worker *worker,
 			      struct http_exchange *exchange, struct response *response,
@@ -84,10 +49,10 @@ static bool route(smithyd_worker *worker, struct http_exchange *exchange,
 
 	if (unlikely(service->cors) &&
 	    cors_answer_preflight(service->cors, &exchange->request, &exchange->response))
-		record(worker, exchange, transaction, began);
+		finish_without_cors(worker, exchange, transaction, began);
 	else if (answer_page(service, &exchange->request, &exchange->response) ||
 		 !transaction_route(transaction))
-		dispatch_finish_response(worker, exchange, transaction, began);
+		finish_response(worker, exchange, transaction, began);
 	else
 		return true;
 	return false;
@@ -102,14 +67,14 @@ static COLD void refuse_for_memory(smithyd_worker *worker, struct http_exchange 
 	begin_transaction(&transaction, worker, exchange, &exchange->response,
 			  request_id(worker, exchange, id));
 	transaction_refuse_for_memory(&transaction);
-	dispatch_finish_response(worker, exchange, &transaction, began);
+	finish_response(worker, exchange, &transaction, began);
 }
 
 static void on_request(void *context, struct http_exchange *exchange)
 {
 	smithyd_worker *worker = context;
 	const smithyd_service *service = worker->crew->service;
-	uint64_t began = now_if_measured(worker->crew);
+	uint64_t began = finish_clock(worker->crew);
 	smithyd_call *call = arena_alloc(&exchange->arena, sizeof(*call));
 
 	if (likely(call)) {
@@ -184,7 +149,7 @@ static void on_refuse(void *context, struct http_exchange *exchange,
 		route_quietly(&transaction);
 	}
 	transaction_refuse(&transaction, refusal->status, "%s", refusal->message);
-	dispatch_finish_response(worker, exchange, &transaction, call ? call->began : 0);
+	finish_response(worker, exchange, &transaction, call ? call->began : 0);
 }
 
 static void on_gone(void *context, struct http_exchange *exchange)

@@ -8,8 +8,4 @@
 /* The callbacks of a worker's http_loop, but for `closed`. Their context is the worker. */
 struct http_callbacks dispatch_callbacks(const smithyd_service *service);
 
-/* Adds the headers that every response has, and records it in the access log and the metrics. */
-void dispatch_finish_response(smithyd_worker *worker, const struct http_exchange *exchange,
-			      const struct transaction *transaction, uint64_t began);
-
 #endif
