@@ -66,6 +66,11 @@ struct supervisor {
 	struct problem *failure;
 };
 
+static int64_t after(int64_t delay)
+{
+	return monotonic_milliseconds() + delay;
+}
+
 static int64_t least(int64_t a, int64_t b)
 {
 	return a < b ? a : b;
@@ -139,10 +144,8 @@ static struct child *spawn(struct supervisor *supervisor, struct generation *gen
 	}
 	*child = (struct child){.process = process,
 				.drain_timeout = settings->drain_timeout,
-				.deadline =
-					settings->start_timeout
-						? monotonic_milliseconds() + settings->start_timeout
-						: NEVER,
+				.deadline = settings->start_timeout ? after(settings->start_timeout)
+								    : NEVER,
 				.next = supervisor->children};
 	return supervisor->children = child;
 }
@@ -156,7 +159,7 @@ static void kill_child(struct child *child)
 
 static void allow_to_drain(struct child *child)
 {
-	child->deadline = monotonic_milliseconds() + child->drain_timeout + GRACE;
+	child->deadline = after((int64_t)child->drain_timeout + GRACE);
 }
 
 static void retire(struct child **role, enum server_end end)
@@ -168,8 +171,7 @@ static void retire(struct child **role, enum server_end end)
 	*role = NULL;
 	process_end(&child->process, end);
 	if (child->progress == PROCESS_SILENT)
-		child->deadline =
-			monotonic_milliseconds() + GRACE; /* it has no calls, and may be stuck */
+		child->deadline = after(GRACE); /* it has no calls, and may be stuck */
 	else
 		allow_to_drain(child);
 }
@@ -284,7 +286,7 @@ static void plan_restart(struct supervisor *supervisor, bool was_serving)
 		delay = delay_after(&after_crash, supervisor->crashes - 2);
 	supervisor->incumbent = NULL;
 	supervisor->last_loss = monotonic_milliseconds();
-	supervisor->restart_at = monotonic_milliseconds() + delay;
+	supervisor->restart_at = after(delay);
 	if (delay)
 		log_warning("restarting in %d ms", (int)delay);
 }
@@ -430,7 +432,7 @@ static void keep_serving(struct supervisor *supervisor)
 {
 	if (supervisor->watch.paths && monotonic_milliseconds() >= supervisor->watch_at) {
 		supervisor->reload_wanted |= watch_poll(&supervisor->watch);
-		supervisor->watch_at = monotonic_milliseconds() + WATCH_INTERVAL;
+		supervisor->watch_at = after(WATCH_INTERVAL);
 	}
 	if (monotonic_milliseconds() >= supervisor->restart_at)
 		restart(supervisor);
