@@ -289,6 +289,7 @@ void call_run_callback(smithyd_call *call, const struct callback *callback)
 static void remove_event(void *event)
 {
 	event_del(event);
+	event_debug_unassign(event); /* for a plugin that has libevent in its debug mode */
 }
 
 struct event *call_new_event(smithyd_call *call, int fd, short events,

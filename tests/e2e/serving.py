@@ -8,7 +8,8 @@ from pathlib import Path
 from harness import SANITIZED, Server, model_path, plugin_flags
 
 MIB = 1 << 20
-LIBRARIES = {"store": ["-ljansson"], "later": ["-levent_core"], "pipes": ["-lz"]}
+LIBRARIES = {"store": ["-ljansson"], "later": ["-levent_pthreads", "-levent_core"],
+             "pipes": ["-lz"]}
 
 
 @functools.lru_cache(maxsize=None)

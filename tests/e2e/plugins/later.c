@@ -2,6 +2,7 @@
 #include "later.h"
 
 #include <event2/event.h>
+#include <event2/thread.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -192,6 +193,7 @@ static void stop_worker(void *worker_state)
 
 smithyd_status smithyd_plugin_init(smithyd_service *service)
 {
+	evthread_use_pthreads(); /* as a library might: the loops must work all the same */
 	smithyd_service_set_state(service, (void *)smithyd_service_setting(service, "failing"),
 				  join_threads);
 	smithyd_service_on_worker(service, start_worker, stop_worker);
