@@ -38,21 +38,25 @@ AS_IF([test "$enable_lto" != no], [
 AC_MSG_RESULT([${LTO_FLAGS:-no}])
 AC_SUBST([LTO_FLAGS])
 
-dnl FIND_PACKAGE(NAME, IF-FOUND, IF-MISSING)
+dnl FIND_PACKAGE(NAME, LEAST-VERSION, IF-FOUND, IF-MISSING)
 AC_DEFUN([FIND_PACKAGE], [
-	AC_MSG_CHECKING([for $1])
-	AS_IF([version=`$PKG_CONFIG --modversion $1 2>&AS_MESSAGE_LOG_FD`],
-		[AC_MSG_RESULT([$version]); $2], [AC_MSG_RESULT([no]); $3])])
+	AC_MSG_CHECKING([for $1 >= $2])
+	AS_IF([version=`$PKG_CONFIG --modversion "$1 >= $2" 2>&AS_MESSAGE_LOG_FD`],
+		[AC_MSG_RESULT([$version]); $3], [AC_MSG_RESULT([no]); $4])])
+AC_DEFUN([NEED_PACKAGE],
+	[FIND_PACKAGE([$1], [$2], [PACKAGES="$PACKAGES $1"], [missing="$missing $1>=$2"])])
 
 PACKAGES= missing=
-for package in libevent_core jansson libpcre2-8 zlib inih; do
-	FIND_PACKAGE([$package], [PACKAGES="$PACKAGES $package"], [missing="$missing $package"])
-done
+NEED_PACKAGE([libevent_core], [2.1.8]) dnl EV_CLOSED
+NEED_PACKAGE([jansson], [2.14])        dnl keys with a length
+NEED_PACKAGE([libpcre2-8], [10.30])    dnl the heap limit
+NEED_PACKAGE([zlib], [1.2.0])          dnl gzip framing
+NEED_PACKAGE([inih], [40])             dnl ini_parse_stream
 
 dnl Debian 12 ships llhttp only as C sources, in node-llhttp.
 AS_CASE([$with_llhttp],
 	[/*], [LLHTTP_SOURCE=$with_llhttp/src LLHTTP_INCLUDE=$with_llhttp/include],
-	[""|yes], [FIND_PACKAGE([libllhttp], [PACKAGES="$PACKAGES libllhttp"],
+	[""|yes], [FIND_PACKAGE([libllhttp], [8.1], [PACKAGES="$PACKAGES libllhttp"],
 		[LLHTTP_SOURCE=/usr/share/llhttp LLHTTP_INCLUDE=/usr/share/include/llhttp])],
 	[AC_MSG_ERROR([--with-llhttp takes an absolute path])])
 AS_IF([test -n "$LLHTTP_SOURCE"], [
@@ -62,7 +66,7 @@ AS_IF([test -n "$LLHTTP_SOURCE"], [
 	LLHTTP_CFLAGS="-isystem $LLHTTP_INCLUDE -DLLHTTP_STRICT_MODE=1"])
 
 AS_IF([test -n "$missing"],
-	[AC_MSG_ERROR([libraries are missing:$missing; make deps installs or lists their packages])])
+	[AC_MSG_ERROR([libraries are missing or too old:$missing; make deps installs or lists their packages])])
 
 AC_SUBST([PACKAGES])
 AC_SUBST([LLHTTP_SOURCE])
