@@ -48,6 +48,14 @@ def wait_until(condition, what="the condition", timeout=PATIENCE):
     return value
 
 
+def has_ipv6():
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        return False
+    return True
+
+
 def environment(extra=None):
     """Ours, less anything that would change a setting or speak to systemd."""
     kept = {name: value for name, value in os.environ.items()

@@ -13,15 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from deployment import DeploymentTest, identity, is_running
-from harness import PATIENCE, SMITHYD, Connection, children_of, request, run, wait_until
-
-
-def has_ipv6():
-    try:
-        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
-    except OSError:
-        return False
-    return True
+from harness import PATIENCE, SMITHYD, Connection, children_of, has_ipv6, request, run, wait_until
 
 
 class StartAndStop:

@@ -7,7 +7,7 @@ import time
 import unittest
 from email.utils import parsedate_to_datetime
 
-from harness import format_request
+from harness import format_request, has_ipv6
 from serving import ServingTest, serve
 
 POST = b"POST /echo HTTP/1.1\r\nHost: x\r\n"
@@ -109,14 +109,6 @@ class WireTest(ServingTest):
                 self.assert_refused(connection.response(), 400)
                 self.assertTrue(connection.is_closed())
         self.assertEqual(self.exchange(echo("unharmed")).status, 200)
-
-
-def has_ipv6():
-    try:
-        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
-    except OSError:
-        return False
-    return True
 
 
 class SurroundingsTest(ServingTest):
