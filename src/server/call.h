@@ -4,6 +4,7 @@
  *	dispatch.c   takes requests from the connections, and makes calls of them
  *	pipeline.c   runs interceptors, authenticators and the handler, here or in the pool
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
+ *	finish.c     adds what every response has, and records it
  *	stream*.c    move bodies in pieces
  *	call.c       a call's lifetime, memory, timers and facts
  *

@@ -1,8 +1,7 @@
-/* Where a worker's connections meet the service: requests come in here, and responses leave. */
+/* Where a worker's connections meet the service: requests come in here. */
 #ifndef SERVER_DISPATCH_H
 #define SERVER_DISPATCH_H
 
-#include "protocol/transaction.h"
 #include "server/worker.h"
 
 /* The callbacks of a worker's http_loop, but for `closed`. Their context is the worker. */
