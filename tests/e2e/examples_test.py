@@ -94,6 +94,16 @@ class NotesTest(ExampleCase):
         self.assertEqual(result.returncode, 1)
         self.assertIn("set database and token", result.stderr)
 
+    def test_a_database_of_the_first_release_opens_whole(self):
+        with closing(sqlite3.connect(self.database)) as database:
+            database.executescript((ROOT / "tests/abi/0.1.0/notes.sql").read_text("utf-8"))
+        self.serve(*self.flags)
+        when = "2026-12-20T01:45:29Z"
+        self.assertEqual(self.call("GET", "/notes").json(), {"notes": [
+            {"id": "1", "title": "Buy milk", "text": "", "updatedAt": when},
+            {"id": "2", "title": "Zoë's list", "text": "one\ntwo", "updatedAt": when}]})
+        self.assertEqual(self.call("POST", "/notes", {"title": "new"}).json()["id"], "4")
+
     def test_a_newer_format_is_refused_and_left_alone(self):
         with closing(sqlite3.connect(self.database)) as database:
             database.execute("PRAGMA user_version = 2")
