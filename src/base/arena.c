@@ -45,27 +45,65 @@ static bool add_block(struct arena *arena, size_t size)
 	return true;
 }
 
-void *arena_alloc_in_new_block(struct arena *arena, size_t size)
+/* How much more the limit lets an arena have, beside `used` bytes. */
+static size_t allowance(const struct arena *arena, size_t used)
 {
 	size_t ceiling = arena->limit ? arena->limit : SIZE_MAX / 2;
-	size_t allowed = ceiling > arena->size ? ceiling - arena->size : 0;
-	size_t block_size = arena->size / 2 > FIRST_BLOCK_SIZE ? arena->size / 2 : FIRST_BLOCK_SIZE;
-	char *piece;
 
-	if (size >= allowed || footprint(size) > allowed) {
-		arena->over_limit = arena->limit != 0;
+	return ceiling > used ? ceiling - used : 0;
+}
+
+/* Whether a new block for a piece fits in what is allowed. If not, it is noted why. */
+static bool fits(struct arena *arena, size_t size, size_t allowed)
+{
+	if (size < allowed && footprint(size) <= allowed)
+		return true;
+	arena->over_limit = arena->limit != 0;
+	return false;
+}
+
+/* The newest block has room. */
+static void *take(struct arena *arena, size_t size)
+{
+	char *piece = arena->next;
+
+	arena->next += footprint(size);
+	arena->room -= footprint(size);
+	ASAN_UNPOISON_MEMORY_REGION(piece, size);
+	return piece;
+}
+
+void *arena_alloc_in_new_block(struct arena *arena, size_t size)
+{
+	size_t allowed = allowance(arena, arena->size);
+	size_t block_size = arena->size / 2 > FIRST_BLOCK_SIZE ? arena->size / 2 : FIRST_BLOCK_SIZE;
+
+	if (!fits(arena, size, allowed))
 		return NULL;
-	}
 	if (block_size > allowed)
 		block_size = allowed;
 	block_size &= ~(size_t)(ARENA_ALIGNMENT - 1);
 	if (!add_block(arena, block_size > footprint(size) ? block_size : footprint(size)))
 		return NULL;
-	piece = arena->next;
-	arena->next += footprint(size);
-	arena->room -= footprint(size);
-	ASAN_UNPOISON_MEMORY_REGION(piece, size);
-	return piece;
+	return take(arena, size);
+}
+
+/* Grows the newest block, whose one piece is all that it holds, so that no old copy is left. */
+static void *grow_lone_piece(struct arena *arena, size_t size)
+{
+	struct arena_block *block = arena->blocks;
+	size_t others = arena->size - block->size;
+
+	if (!fits(arena, size, allowance(arena, others)))
+		return NULL;
+	ASAN_UNPOISON_MEMORY_REGION(block->bytes, block->size);
+	if (!(block = realloc(block, sizeof(*block) + footprint(size))))
+		return NULL;
+	block->size = footprint(size);
+	arena->blocks = block;
+	arena->size = others + block->size;
+	open_block(arena, block);
+	return take(arena, size);
 }
 
 void *arena_resize(struct arena *arena, void *piece, size_t old_size, size_t new_size)
@@ -83,6 +121,9 @@ void *arena_resize(struct arena *arena, void *piece, size_t old_size, size_t new
 	}
 	if (piece && new_size <= old_size)
 		return piece;
+	if (piece && piece == arena->blocks->bytes &&
+	    (char *)piece + footprint(old_size) == arena->next)
+		return grow_lone_piece(arena, new_size);
 	moved = arena_alloc(arena, new_size);
 	if (moved && piece)
 		memcpy(moved, piece, old_size);

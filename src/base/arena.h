@@ -66,7 +66,7 @@ static inline void *arena_calloc(struct arena *arena, size_t count, size_t size)
 #define ARENA_NEW(arena, type) ((type *)arena_calloc(arena, 1, sizeof(type)))
 #define ARENA_ARRAY(arena, type, count) ((type *)arena_calloc(arena, count, sizeof(type)))
 
-/* Resizes a piece: in place if it is the newest, else by a copy when it grows. */
+/* Resizes a piece. One that grows may move, and then its old place may be freed. */
 void *arena_resize(struct arena *arena, void *piece, size_t old_size, size_t new_size);
 
 /* A copy that ends in NUL. */

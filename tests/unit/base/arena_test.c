@@ -50,6 +50,19 @@ TEST(resizing_keeps_the_bytes)
 	arena_free(&arena);
 }
 
+TEST(a_piece_that_keeps_doubling_leaves_no_copies_behind)
+{
+	struct arena arena = {.limit = 1100000};
+	char *piece = memcpy(arena_alloc(&arena, 4), "abc", 4);
+
+	for (size_t size = 4; size < 1 << 20; size *= 2)
+		ck_assert_str_eq(piece = arena_resize(&arena, piece, size, size * 2), "abc");
+	ck_assert_ptr_null(arena_resize(&arena, piece, 1 << 20, 1 << 21));
+	ck_assert(arena.over_limit);
+	ck_assert_str_eq(piece, "abc");
+	arena_free(&arena);
+}
+
 static void double_it(void *number)
 {
 	*(int *)number *= 2;
