@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #include "base/log.h"
+#include "schema/compare.h"
 #include "schema/slot.h"
 #include "server/service.h"
 #include "tools/mock_answer.h"
@@ -99,6 +100,25 @@ static void drop_token(smithyd_call *call, const struct shape *shape, void *stru
 	}
 }
 
+/* Whether a mirror would hand a paginator the very token that an example gave it. */
+static bool repeats_announced_token(const struct script *script, const struct mirror *mirror,
+				    const void *input)
+{
+	const struct member *to = mirror->to;
+	const void *given = slot_value(mirror->from, slot_in(input, mirror->from));
+
+	if (!given || !smithyd_str_equal(to->names[NAMING_MEMBER], script->token_path))
+		return false;
+	for (const struct scene *scene = script->scenes; scene; scene = scene->next) {
+		const void *announced =
+			scene->error ? NULL : slot_value(to, slot_in(scene->answer, to));
+
+		if (announced && value_equal(to->shape, given, announced))
+			return true;
+	}
+	return false;
+}
+
 static smithyd_status answer(smithyd_call *call, smithyd_value handle)
 {
 	const struct mock *mock = smithyd_call_state(call);
@@ -118,10 +138,11 @@ static smithyd_status answer(smithyd_call *call, smithyd_value handle)
 	output = copy_structure(call, root->shape, script->output);
 	if (!output)
 		return smithyd_call_fail(call, "out of memory");
-	for (const struct mirror *mirror = script->mirrors; mirror; mirror = mirror->next)
-		apply_mirror(mock, mirror, input, output);
 	if (script->token_path.data)
 		drop_token(call, root->shape, output, script->token_path);
+	for (const struct mirror *mirror = script->mirrors; mirror; mirror = mirror->next)
+		if (!repeats_announced_token(script, mirror, input))
+			apply_mirror(mock, mirror, input, output);
 	return smithyd_call_send(call, slot_handle(root, output));
 }
 

@@ -304,7 +304,8 @@ def check_operation(server, model, name, full):
     for value in (full, least):
         _, answer = call(server, model, name, value)
         model.check(gives, answer)
-        demand(value is least or not answer.get(token), "", "a paginator would not end")
+        demand(value is least or not answer.get(token) or answer[token] == value.get(token), "",
+               "the mock made a token up, so a paginator would not end")
     check_examples(server, model, name)
 
 

@@ -202,7 +202,8 @@ class OtherServersTest(unittest.TestCase):
             @paginated(inputToken: "next", outputToken: "next")
             operation Act { input := { next: String }, output := { @required next: String } }
         """) as server:
-            self.assertEqual(self.act(server, next="more"), {"next": ""})
+            self.assertEqual(self.act(server), {"next": ""})
+            self.assertEqual(self.act(server, next="mine"), {"next": "mine"})
 
     def test_a_model_that_branches_without_end_gives_a_modest_answer(self):
         shapes = "operation Act { output := { top: S0 } }\nstructure S40 {}\n"
