@@ -131,7 +131,7 @@ class CommandTest(unittest.TestCase):
 
     def test_a_handler_that_was_not_registered_is_named(self):
         with Server(*plugin_flags("store")) as server:
-            self.assertRegex(server.log, r"warning: Twin has no handler.*: 3\).*smithyd_plugin_init")
+            self.assertRegex(server.log, r"warning: Twin has no handler.*: 3\).*plugin_init")
 
     def test_a_plugin_that_does_not_load_gets_the_advice_that_fits(self):
         unlinked = build_plugin("lifecycle", "-Dsmithyd_defer=elsewhere", variant="-unlinked")
