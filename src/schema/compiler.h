@@ -17,6 +17,12 @@ struct compiler {
 	unsigned walk;              /* counts the walks that have marked `visits` */
 };
 
+/* A model shape's table, or NULL when memory runs out. A new one is left for shapes_compile. */
+struct shape *shape_reach(struct compiler *compiler, const struct model_shape *source);
+
+/* Compiles each shape that has been reached, and all that those reach. */
+bool shapes_compile(struct compiler *compiler);
+
 /* Fills in `member->constraints`, from the traits of its source and its source's target. */
 bool constraints_compile(struct compiler *compiler, struct member *member);
 
