@@ -2,8 +2,8 @@
 #include "protocol/transaction.h"
 
 #include "protocol/content.h"
-#include "protocol/refusal.h"
 #include "protocol/rest.h"
+#include "protocol/transaction_refuse.h"
 
 void transaction_begin(struct transaction *transaction)
 {
@@ -82,7 +82,7 @@ void *transaction_read(struct transaction *transaction)
 					input);
 	if (likely(!decoder.fault))
 		return input;
-	refusal_write_fault(transaction, decoder.fault);
+	transaction_refuse_for_fault(transaction, decoder.fault);
 	return NULL;
 }
 
@@ -135,9 +135,9 @@ static bool write_error(struct transaction *transaction, const struct error *err
 	const json_t *query_error = model_trait(shape->source, "aws.protocols#awsQueryError");
 
 	transaction->response->status = error->status;
-	refusal_name_error(transaction, shape->name,
-			   node_string(json_object_get(query_error, "code")),
-			   error->is_server_fault);
+	transaction_name_error(transaction, shape->name,
+			       node_string(json_object_get(query_error, "code")),
+			       error->is_server_fault);
 	if (protocol->http_bindings)
 		return rest_write(transaction, &transaction->endpoint->error_bindings[error->index],
 				  encoder, value);
@@ -166,7 +166,7 @@ bool transaction_write(struct transaction *transaction, const struct error *erro
 				  .rules = &transaction->dialect->rules};
 	size_t kept = response->headers.length;
 
-	refusal_write_common_headers(transaction);
+	transaction_add_common_headers(transaction);
 	if (likely((error ? write_error(transaction, error, &encoder, value)
 			  : write_output(transaction, &encoder, value)) &&
 		   !response->headers.failed && !response->body.failed))

@@ -1,12 +1,12 @@
-/* How errors are framed: what transaction.c needs of refusal.c. For src/protocol only. */
-#ifndef PROTOCOL_REFUSAL_H
-#define PROTOCOL_REFUSAL_H
+/* How errors are framed: what modelled ones share with refusals. For src/protocol only. */
+#ifndef PROTOCOL_TRANSACTION_REFUSE_H
+#define PROTOCOL_TRANSACTION_REFUSE_H
 
 #include "codec/fault.h"
 #include "protocol/transaction.h"
 
 /* Adds the headers that every response of the protocol has. */
-static inline void refusal_write_common_headers(struct transaction *transaction)
+static inline void transaction_add_common_headers(struct transaction *transaction)
 {
 	const struct protocol *protocol = transaction->dialect->protocol;
 
@@ -19,10 +19,10 @@ static inline void refusal_write_common_headers(struct transaction *transaction)
 }
 
 /* Adds the headers that name an error. `query_code` is its @awsQueryError's, or absent. */
-void refusal_name_error(struct transaction *transaction, const char *name, smithyd_str query_code,
-			bool is_server_fault);
+void transaction_name_error(struct transaction *transaction, const char *name,
+			    smithyd_str query_code, bool is_server_fault);
 
 /* Refuses the request for what the decoder found. */
-void refusal_write_fault(struct transaction *transaction, const struct fault *fault);
+void transaction_refuse_for_fault(struct transaction *transaction, const struct fault *fault);
 
 #endif

@@ -1,5 +1,5 @@
 /* Writes smithyd's own errors, framed as each protocol frames a modelled one. */
-#include "protocol/refusal.h"
+#include "protocol/transaction_refuse.h"
 
 #include "base/log.h"
 #include "codec/json_encode.h"
@@ -42,8 +42,8 @@ const char *refusal_usual_type(int status)
 	}
 }
 
-void refusal_name_error(struct transaction *transaction, const char *name, smithyd_str query_code,
-			bool is_server_fault)
+void transaction_name_error(struct transaction *transaction, const char *name,
+			    smithyd_str query_code, bool is_server_fault)
 {
 	const struct protocol *protocol = transaction->dialect->protocol;
 
@@ -108,8 +108,9 @@ bool transaction_refuse_with(struct transaction *transaction, const struct refus
 	response->length.present = response->has_date = false;
 	buffer_clear(&response->body);
 	transaction->stream = NULL;
-	refusal_write_common_headers(transaction);
-	refusal_name_error(transaction, refusal->type, (smithyd_str){0}, refusal->status >= 500);
+	transaction_add_common_headers(transaction);
+	transaction_name_error(transaction, refusal->type, (smithyd_str){0},
+			       refusal->status >= 500);
 	response_add_header(response, SMITHYD_STR("Content-Type"),
 			    transaction->dialect->protocol->media_type);
 	write_body(transaction, refusal);
@@ -172,7 +173,7 @@ static void write_violations(struct transaction *transaction, const struct field
 	buffer_free(&message);
 }
 
-void refusal_write_fault(struct transaction *transaction, const struct fault *fault)
+void transaction_refuse_for_fault(struct transaction *transaction, const struct fault *fault)
 {
 	struct field_fault fields[FAULT_MAX_REPORTED];
 	struct arena scratch = {0};
