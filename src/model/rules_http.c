@@ -2,7 +2,7 @@
 #include "base/message.h"
 #include "model/trait_rule.h"
 
-/* A member has at most one. A response knows only those from HEADER on. */
+/* A member has at most one. */
 enum binding {
 	BINDING_LABEL,
 	BINDING_QUERY,
@@ -23,16 +23,6 @@ static const char *const binding_ids[BINDING_COUNT] = {
 static const json_t *binding_of(const struct model_member *member, enum binding binding)
 {
 	return model_member_trait(member, binding_ids[binding]);
-}
-
-/* The first member with a binding, or NULL. */
-static const struct model_member *bound_member(const struct model_shape *shape,
-					       enum binding binding)
-{
-	for (size_t i = 0; i < shape->member_count; i++)
-		if (binding_of(&shape->members[i], binding))
-			return &shape->members[i];
-	return NULL;
 }
 
 static bool check_binding(const struct trait_use *use)
@@ -115,40 +105,10 @@ static bool check_response_code(const struct trait_use *use)
 	return check_binding(use);
 }
 
-/* A payload is the whole body, which leaves no room for a member with no binding. */
-static bool check_payload_is_alone(const struct trait_use *use, const struct model_shape *message,
-				   enum binding first_known)
-{
-	const struct model_member *payload = bound_member(message, BINDING_PAYLOAD);
-
-	for (size_t i = 0; payload && i < message->member_count; i++) {
-		enum binding binding = first_known;
-
-		while (binding < BINDING_COUNT && !binding_of(&message->members[i], binding))
-			binding++;
-		if (binding == BINDING_COUNT)
-			return model_member_problem(
-				&message->members[i], use->assembly->problem,
-				"has no place in the %s of %s, whose body is the "
-				"@httpPayload %s; bind it with @httpHeader, or "
-				"move it into the payload",
-				first_known == BINDING_LABEL ? "request" : "response",
-				use->shape->name, payload->name);
-	}
-	return true;
-}
-
 static bool check_http(const struct trait_use *use)
 {
-	const struct model_shape *operation = use->shape;
-
-	if (!header_name_is_valid(node_string(json_object_get(use->value, "method"))))
-		return trait_problem(use, "has a malformed method; use one such as \"GET\"");
-	for (size_t i = 0; i < operation->errors.count; i++)
-		if (!check_payload_is_alone(use, operation->errors.items[i], BINDING_HEADER))
-			return false;
-	return check_payload_is_alone(use, operation->input, BINDING_LABEL) &&
-	       check_payload_is_alone(use, operation->output, BINDING_HEADER);
+	return header_name_is_valid(node_string(json_object_get(use->value, "method"))) ||
+	       trait_problem(use, "has a malformed method; use one such as \"GET\"");
 }
 
 static bool check_names_differ(struct assembly *assembly, const struct model_shape *shape,

@@ -126,6 +126,24 @@ static void bind_payload(struct bindings *bindings, const struct member *member)
 	bindings->raw_media_type = media_type;
 }
 
+/* The members that nothing binds make up the body, unless something else must be all of it. */
+static bool check_document(const struct bindings *bindings, struct problem *problem)
+{
+	const struct shape *document = bindings->document.shape;
+
+	if (bindings->payload && document->member_count)
+		return model_member_problem(document->members[0].source, problem,
+					    "it has no place, since %s is the whole body; bind it "
+					    "to a header, or remove that @httpPayload",
+					    member_name(bindings->payload));
+	for (size_t i = 0; i < document->member_count; i++)
+		if (document->members[i].shape->streaming)
+			return model_member_problem(document->members[i].source, problem,
+						    "it is a stream, which a REST protocol sends "
+						    "as the whole body; give it @httpPayload");
+	return true;
+}
+
 bool bindings_compile(struct bindings *bindings, struct arena *arena, const struct message *message,
 		      enum message_role role, const struct route *route, struct problem *problem)
 {
@@ -154,10 +172,5 @@ bool bindings_compile(struct bindings *bindings, struct arena *arena, const stru
 		else
 			bound[bindings->bound_count++] = binding;
 	}
-	if (bindings->payload && document->member_count)
-		return model_member_problem(document->members[0].source, problem,
-					    "it has no place, since %s is the whole body; bind it "
-					    "to a header, or remove that @httpPayload",
-					    member_name(bindings->payload));
-	return true;
+	return check_document(bindings, problem);
 }

@@ -101,9 +101,6 @@ static const struct refusal refusals[] = {
 	{MEMBERS("@httpPrefixHeaders('x-') a: Pairs, @httpHeader('X-B') b: Long"),
 	 "the header of b"},
 	{MEMBERS("@httpPayload a: Blob, @httpPayload b: Blob"), "is on the member a too"},
-	{MEMBERS("@httpPayload a: Blob, @httpQuery('b') b: Long") "@http(method: 'GET', uri: '/') "
-								  "operation O { output: S }",
-	 "t#S$b: has no place in the response of O"},
 	{MEMBERS("@httpResponseCode a: Long"), "targets an integer"},
 	{IDL "@input structure S { @httpResponseCode a: Integer }", "is in an input"},
 	{MEMBERS("@hostLabel a: String"), "needs @required"},

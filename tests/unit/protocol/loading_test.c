@@ -37,7 +37,13 @@ static const struct scenario refusals[] = {
 	 "@http(method: 'GET', uri: '/') operation A {}\n"
 	 "@error('client') structure E { @httpPayload x: String, y: String }",
 	 "t#E$y: it has no place, since x is the whole body"},
-	{AT("/", "@httpPayload x: String, y: String"), "$y: has no place in the request of A"},
+	{AT("/", "@httpPayload x: String, y: String"),
+	 "$y: it has no place, since x is the whole body"},
+	{SERVICE "@http(method: 'GET', uri: '/')\n"
+		 "operation A { output := { @httpPayload x: Blob, @httpQuery('y') y: Long } }",
+	 "$y: it has no place, since x is the whole body"},
+	{AT("/", "@required x: Flow") "\n@streaming blob Flow",
+	 "$x: it is a stream, which a REST protocol sends as the whole body"},
 	{"@alloy#simpleRestJson service S { operations: [A, B] }\n"
 	 "@http(method: 'GET', uri: '/{x}?a&b') operation A { input := { " LABEL(
 		 "x") "} }\n"
