@@ -194,6 +194,15 @@ class NamesTest(unittest.TestCase):
                 for flags in ([f"-I{FROZEN}/include"], []))
         self.assertEqual(now, then)
 
+    def test_every_command_still_has_its_own_flags(self):
+        commands = {"serve": "--version", "new": "--help", "check": "--plugin", "ast": "--model",
+                    "gen": "--prefix -o --output --stubs --service", "openapi": "--protocol",
+                    "test": "-v --verbose --list --protocol"}
+        for command, flags in commands.items():
+            result = run(command, "--help")
+            self.assertEqual(result.returncode, 0, command)
+            self.assertEqual(set(flags.split()) - set(re.findall(r"-[\w-]+", result.stdout)), set())
+
     def test_every_key_is_still_a_flag(self):
         settings = (FROZEN / "smithyd.conf").read_text().partition("[plugin]")[0]
         keys = {"config", "set", *re.findall(r"(?m)^([a-z-]+) =", settings)}
