@@ -92,8 +92,7 @@ struct http_callbacks {
 	/* A streamed body has been taken whole. */
 	void (*pieces_ended)(void *context, struct http_exchange *exchange);
 
-	/* Asks for up to `size` more bytes of an answer in pieces, when the client can take them.
-	 */
+	/* Asks for up to `size` more bytes of an answer in pieces, once the client has room. */
 	ptrdiff_t (*pull)(void *context, struct http_exchange *exchange, char *buffer, size_t size);
 
 	/* Once for each answer in pieces: it was sent, or never will be. No `pull` follows. */

@@ -184,8 +184,7 @@ bool input_watch(struct connection *connection)
 		end_input(connection);
 		return true;
 	}
-	/* An owner gives its streams up on `gone`, and a client that half-closes wants them ended.
-	 */
+	/* An owner gives its streams up on `gone`, and a half-closed client wants them ended. */
 	if ((exchange->shared.streamed && !progress->taken_whole) ||
 	    (progress->pulling && !progress->pull_waits))
 		return false;

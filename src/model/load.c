@@ -179,8 +179,7 @@ static bool read_path(struct loader *loader, const char *path, unsigned depth)
 	visit = find_visit(loader, &status);
 	if (!visit)
 		return problem_out_of_memory(loader->problem);
-	/* What a folder passed over is read again when it is named, to say what is wrong with it.
-	 */
+	/* What a folder passed over is read again when it is named, to say what is wrong. */
 	if (visit->has_model || (visit->has_begun && depth)) {
 		loader->model_files += visit->has_model;
 		return true;

@@ -271,8 +271,7 @@ static bool resolve_draft(struct resolver *resolver, struct draft *draft)
 	return true;
 }
 
-/* Whether the metadata lets unquoted strings name no shape, as the reference implementation's can.
- */
+/* Whether the metadata lets unquoted strings name no shape, as Smithy's own loader allows. */
 static bool allows_stray_ids(const struct drafts *drafts)
 {
 	for (size_t i = 0; i < drafts->metadata.count; i++) {

@@ -1,5 +1,4 @@
-/* Chooses a service's protocols, checks the model against them, and compiles routes and bindings.
- */
+/* Chooses a service's protocols, holds the model to them, and compiles routes and bindings. */
 #include "protocol/endpoint.h"
 
 #include <stdlib.h>

@@ -1,5 +1,4 @@
-/* Messages with HTTP bindings, as both REST protocols read and write them. For src/protocol only.
- */
+/* Messages with HTTP bindings, as both REST protocols have them. For src/protocol only. */
 #ifndef PROTOCOL_REST_H
 #define PROTOCOL_REST_H
 

@@ -1,5 +1,4 @@
-/* smithy.protocols#rpcv2Cbor and #rpcv2Json: POST {prefix}/service/{Service}/operation/{Operation}.
- */
+/* rpcv2Cbor and rpcv2Json: POST {prefix}/service/{Service}/operation/{Operation}. */
 #include "protocol/transaction.h"
 
 static bool is_marked(const struct protocol *protocol, const struct request *request)

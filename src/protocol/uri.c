@@ -1,5 +1,4 @@
-/* Percent-encoding, and the parameters of a query. libevent's decoder allocates, and hides errors.
- */
+/* Percent-encoding, and a query's parameters. libevent's decoder allocates, and hides errors. */
 #include "protocol/uri.h"
 
 /* Decodes the byte at `*at` and moves past it. Returns -1 for a broken escape. */

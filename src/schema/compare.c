@@ -36,8 +36,7 @@ static bool collections_equal(const struct shape *shape, struct collection a, st
 	if (a.count != b.count)
 		return false;
 	for (size_t i = 0; i < a.count; i++) {
-		/* A map's entry is looked for at its own index first, and then at all the others.
-		 */
+		/* A map's entry is looked for at its own index first, then at the others. */
 		size_t tries = shape->kind == SMITHYD_KIND_MAP ? b.count : 1;
 		bool found = false;
 

@@ -283,8 +283,7 @@ static struct term *parse_repeat(struct pattern_parser *parser)
 		return atom;
 	if (quantifier.least > quantifier.most)
 		return pattern_fail(parser, "the first count is greater than the second");
-	/* As in Java, counts that follow a quantifier do nothing, and a position may be repeated.
-	 */
+	/* As in Java, counts after a quantifier do nothing, and a position may be repeated. */
 	while (*parser->at == '{' && take_quantifier(parser, &ignored))
 		continue;
 	if (is_position(atom))

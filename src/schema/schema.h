@@ -75,8 +75,7 @@ struct member {
 		shortcut; /* only if it is not nullable, and its keys fit in WIRE_KEY_PADDING */
 	enum presence presence;
 	uint32_t offset;      /* of the slot in its container */
-	uint32_t flag_offset; /* of `present` in the slot: the size of the value, or of its pointer
-			       */
+	uint32_t flag_offset; /* of `present` in the slot: after the value or its pointer */
 	bool indirect;        /* the slot has a pointer to the value: a structure or union */
 	bool required;
 	bool constrained;  /* `constraints` holds something to check */
@@ -142,8 +141,7 @@ struct shape {
 	bool is_unit;
 	const char *name;     /* in the service, so after `rename` */
 	size_t index;         /* in the schema's `shapes` */
-	uint64_t fingerprint; /* of its own layout; 0 for a type that generated code does not define
-			       */
+	uint64_t fingerprint; /* of its own layout; 0 if generated code has no such type */
 	const struct model_shape *source;
 };
 

@@ -177,8 +177,7 @@ static bool read_entity(struct reader *reader)
 	return read_reference(reader);
 }
 
-/* Whether a line of CommonMark cannot continue the one before: an item, a heading, a table's row.
- */
+/* Whether a line of CommonMark cannot continue the one before: an item, a heading or a row. */
 static bool starts_block(smithyd_str line)
 {
 	size_t digits = 0;

@@ -57,8 +57,7 @@ const char *gen_format(struct gen_plan *plan, const char *format, ...) PRINTF_LI
 /* Frees a buffer, and returns a copy of its text as gen_format would. */
 smithyd_str gen_keep(struct gen_plan *plan, struct buffer *text);
 
-/* What <smithyd/value.h> calls a nullable value of the shape, after "smithyd_nullable_"; or NULL.
- */
+/* What follows "smithyd_nullable_" in the type of a nullable value of the shape; or NULL. */
 const char *gen_builtin_wrapper(const struct shape *shape);
 
 static inline const struct gen_type *gen_type_of(const struct gen_plan *plan,

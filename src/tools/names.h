@@ -9,8 +9,7 @@
 #include "base/buffer.h"
 #include "base/table.h"
 
-/* Any well-formed text as lower-case words joined by single underscores. It may open with a digit.
- */
+/* Well-formed text as lower-case words joined by single underscores. A digit may come first. */
 smithyd_str names_snake_case(struct arena *arena, smithyd_str text);
 
 /* Whether the text is ASCII words joined by single underscores, and opens with a letter. */
@@ -24,8 +23,7 @@ enum name_scope {
 /* Whether C, C++, the C library or smithyd has a use for the name in that scope. */
 bool names_is_reserved(enum name_scope scope, const char *name);
 
-/* A wish for a name. Of those for the same one, the least by rank, owner and position is granted.
- */
+/* A wish for a name. Of those for the same one, the least by rank, owner and position wins. */
 struct name_claim {
 	const char *wanted;
 	unsigned rank;

@@ -45,8 +45,7 @@ static int replace_file(const char *path, smithyd_str bytes)
 	struct stat status;
 	int error;
 
-	/* A device or a pipe is written to, and a symbolic link is followed: neither is replaced.
-	 */
+	/* A device or pipe is written to, and a symbolic link followed: neither is replaced. */
 	if (stat(path, &status) == 0 && !S_ISREG(status.st_mode))
 		return write_file(path, 0, 0, bytes);
 	if (realpath(path, target))
