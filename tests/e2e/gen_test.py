@@ -109,14 +109,24 @@ class HeaderTest(GenCase):
                     result = self.compile(command, right.replace(before, after), "-fsyntax-only")
                     self.assertRegex(result.stderr, "error: .*incompatible")
 
-    def test_a_bare_value_does_not_compile_as_an_empty_one(self):
+    def test_a_bare_value_does_not_become_an_empty_one_in_silence(self):
         self.gen("--prefix", "shop", "-o", "shop.h")
         for command in C_COMPILERS:
             for member in ('.message = "gone"', ".code = 3"):
                 with self.subTest(command=command, member=member):
                     source = f'#include "shop.h"\nshop_not_found error = {{{member}}};'
                     result = self.compile(command, source, "-fsyntax-only")
-                    self.assertRegex(result.stderr, "error: .*braces")
+                    self.assertRegex(result.stderr, "warning: .*braces")
+
+    def test_an_all_zero_struct_compiles_within_an_initialiser(self):
+        self.gen("--prefix", "shop", "-o", "shop.h")
+        source = """#include "shop.h"
+            struct holder { int first; const shop_not_found *error; };
+            struct holder holder = {.first = 1, .error = &(shop_not_found){0}};"""
+        for command in C_COMPILERS:
+            with self.subTest(command=command):
+                result = self.compile(command, source, "-fsyntax-only")
+                self.assertEqual(result.returncode, 0, result.stderr)
 
     def test_another_layout_does_not_compile(self):
         header = self.gen()
