@@ -31,8 +31,8 @@ static void on_signal(int number)
 		requests |= SIGNALS_STOP;
 	else if (number != SIGCHLD)
 		exit_at_once();
-	eventfd_write(doorbell,
-		      1); /* NOLINT(bugprone-signal-handler,cert-sig30-c): it is a write */
+	/* NOLINTNEXTLINE(bugprone-signal-handler,cert-sig30-c): it is a write */
+	eventfd_write(doorbell, 1);
 	errno = saved_errno;
 }
 

@@ -37,13 +37,12 @@ struct event_base *smithyd_worker_event_base(const smithyd_worker *worker)
 	return worker->base;
 }
 
-static void free_tick(struct tick *tick)
+/* Frees the tick that a link of the list points at, and closes the gap. */
+static void drop_tick(struct tick **link)
 {
-	struct tick **place = &tick->worker->ticks;
+	struct tick *tick = *link;
 
-	while (*place != tick)
-		place = &(*place)->next;
-	*place = tick->next;
+	*link = tick->next;
 	if (tick->event)
 		event_free(tick->event);
 	free(tick);
@@ -52,11 +51,15 @@ static void free_tick(struct tick *tick)
 static void on_tick(evutil_socket_t fd, short events, void *data)
 {
 	struct tick *tick = data;
+	struct tick **link = &tick->worker->ticks;
 
 	(void)fd;
 	(void)events;
-	if (!tick->function(tick->data))
-		free_tick(tick);
+	if (tick->function(tick->data))
+		return;
+	while (*link != tick)
+		link = &(*link)->next;
+	drop_tick(link);
 }
 
 smithyd_status smithyd_worker_every(smithyd_worker *worker, unsigned milliseconds,
@@ -76,7 +79,7 @@ smithyd_status smithyd_worker_every(smithyd_worker *worker, unsigned millisecond
 	worker->ticks = tick;
 	if (tick->event && event_add(tick->event, &interval) == 0)
 		return SMITHYD_OK;
-	free_tick(tick);
+	drop_tick(&worker->ticks);
 	return SMITHYD_FAILED;
 }
 
@@ -141,7 +144,7 @@ static void run(void *data)
 	http_loop_free(worker->http);
 	worker->http = NULL;
 	while (worker->ticks)
-		free_tick(worker->ticks);
+		drop_tick(&worker->ticks);
 	for (const struct plugin *plugin = worker->started; plugin; plugin = plugin->earlier)
 		if (plugin->worker_stop)
 			plugin->worker_stop(worker->states[plugin->index]);
