@@ -1,4 +1,6 @@
 /* Walks a schema's tables from CBOR straight into structs. */
+#include <assert.h>
+
 #include "codec/cbor_document.h"
 #include "codec/cbor_number.h"
 #include "codec/containers.h"
@@ -279,6 +281,7 @@ static NEVER_INLINE const uint8_t *read_union(struct cbor_reader *reader, const 
 		} else if (unlikely(!member) && union_ignores(decoder, name)) {
 			at = cbor_skip(reader, at);
 		} else if ((slot = union_meet(decoder, &choice, member))) {
+			assert(member); /* an unknown name has no slot */
 			at = read_slot(reader, member, at, slot);
 			union_took(decoder, &choice);
 		}

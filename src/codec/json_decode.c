@@ -338,8 +338,9 @@ static NEVER_INLINE const char *read_member(struct json_reader *reader,
 					    const struct member *member, const char *at)
 {
 	struct structure_reader *structure = &object->structure;
+	const struct member *unknown = unknown_member(reader, structure->shape);
 
-	if (unlikely(member == unknown_member(reader, structure->shape)))
+	if (unlikely(unknown && member == unknown))
 		return read_stranger(reader, object, member->names[reader->decoder.rules->naming],
 				     at);
 	if (unlikely(json_at_null(at))) {
