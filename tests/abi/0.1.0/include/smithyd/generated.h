@@ -45,7 +45,9 @@ SMITHYD_END_DECLS
 
 /*
  * These enclose a generated header. Few of its functions are used by any one file. After it, a
- * handler or a reply of the wrong type is an error, as it is in C++ and from GCC 14 on.
+ * handler or a reply of the wrong type is an error, as it is in C++ and from GCC 14 on. Missing
+ * braces, with which `.id = "a"` is an empty string and `.count = 3` absent, are a warning even with
+ * no flags. They cannot be an error, since GCC 12 also finds them in a nested `&(shop_order){0}`.
  */
 #define SMITHYD_ABI_BEGIN \
 	SMITHYD_BEGIN_DECLS \
@@ -59,10 +61,13 @@ SMITHYD_END_DECLS
 #define SMITHYD_ABI_STRICT_
 #elif defined(__clang__) /* whose group also holds the warning for a dropped const */
 #define SMITHYD_ABI_STRICT_ \
+	_Pragma("clang diagnostic warning \"-Wmissing-braces\"") \
 	_Pragma("clang diagnostic error \"-Wincompatible-pointer-types\"") \
 	_Pragma("clang diagnostic warning \"-Wincompatible-pointer-types-discards-qualifiers\"")
 #else
-#define SMITHYD_ABI_STRICT_ _Pragma("GCC diagnostic error \"-Wincompatible-pointer-types\"")
+#define SMITHYD_ABI_STRICT_ \
+	_Pragma("GCC diagnostic warning \"-Wmissing-braces\"") \
+	_Pragma("GCC diagnostic error \"-Wincompatible-pointer-types\"")
 #endif
 
 #ifdef __cplusplus
