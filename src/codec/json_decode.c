@@ -1,173 +1,7 @@
-/* Walks a schema's tables from JSON text straight into structs. */
+/* Walks a schema's tables through JSON's arrays and objects, straight into structs. */
 #include "codec/json_decode.h"
 
 #include "base/number.h"
-
-/* Something stands at `at` that the member cannot be: another type, or no JSON at all. */
-static COLD const char *mismatch(struct json_reader *reader, const struct member *member,
-				 const char *at)
-{
-	if (*at != '{' && *at != '[' && *at != '"' && !json_skip(reader, at, SIZE_MAX))
-		return NULL;
-	return decoder_fail_for_type(&reader->decoder, member);
-}
-
-static ALWAYS_INLINE const char *
-read_boolean(struct json_reader *reader, const struct member *member, const char *at, bool *value)
-{
-	*value = memcmp(at, "true", 4) == 0;
-	if (*value)
-		return at + 4;
-	return likely(memcmp(at, "false", 5) == 0) ? at + 5 : mismatch(reader, member, at);
-}
-
-static ALWAYS_INLINE const char *
-read_integer(struct json_reader *reader, const struct member *member, const char *at, void *value)
-{
-	int64_t number = 0;
-	struct number_result result = number_read_int64(at, reader->end, &number);
-
-	if (unlikely(result.status == NUMBER_TOO_LARGE))
-		return decoder_fail_for_size(&reader->decoder, member);
-	if (unlikely(result.status != NUMBER_OK))
-		return mismatch(reader, member, at);
-	decoder_accept_integer(&reader->decoder, member, number, value);
-	return result.end;
-}
-
-static NEVER_INLINE const char *read_special_real(struct json_reader *reader,
-						  const struct member *member, const char *at,
-						  void *value)
-{
-	smithyd_str text;
-	double number;
-
-	if (!(at = json_read_string(reader, at, &text)))
-		return NULL;
-	if (!number_read_special(text, &number))
-		return decoder_fail_for_type(&reader->decoder, member);
-	decoder_accept_real(&reader->decoder, member, number, value);
-	return at;
-}
-
-/* Reads a string, or takes a number's text. */
-static const char *read_scalar_text(struct json_reader *reader, const struct member *member,
-				    const char *at, smithyd_str *text)
-{
-	struct number_result number;
-
-	if (*at == '"')
-		return json_read_string(reader, at, text);
-	number = number_scan(at, reader->end);
-	if (number.status == NUMBER_MALFORMED)
-		return mismatch(reader, member, at);
-	*text = str_between(at, number.end);
-	return number.end;
-}
-
-static NEVER_INLINE const char *
-read_timestamp(struct json_reader *reader, const struct member *member, const char *at, void *value)
-{
-	const struct codec_rules *rules = reader->decoder.rules;
-	enum timestamp_format format = codec_timestamp_format(rules, member);
-	bool quoted = *at == '"';
-	smithyd_str text = {0};
-
-	/* In an untagged union a lenient timestamp would take values from the members after it. */
-	if (rules->lenient_timestamps && !member->timestamp_format && !reader->attempt)
-		format = quoted ? TIMESTAMP_DATE_TIME : TIMESTAMP_EPOCH_SECONDS;
-	if (!(at = read_scalar_text(reader, member, at, &text)))
-		return NULL;
-	if (unlikely(quoted && format == TIMESTAMP_EPOCH_SECONDS))
-		return decoder_fail(&reader->decoder, FAULT_MISMATCH,
-				    "expected epoch seconds as a number");
-	decoder_accept_timestamp(&reader->decoder, member, text, format, value);
-	return at;
-}
-
-static NEVER_INLINE const char *read_big_number(struct json_reader *reader,
-						const struct member *member, const char *at,
-						void *value)
-{
-	bool quoted = reader->decoder.rules->quoted_big_numbers;
-	smithyd_str text = {0};
-
-	if ((*at == '"') != quoted)
-		return quoted ? decoder_fail(&reader->decoder, FAULT_MISMATCH,
-					     "expected a number in a string")
-			      : mismatch(reader, member, at);
-	if ((at = read_scalar_text(reader, member, at, &text)))
-		decoder_accept_big_number(&reader->decoder, member, text, value);
-	return at;
-}
-
-/* A string, an enum, a blob or a @structurePattern. */
-static NEVER_INLINE const char *read_coded_string(struct json_reader *reader,
-						  const struct member *member, const char *at,
-						  void *value)
-{
-	smithyd_str text;
-
-	if (unlikely(*at != '"'))
-		return mismatch(reader, member, at);
-	if (unlikely(!(at = json_read_string(reader, at, &text))))
-		return NULL;
-	if (member->kind == SMITHYD_KIND_BLOB)
-		decoder_accept_base64(&reader->decoder, member, text, value);
-	else
-		decoder_accept_text(&reader->decoder, member, text, value);
-	return at;
-}
-
-const char *json_decode_document(struct json_reader *reader, const char *at, void *value)
-{
-	const char *end = json_skip(reader, at, reader->decoder.rules->max_arity);
-
-	if (!end)
-		return NULL;
-	value_set_str(value, arena_copy(reader->decoder.arena, str_between(at, end)));
-	return value_pointer(value) ? end : decoder_fail_for_memory(&reader->decoder);
-}
-
-const char *json_decode_slot(struct json_reader *reader, const struct member *member,
-			     const char *at, void *slot)
-{
-	struct decoder *decoder = &reader->decoder;
-	void *value = decoder_open(decoder, member, slot);
-
-	if (unlikely(!value))
-		return NULL;
-	switch (member->kind) {
-	case SMITHYD_KIND_BOOLEAN:
-		return read_boolean(reader, member, at, value);
-	case SMITHYD_KIND_BYTE:
-	case SMITHYD_KIND_SHORT:
-	case SMITHYD_KIND_INTEGER:
-	case SMITHYD_KIND_LONG:
-	case SMITHYD_KIND_INT_ENUM:
-		return read_integer(reader, member, at, value);
-	case SMITHYD_KIND_FLOAT:
-	case SMITHYD_KIND_DOUBLE:
-		if (unlikely(*at == '"'))
-			return read_special_real(reader, member, at, value);
-		return decoder_read_real(decoder, member, at, reader->end, value);
-	case SMITHYD_KIND_TIMESTAMP:
-		return read_timestamp(reader, member, at, value);
-	case SMITHYD_KIND_STRING:
-	case SMITHYD_KIND_ENUM:
-	case SMITHYD_KIND_BLOB:
-		return read_coded_string(reader, member, at, value);
-	case SMITHYD_KIND_BIG_INTEGER:
-	case SMITHYD_KIND_BIG_DECIMAL:
-		return read_big_number(reader, member, at, value);
-	case SMITHYD_KIND_DOCUMENT:
-		return json_decode_document(reader, at, value);
-	default:
-		if (unlikely(reader->attempt))
-			return json_decode_remembered(reader, member, at, value);
-		return json_decode_container(reader, member, at, value);
-	}
-}
 
 /* Up to 18 digits with no sign, which always fit. Returns their end, or NULL for any other number.
  */
@@ -468,11 +302,11 @@ const char *json_decode_container(struct json_reader *reader, const struct membe
 		reader->decoder.rules->alloy ? shape->encoding : UNION_TAGGED;
 
 	if (unlikely(member->template))
-		return read_coded_string(reader, member, at, value);
+		return json_decode_string(reader, member, at, value);
 	if (unlikely(encoding == UNION_UNTAGGED))
 		return json_decode_untagged(reader, shape, at, value);
 	if (unlikely(*at != (member->kind == SMITHYD_KIND_LIST ? '[' : '{')))
-		return mismatch(reader, member, at);
+		return json_decode_mismatch(reader, member, at);
 	if (member->kind == SMITHYD_KIND_STRUCTURE)
 		return json_decode_structure(reader, shape, at, value, NULL);
 	if (member->kind == SMITHYD_KIND_LIST)

@@ -1,4 +1,4 @@
-/* JSON into structs: what json_decode.c and json_alloy.c ask of each other. */
+/* JSON into structs: what json_decode.c, json_slot.c and json_alloy.c ask of each other. */
 #ifndef CODEC_JSON_DECODE_H
 #define CODEC_JSON_DECODE_H
 
@@ -20,6 +20,14 @@ const char *json_decode_container(struct json_reader *reader, const struct membe
 /* Reads the object at `at`. A member named `discriminator` is passed over, unless that is NULL. */
 const char *json_decode_structure(struct json_reader *reader, const struct shape *shape,
 				  const char *at, void *value, const smithyd_str *discriminator);
+
+/* Reads a string, an enum, a blob or a @structurePattern into its value. */
+const char *json_decode_string(struct json_reader *reader, const struct member *member,
+			       const char *at, void *value);
+
+/* Something stands at `at` that the member cannot be: another type, or no JSON at all. */
+COLD const char *json_decode_mismatch(struct json_reader *reader, const struct member *member,
+				      const char *at);
 
 /* Keeps the text of any value. */
 const char *json_decode_document(struct json_reader *reader, const char *at, void *value);
