@@ -20,14 +20,6 @@
 /* No value halfway between two doubles has more significant digits than this. */
 #define DECISIVE_DIGITS 768
 
-/* False on the x87, which computes in a wider type and so rounds twice. */
-#define ROUNDS_EACH_OPERATION (FLT_EVAL_METHOD != 2)
-
-/* The powers of ten that a double holds exactly. */
-static const double exact_powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-				      1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-				      1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-
 /* A number as `digits` times a power of ten. Those two mean nothing unless `fits` is set. */
 struct scan {
 	struct number_result result;
@@ -199,33 +191,6 @@ static ALWAYS_INLINE bool round_by_arithmetic(const struct scan *scan, struct fl
 	return true;
 }
 
-/*
- * The commonest numbers, such as 12.71: no sign, no exponent, and few enough digits for Clinger's
- * route. Returns the end, or NULL for anything else.
- */
-static ALWAYS_INLINE const char *read_short_decimal(const char *text, const char *end,
-						    double *value)
-{
-	uint64_t digits = 0;
-	const char *point = gather_digits(text, end, &digits);
-	const char *at = point;
-	ptrdiff_t places = 0;
-
-	if (unlikely(point == text || (*text == '0' && point > text + 1)))
-		return NULL;
-	if (point < end && *point == '.') {
-		at = gather_digits(point + 1, end, &digits);
-		places = at - point - 1;
-		if (unlikely(!places))
-			return NULL;
-	}
-	if (unlikely(!ROUNDS_EACH_OPERATION || at - text > DBL_DIG ||
-		     (at < end && (*at == 'e' || *at == 'E'))))
-		return NULL;
-	*value = (double)(int64_t)digits / exact_powers[places];
-	return at;
-}
-
 static NEVER_INLINE struct number_result read_real(const char *text, const char *end,
 						   struct float_layout layout, double *value)
 {
@@ -246,11 +211,7 @@ static NEVER_INLINE struct number_result read_real(const char *text, const char 
 
 struct number_result number_read_double(const char *text, const char *end, double *value)
 {
-	const char *after = read_short_decimal(text, end, value);
-
-	if (unlikely(!after))
-		return read_real(text, end, DOUBLE_LAYOUT, value);
-	return (struct number_result){after, NUMBER_OK};
+	return read_real(text, end, DOUBLE_LAYOUT, value);
 }
 
 struct number_result number_read_float(const char *text, const char *end, float *value)

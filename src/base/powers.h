@@ -32,6 +32,14 @@ static inline int power_binary_exponent(int exponent)
 	return (exponent * 1741647) >> 19;
 }
 
+/* False on the x87, which computes in a wider type and so rounds twice. */
+#define ROUNDS_EACH_OPERATION (FLT_EVAL_METHOD != 2)
+
+/* The powers of ten that a double holds exactly. */
+static const double exact_powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+				      1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+				      1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+
 /* The layout of an IEEE 754 type, so that one conversion serves both. */
 struct float_layout {
 	int fraction_bits;

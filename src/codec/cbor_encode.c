@@ -6,8 +6,8 @@
 #include "codec/cbor_number.h"
 #include "codec/scan.h"
 
-static char *write_container(struct encoder *encoder, char *at, const struct member *member,
-			     const void *value);
+static NEVER_INLINE char *write_container(struct encoder *encoder, char *at,
+					  const struct member *member, const void *value);
 
 /* There is room for the text. */
 static ALWAYS_INLINE char *write_text_in_place(struct encoder *encoder, char *at, smithyd_str text)
@@ -198,8 +198,8 @@ static char *write_structure(struct encoder *encoder, char *at, const struct sha
 	return encoder_room(encoder, cbor_write_byte(at, CBOR_BREAK), 0);
 }
 
-static char *write_union(struct encoder *encoder, char *at, const struct shape *shape,
-			 const void *whole)
+static NEVER_INLINE char *write_union(struct encoder *encoder, char *at, const struct shape *shape,
+				      const void *whole)
 {
 	const void *value;
 	const struct member *member = encoder_union(encoder, shape, whole, &value);
@@ -211,8 +211,8 @@ static char *write_union(struct encoder *encoder, char *at, const struct shape *
 	return likely(at) ? at : encoder_fail_in_member(encoder, member);
 }
 
-static char *write_container(struct encoder *encoder, char *at, const struct member *member,
-			     const void *value)
+static NEVER_INLINE char *write_container(struct encoder *encoder, char *at,
+					  const struct member *member, const void *value)
 {
 	if (!encoder_enter(encoder))
 		return NULL;

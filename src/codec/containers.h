@@ -52,6 +52,21 @@ static ALWAYS_INLINE void structure_took_shortcut(struct decoder *decoder,
 		structure_took(decoder, reader, member);
 }
 
+/* The bits of a member that has a shortcut, and of all before it. */
+static ALWAYS_INLINE uint64_t member_bits_up_to(const struct member *member)
+{
+	return member->bit * 2 - 1;
+}
+
+/* Whether a structure needs no reader, since shortcuts took its members up to this and it ended. */
+static ALWAYS_INLINE bool structure_is_whole_after(const struct decoder *decoder,
+						   const struct shape *shape,
+						   const struct member *member)
+{
+	return likely(!(shape->needed[0] & ~member_bits_up_to(member)) &&
+		      shape->member_count <= 64 && decoder->depth < decoder->rules->max_depth);
+}
+
 /* A member is null, which is to be absent unless it is nullable. */
 void structure_took_null(struct decoder *decoder, struct structure_reader *reader,
 			 const struct member *member);

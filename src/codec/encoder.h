@@ -51,7 +51,10 @@ char *encoder_grow(struct encoder *encoder, const char *at, size_t size);
 static ALWAYS_INLINE bool encoder_has_room(const struct encoder *encoder, const char *at,
 					   size_t size)
 {
-	return likely(at <= encoder->limit && size <= (size_t)(encoder->limit - at));
+	uintptr_t end;
+
+	return likely(!__builtin_add_overflow((uintptr_t)at, size, &end) &&
+		      end <= (uintptr_t)encoder->limit);
 }
 
 /* Makes room for `size` bytes and ENCODER_SLACK more. Returns the position, which may move. */

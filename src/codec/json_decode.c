@@ -1,23 +1,7 @@
 /* Walks a schema's tables through JSON's arrays and objects, straight into structs. */
 #include "codec/json_decode.h"
 
-#include "base/number.h"
-
-/* Up to 18 digits with no sign, which always fit. Returns their end, or NULL for any other number.
- */
-static ALWAYS_INLINE const char *read_plain_integer(const char *start, int64_t *number)
-{
-	const char *at = start;
-	uint64_t sum = 0;
-
-	for (unsigned digit; (digit = (unsigned)(*at - '0')) <= 9; at++)
-		sum = sum * 10 + digit;
-	*number = (int64_t)sum;
-	if (unlikely((size_t)(at - start - 1) >= 18 || *at == '.' || (*at | ('e' - 'E')) == 'e' ||
-		     (*start == '0' && at > start + 1)))
-		return NULL;
-	return at;
-}
+#include "base/number_short.h"
 
 /* Reads a valid value of a member that has a shortcut. NULL if json_decode_slot must. */
 static ALWAYS_INLINE const char *
@@ -32,16 +16,14 @@ try_shortcut(struct json_reader *reader, const struct member *member, const char
 	if (member->shortcut == SHORTCUT_INT32 || member->shortcut == SHORTCUT_INT64) {
 		int64_t number;
 
-		at = read_plain_integer(at, &number);
+		at = number_read_short_integer(at, &number);
 		return likely(at && shortcut_integer(member, number, slot)) ? at : NULL;
 	}
 	if (member->shortcut == SHORTCUT_DOUBLE) {
 		double number;
-		struct number_result result = number_read_double(at, reader->end, &number);
 
-		return likely(result.status == NUMBER_OK && shortcut_double(member, number, slot))
-			       ? result.end
-			       : NULL;
+		at = number_read_short_decimal(at, &number);
+		return likely(at && shortcut_double(member, number, slot)) ? at : NULL;
 	}
 	if (member->shortcut == SHORTCUT_BOOLEAN) {
 		bool truth = memcmp(at, "true", 4) == 0;
@@ -53,14 +35,61 @@ try_shortcut(struct json_reader *reader, const struct member *member, const char
 	return NULL;
 }
 
+/* How far a structure has been read: the member that is likely next, and the last value's end. */
+struct progress {
+	const struct member *member;
+	const char *at;
+};
+
+static const char *read_other_members(struct json_reader *reader, const struct shape *shape,
+				      struct progress progress, void *value,
+				      const smithyd_str *discriminator);
+
+/* Takes members from the opening brace on, while they come in order, unspaced, by shortcuts. */
+static ALWAYS_INLINE struct progress read_leading_members(struct json_reader *reader,
+							  const struct shape *shape, const char *at,
+							  void *value)
+{
+	enum naming naming = reader->decoder.rules->naming;
+	const struct member *last = shape->members + shape->member_count;
+	const struct member *member = shape->members;
+
+	while (member != last) {
+		const struct wire_key *key = &member->keys[naming];
+		const char *next = at + 1;
+
+		if (unlikely(!scan_matches(next, key->text, key->length)) ||
+		    unlikely(!(next = try_shortcut(reader, member, next + key->length,
+						   slot_in(value, member)))))
+			break;
+		at = next;
+		member++;
+		if (*at != ',')
+			break;
+	}
+	return (struct progress){member, at};
+}
+
+/* Inlined into the loop over a list's items, where most structures are. */
+static ALWAYS_INLINE const char *read_structure(struct json_reader *reader,
+						const struct shape *shape, const char *at,
+						void *value, const smithyd_str *discriminator)
+{
+	struct progress progress =
+		read_leading_members(reader, shape, at, memset(value, 0, shape->size));
+
+	if (*progress.at == '}' &&
+	    structure_is_whole_after(&reader->decoder, shape, progress.member - 1))
+		return progress.at + 1;
+	return read_other_members(reader, shape, progress, value, discriminator);
+}
+
 /* Reads a list's item or a map's value. */
 static ALWAYS_INLINE const char *
 read_element(struct json_reader *reader, const struct member *member, const char *at, void *slot)
 {
 	const char *end;
 
-	if (member->shortcut == SHORTCUT_STRUCTURE && likely(*at == '{' && !reader->attempt))
-		return json_decode_structure(reader, member->shape, at, slot, NULL);
 	if (likely(end = try_shortcut(reader, member, at, slot)))
 		return end;
 	if (likely(!json_at_null(at)))
@@ -74,6 +103,7 @@ static NEVER_INLINE const char *read_list(struct json_reader *reader, const stru
 {
 	struct decoder *decoder = &reader->decoder;
 	const struct member *item = member->shape->members;
+	bool of_structures = item->shortcut == SHORTCUT_STRUCTURE && !reader->attempt;
 	struct collection_reader list;
 	bool more;
 
@@ -83,7 +113,10 @@ static NEVER_INLINE const char *read_list(struct json_reader *reader, const stru
 
 		if (unlikely(!slot))
 			return NULL;
-		at = read_element(reader, item, at, slot);
+		if (of_structures && likely(*at == '{'))
+			at = read_structure(reader, item->shape, at, slot, NULL);
+		else
+			at = read_element(reader, item, at, slot);
 		if (!collection_took_item(decoder, &list) || !at)
 			return NULL;
 	}
@@ -204,21 +237,31 @@ static NEVER_INLINE struct found look_up_member(struct json_reader *reader,
 	return (struct found){member, member ? at : read_stranger(reader, object, name, at)};
 }
 
-const char *json_decode_structure(struct json_reader *reader, const struct shape *shape,
-				  const char *at, void *value, const smithyd_str *discriminator)
+/* Reads members in any order and of any kind, after those that read_leading_members took. */
+static NEVER_INLINE const char *read_other_members(struct json_reader *reader,
+						   const struct shape *shape,
+						   struct progress progress, void *value,
+						   const smithyd_str *discriminator)
 {
 	struct decoder *decoder = &reader->decoder;
 	enum naming naming = decoder->rules->naming;
 	const struct member *last = shape->members + shape->member_count;
-	const struct member *member = shape->members;
+	const struct member *member = progress.member;
 	struct object_reader object;
-	bool more;
+	const char *at;
+	bool more = false;
 
 	object.discriminator = discriminator;
 	object.strangers = NULL;
-	if (!structure_begin(decoder, &object.structure, shape, value))
+	if (!structure_resume(decoder, &object.structure, shape, value))
 		return NULL;
-	for (at = json_open(reader, at, '}', &more); more; at = json_next(reader, at, '}', &more)) {
+	if (member == shape->members) {
+		at = json_open(reader, progress.at, '}', &more);
+	} else {
+		object.structure.seen = member_bits_up_to(member - 1);
+		at = decoder_enter(decoder) ? json_next(reader, progress.at, '}', &more) : NULL;
+	}
+	for (; more; at = json_next(reader, at, '}', &more)) {
 		const char *end;
 
 		/* Clients mostly write members in order, so the next is guessed. */
@@ -245,6 +288,12 @@ const char *json_decode_structure(struct json_reader *reader, const struct shape
 	    (unknown_member(reader, shape) && !keep_strangers(decoder, &object, shape->unknown)))
 		return NULL;
 	return structure_end(decoder, &object.structure) ? at : NULL;
+}
+
+const char *json_decode_structure(struct json_reader *reader, const struct shape *shape,
+				  const char *at, void *value, const smithyd_str *discriminator)
+{
+	return read_structure(reader, shape, at, value, discriminator);
 }
 
 static NEVER_INLINE const char *read_tagged_union(struct json_reader *reader,

@@ -16,11 +16,13 @@ struct tag {
 	smithyd_str value;
 };
 
-static char *write_container(struct encoder *encoder, char *at, const struct member *member,
-			     const void *value);
+static NEVER_INLINE char *write_container(struct encoder *encoder, char *at,
+					  const struct member *member, const void *value);
 
-static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
-			     const void *whole, const struct tag *tag);
+static bool needs_escape(uint8_t byte)
+{
+	return byte < ' ' || byte == '"' || byte == '\\';
+}
 
 static char *write_escape(char *at, uint8_t byte)
 {
@@ -58,16 +60,13 @@ static NEVER_INLINE char *write_characters(struct encoder *encoder, char *at, sm
 			safe_end = tail + sizeof(tail);
 		}
 		memcpy(at, from, SCAN_WIDTH);
-		length = scan_block(from);
+		length = (uint8_t)*from < 0x80 ? scan_block(from) : scan_text(from);
+		if (unlikely(!length) && (uint8_t)*from >= 0x80 &&
+		    !(length = utf8_multibyte_length(from, (size_t)(end - from))))
+			return encoder_fail_for_utf8(encoder);
 		at += length;
 		from += length;
-		for (; from < end && (uint8_t)*from >= 0x80; at += length, from += length) {
-			if (unlikely(!(length = utf8_multibyte_length(from, (size_t)(end - from)))))
-				return encoder_fail_for_utf8(encoder);
-			memcpy(at, from, 2);
-			memcpy(at + length - 2, from + length - 2, 2);
-		}
-		if (from < end && ((uint8_t)*from < ' ' || *from == '"' || *from == '\\')) {
+		if (from < end && needs_escape((uint8_t)*from)) {
 			at = write_escape(at, (uint8_t)*from++);
 			if (unlikely(!(at = encoder_room(encoder, at, (size_t)(end - from)))))
 				return NULL;
@@ -264,20 +263,6 @@ static char *write_elements(struct encoder *encoder, char *at, const struct shap
 	return at;
 }
 
-/* The same for a list of structures, which are all there and need no decisions. */
-static char *write_structures(struct encoder *encoder, char *at, const struct shape *shape,
-			      struct collection list)
-{
-	for (size_t i = 0; i < list.count; i++) {
-		at = write_structure(encoder, at, shape->members->shape,
-				     collection_at(shape, list, i), NULL);
-		if (unlikely(!at))
-			return encoder_fail_in_element(encoder, shape, NULL, i);
-		*at++ = ',';
-	}
-	return at;
-}
-
 /* Writes a @jsonUnknown map's entries as members of the structure that it is in. */
 static COLD char *write_unknown(struct encoder *encoder, char *at, const struct shape *shape,
 				const void *value, const struct tag *tag)
@@ -331,29 +316,28 @@ static NEVER_INLINE char *write_member(struct encoder *encoder, char *at, const 
 	return at;
 }
 
-static ALWAYS_INLINE char *write_shortcut(struct encoder *encoder, char *at,
-					  const struct member *member, const void *slot,
-					  enum naming naming)
+static ALWAYS_INLINE char *write_short_key(char *at, const struct wire_key *key)
 {
-	memcpy(at, member->keys[naming].text, WIRE_KEY_PADDING);
-	at += member->keys[naming].length;
-	if (member->shortcut == SHORTCUT_STRING)
-		at = write_quoted(encoder, at, value_str(slot));
-	else if (member->shortcut == SHORTCUT_INT32)
-		at = number_write_int64(at, value_tag(slot));
-	else if (member->shortcut == SHORTCUT_DOUBLE)
-		at = number_write_double(at, *(const double *)slot);
-	else if (member->shortcut == SHORTCUT_INT64)
-		at = number_write_int64(at, *(const int64_t *)slot);
-	else
-		at = write_boolean(at, slot);
-	if (likely(at))
-		*at++ = ',';
-	return at;
+	return (char *)memcpy(at, key->text, WIRE_KEY_PADDING) + key->length;
 }
 
-static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
-			     const void *whole, const struct tag *tag)
+static ALWAYS_INLINE char *write_shortcut(struct encoder *encoder, char *at, enum shortcut shortcut,
+					  const struct wire_key *key, const void *slot)
+{
+	if (shortcut == SHORTCUT_STRING)
+		return write_quoted(encoder, write_short_key(at, key), value_str(slot));
+	if (shortcut == SHORTCUT_INT32)
+		return number_write_int64(write_short_key(at, key), value_tag(slot));
+	if (shortcut == SHORTCUT_DOUBLE)
+		return number_write_double(write_short_key(at, key), *(const double *)slot);
+	if (shortcut == SHORTCUT_INT64)
+		return number_write_int64(write_short_key(at, key), *(const int64_t *)slot);
+	return write_boolean(write_short_key(at, key), slot);
+}
+
+static ALWAYS_INLINE char *write_object(struct encoder *encoder, char *at,
+					const struct shape *shape, const void *whole,
+					const struct tag *tag)
 {
 	enum naming naming = encoder->rules->naming;
 	const struct member *last = shape->members + shape->member_count;
@@ -364,18 +348,40 @@ static char *write_structure(struct encoder *encoder, char *at, const struct sha
 	for (const struct member *member = shape->members; member != last; member++) {
 		const void *slot = slot_in(whole, member);
 
-		if (likely(encoder_fits_shortcut(encoder, at, member, slot)))
-			at = write_shortcut(encoder, at, member, slot, naming);
-		else
-			at = write_member(encoder, at, shape, member, slot, tag);
-		if (unlikely(!at))
+		if (likely(encoder_fits_shortcut(encoder, at, member, slot))) {
+			if (unlikely(!(at = write_shortcut(encoder, at, member->shortcut,
+							   &member->keys[naming], slot))))
+				return encoder_fail_in_member(encoder, member);
+			*at++ = ',';
+		} else if (unlikely(!(at = write_member(encoder, at, shape, member, slot, tag)))) {
 			return encoder_fail_in_member(encoder, member);
+		}
 	}
 	return close_with(encoder, at, '}');
 }
 
-static char *write_union(struct encoder *encoder, char *at, const struct shape *shape,
-			 const void *whole)
+static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
+			     const void *whole, const struct tag *tag)
+{
+	return write_object(encoder, at, shape, whole, tag);
+}
+
+/* The items of a list of structures, which are all there and need no decisions. */
+static NEVER_INLINE char *write_structures(struct encoder *encoder, char *at,
+					   const struct shape *shape, struct collection list)
+{
+	for (size_t i = 0; i < list.count; i++) {
+		at = write_object(encoder, at, shape->members->shape, collection_at(shape, list, i),
+				  NULL);
+		if (unlikely(!at))
+			return encoder_fail_in_element(encoder, shape, NULL, i);
+		*at++ = ',';
+	}
+	return at;
+}
+
+static NEVER_INLINE char *write_union(struct encoder *encoder, char *at, const struct shape *shape,
+				      const void *whole)
 {
 	bool alloy = encoder->rules->alloy;
 	const void *value;
@@ -398,8 +404,8 @@ static char *write_union(struct encoder *encoder, char *at, const struct shape *
 	return likely(at) ? at : encoder_fail_in_member(encoder, member);
 }
 
-static char *write_container(struct encoder *encoder, char *at, const struct member *member,
-			     const void *value)
+static NEVER_INLINE char *write_container(struct encoder *encoder, char *at,
+					  const struct member *member, const void *value)
 {
 	if (unlikely(member->template))
 		return write_text(encoder, at, member, value);

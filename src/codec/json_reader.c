@@ -46,18 +46,22 @@ static int32_t read_code_unit(const char *at)
 	return unit;
 }
 
+/* What a backslash and this letter mean, or 0 if that is not all of an escape. */
+static ALWAYS_INLINE char simple_escape(uint8_t letter)
+{
+	static const char meanings[256] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
+					   ['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
+
+	return meanings[letter];
+}
+
 /* Reads the escape whose backslash is at `at`. */
 static const char *read_escape(struct json_reader *reader, const char *at, uint32_t *scalar)
 {
-	static const char meanings[] = {['"'] = '"',  ['\\'] = '\\', ['/'] = '/',  ['b'] = '\b',
-					['f'] = '\f', ['n'] = '\n',  ['r'] = '\r', ['t'] = '\t'};
-	uint8_t letter = (uint8_t)at[1];
 	int32_t high, low;
 
-	if (letter < sizeof(meanings) && meanings[letter]) {
-		*scalar = (uint8_t)meanings[letter];
+	if ((*scalar = (uint8_t)simple_escape((uint8_t)at[1])))
 		return at + 2;
-	}
 	high = read_code_unit(at);
 	if (high < 0)
 		return json_fail(reader, at + 1, "no such escape");
@@ -74,41 +78,57 @@ static const char *read_escape(struct json_reader *reader, const char *at, uint3
 /* Passes over text that stands for itself, up to a quote or a backslash. */
 static ALWAYS_INLINE const char *pass_literal(struct json_reader *reader, const char *at)
 {
-	for (;; at = scan_plain(at)) {
-		while ((uint8_t)*at >= 0x80) {
-			size_t length = utf8_multibyte_length(at, UTF8_MAX_LENGTH);
+	while (*at != '"' && *at != '\\') {
+		size_t length;
 
-			if (unlikely(!length))
-				return json_fail(reader, at, "the text is not UTF-8");
-			at += length;
-		}
-		if (*at == '"' || *at == '\\')
-			return at;
 		if (unlikely((uint8_t)*at < ' '))
 			return json_fail(reader, at,
 					 "a control character in a string must be escaped");
+		if ((uint8_t)*at < 0x80)
+			at = scan_plain(at);
+		else if (likely((length = scan_text(at)) ||
+				(length = utf8_multibyte_length(at, UTF8_MAX_LENGTH))))
+			at += length;
+		else
+			return json_fail(reader, at, "the text is not UTF-8");
 	}
+	return at;
+}
+
+/* An escape is longer than what it means, so from the first one on the text moves left. */
+static NEVER_INLINE const char *unescape(struct json_reader *reader, const char *at,
+					 smithyd_str *text)
+{
+	char *out = (char *)text->data + text->length;
+
+	while (*at == '\\') {
+		uint32_t scalar = 0;
+		const char *run = at + 2;
+
+		if (likely(*out = simple_escape((uint8_t)at[1])))
+			out++;
+		else if ((run = read_escape(reader, at, &scalar)))
+			out = utf8_write(out, scalar);
+		if (!run || !(at = pass_literal(reader, run)))
+			return NULL;
+		out = mempcpy(out, run, (size_t)(at - run));
+	}
+	*out = '\0';
+	*text = str_between(text->data, out);
+	return at + 1;
 }
 
 const char *json_read_string_slowly(struct json_reader *reader, const char *start, const char *at,
 				    smithyd_str *text)
 {
 	char *copy = reader->mirror + (start - reader->start);
-	char *out;
 
 	if (!(at = pass_literal(reader, at)))
 		return NULL;
-	/* An escape is longer than what it means, so from the first one on the text moves left. */
-	for (out = copy + (at - start); *at == '\\';) {
-		uint32_t scalar = 0;
-		const char *run = read_escape(reader, at, &scalar);
-
-		if (!run || !(at = pass_literal(reader, run)))
-			return NULL;
-		out = mempcpy(utf8_write(out, scalar), run, (size_t)(at - run));
-	}
-	*out = '\0';
-	*text = str_between(copy, out);
+	*text = str_make(copy, (size_t)(at - start));
+	if (*at == '\\')
+		return unescape(reader, at, text);
+	copy[text->length] = '\0';
 	return at + 1;
 }
 

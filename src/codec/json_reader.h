@@ -23,6 +23,9 @@ struct json_reader {
 	 */
 	char *mirror;
 
+	smithyd_str
+		string; /* the last that was read slowly, so that the caller's needs no address */
+
 	struct memo memo;
 	const struct json_attempt *attempt; /* the innermost untagged union being tried, or NULL */
 	bool looking_ahead;                 /* for a discriminator */
@@ -69,8 +72,11 @@ static ALWAYS_INLINE const char *json_read_string(struct json_reader *reader, co
 	char *copy = reader->mirror + (start - reader->start);
 
 	at = scan_plain(start);
-	if (unlikely(*at != '"'))
-		return json_read_string_slowly(reader, start, at, text);
+	if (unlikely(*at != '"')) {
+		at = json_read_string_slowly(reader, start, at, &reader->string);
+		*text = reader->string;
+		return at;
+	}
 	*text = str_make(copy, (size_t)(at - start));
 	copy[at - start] = '\0';
 	return at + 1;

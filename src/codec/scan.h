@@ -53,17 +53,81 @@ static ALWAYS_INLINE size_t scan_block_portably(const char *at)
 	return scan_first_marked(scan_word(scan_load(at)), scan_word(scan_load(at + 8)));
 }
 
+#ifdef __SSE2__
+static ALWAYS_INLINE unsigned scan_mask(__m128i flags)
+{
+	return (unsigned)_mm_movemask_epi8(flags);
+}
+
+/*
+ * A bit for each byte that is special, and for all 16 places after the block. Flipping the second
+ * bit swaps the quote with the space, so that one signed comparison finds all but the backslash.
+ */
+static ALWAYS_INLINE unsigned scan_special(__m128i bytes)
+{
+	__m128i printable =
+		_mm_cmpgt_epi8(_mm_xor_si128(bytes, _mm_set1_epi8(2)), _mm_set1_epi8(' '));
+
+	return ~scan_mask(_mm_andnot_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\')), printable));
+}
+#endif
+
 /* The same, as quickly as this processor can. */
 static ALWAYS_INLINE size_t scan_block(const char *at)
 {
 #ifdef __SSE2__
-	__m128i bytes = _mm_loadu_si128((const __m128i *)at);
-	/* As signed bytes, those past ASCII are below the space too. */
-	__m128i special = _mm_or_si128(_mm_cmplt_epi8(bytes, _mm_set1_epi8(' ')),
-				       _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8('"')),
-						    _mm_cmpeq_epi8(bytes, _mm_set1_epi8('\\'))));
+	return (unsigned)__builtin_ctz(scan_special(_mm_loadu_si128((const __m128i *)at)));
+#else
+	return scan_block_portably(at);
+#endif
+}
 
-	return (unsigned)__builtin_ctz((unsigned)_mm_movemask_epi8(special) | 1U << SCAN_WIDTH);
+/* Whether none of the bytes of two words is special. */
+static ALWAYS_INLINE bool scan_words_are_plain(uint64_t first, uint64_t second)
+{
+#ifdef __SSE2__
+	return scan_special(_mm_set_epi64x((long long)second, (long long)first)) ==
+	       ~0U << SCAN_WIDTH;
+#else
+	return !(scan_word(first) | scan_word(second));
+#endif
+}
+
+static ALWAYS_INLINE bool scan_block_is_plain(const char *at)
+{
+#ifdef __SSE2__
+	return scan_special(_mm_loadu_si128((const __m128i *)at)) == ~0U << SCAN_WIDTH;
+#else
+	return scan_block_portably(at) == SCAN_WIDTH;
+#endif
+}
+
+/*
+ * Like scan_block, but it may also pass over whole, well-formed sequences of two and three bytes.
+ * It leaves to the caller those whose first byte does not settle that: E0, ED, and four bytes.
+ */
+static ALWAYS_INLINE size_t scan_text(const char *at)
+{
+#ifdef __SSE2__
+	__m128i bytes = _mm_loadu_si128((const __m128i *)at);
+	unsigned wide = scan_mask(bytes);
+	unsigned tails = wide & ~scan_mask(_mm_add_epi8(bytes, bytes));
+	unsigned leads = wide & scan_mask(_mm_cmpgt_epi8(bytes, _mm_set1_epi8((char)0xc1)));
+	unsigned long_leads = wide & scan_mask(_mm_cmpgt_epi8(bytes, _mm_set1_epi8((char)0xdf)));
+	unsigned doubtful =
+		wide & scan_mask(_mm_or_si128(
+			       _mm_cmpgt_epi8(bytes, _mm_set1_epi8((char)0xef)),
+			       _mm_or_si128(_mm_cmpeq_epi8(bytes, _mm_set1_epi8((char)0xe0)),
+					    _mm_cmpeq_epi8(bytes, _mm_set1_epi8((char)0xed)))));
+	unsigned wanted_tails = leads << 1 | long_leads << 2;
+	unsigned stops =
+		(scan_special(bytes) & ~(leads | tails)) | doubtful | (tails ^ wanted_tails);
+	unsigned count = (unsigned)__builtin_ctz(stops);
+
+	/* A stop within a sequence is a stop at its start. */
+	if (wanted_tails >> count & 1)
+		return 31 - (unsigned)__builtin_clz(leads & ((1U << count) - 1));
+	return count;
 #else
 	return scan_block_portably(at);
 #endif
@@ -171,21 +235,25 @@ static ALWAYS_INLINE bool scan_copy_if_plain(char *out, smithyd_str text)
 	size_t length = text.length;
 
 	if (length >= SCAN_WIDTH) {
-		for (size_t done = 0; done + SCAN_WIDTH < length; done += SCAN_WIDTH) {
-			if (scan_block(from + done) != SCAN_WIDTH)
+		size_t last = length - SCAN_WIDTH;
+		size_t done = 0;
+
+		do {
+			if (unlikely(!scan_block_is_plain(from + done)))
 				return false;
 			memcpy(out + done, from + done, SCAN_WIDTH);
-		}
-		memcpy(out + length - SCAN_WIDTH, from + length - SCAN_WIDTH, SCAN_WIDTH);
-		return scan_block(from + length - SCAN_WIDTH) == SCAN_WIDTH;
+		} while (unlikely((done += SCAN_WIDTH) < last));
+		memcpy(out + last, from + last, SCAN_WIDTH);
+		return scan_block_is_plain(from + last);
 	}
 	if (length >= 8) {
-		uint64_t special =
-			scan_word(scan_load(from)) | scan_word(scan_load(from + length - 8));
+		uint64_t head, tail;
 
-		memcpy(out, from, 8);
-		memcpy(out + length - 8, from + length - 8, 8);
-		return !special;
+		memcpy(&head, from, 8);
+		memcpy(&tail, from + length - 8, 8);
+		memcpy(out, &head, 8);
+		memcpy(out + length - 8, &tail, 8);
+		return scan_words_are_plain(head, tail);
 	}
 	if (length >= 4) {
 		uint32_t head, tail;
@@ -194,7 +262,8 @@ static ALWAYS_INLINE bool scan_copy_if_plain(char *out, smithyd_str text)
 		memcpy(&tail, from + length - 4, 4);
 		memcpy(out, &head, 4);
 		memcpy(out + length - 4, &tail, 4);
-		return !scan_word((uint64_t)head << 32 | tail);
+		return scan_words_are_plain((uint64_t)head << 32 | tail,
+					    (uint64_t)head << 32 | tail);
 	}
 	if (length) {
 		uint64_t first = (uint8_t)(out[0] = from[0]);

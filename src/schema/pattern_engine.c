@@ -277,7 +277,8 @@ static COLD int run_with_most_memory(struct pattern_engine *engine, smithyd_str 
 	return result;
 }
 
-enum pattern_result pattern_engine_match(struct pattern_engine *engine, smithyd_str text)
+NEVER_INLINE enum pattern_result pattern_engine_match(struct pattern_engine *engine,
+						      smithyd_str text)
 {
 	struct matcher *matcher = own_matcher();
 	int result = matcher ? run(engine, matcher, text) : PCRE2_ERROR_HEAPLIMIT;

@@ -77,3 +77,20 @@ bool pattern_table_build(struct pattern_table *table, const struct term *tree)
 	spread_fixed_runs(table);
 	return true;
 }
+
+NEVER_INLINE bool pattern_table_match_runs(const struct pattern_table *table, smithyd_str text)
+{
+	size_t at = 0;
+
+	for (size_t i = 0; i < table->run_count; i++) {
+		struct pattern_run run = table->runs[i];
+		size_t start = at;
+		size_t end = text.length - at < run.most ? text.length : at + run.most;
+
+		while (at < end && table->runs_of[(uint8_t)text.data[at]] & UINT32_C(1) << i)
+			at++;
+		if (at - start < run.least)
+			return false;
+	}
+	return at == text.length;
+}

@@ -27,6 +27,15 @@ struct pattern_table {
 /* Fills the table if the pattern is simple. */
 bool pattern_table_build(struct pattern_table *table, const struct term *tree);
 
+/* A bit for each run from which on four runs take these four bytes. */
+static inline uint32_t pattern_table_match_four(const struct pattern_table *table, const char *text)
+{
+	const uint8_t *bytes = (const uint8_t *)text;
+
+	return table->runs_of[bytes[0]] & table->runs_of[bytes[1]] >> 1 &
+	       table->runs_of[bytes[2]] >> 2 & table->runs_of[bytes[3]] >> 3;
+}
+
 /* The quickest case: no loop depends on the text's characters. */
 static inline bool pattern_table_match_fixed(const struct pattern_table *table, smithyd_str text)
 {
@@ -34,28 +43,23 @@ static inline bool pattern_table_match_fixed(const struct pattern_table *table, 
 
 	if (text.length != table->length)
 		return false;
-	for (size_t i = 0; i < text.length; i++)
-		all &= table->runs_of[(uint8_t)text.data[i]] >> i;
-	return all;
+	if (text.length < 4) {
+		for (size_t i = 0; i < text.length; i++)
+			all &= table->runs_of[(uint8_t)text.data[i]] >> i;
+		return all;
+	}
+	for (size_t i = 4; i < text.length; i += 4)
+		all &= pattern_table_match_four(table, text.data + i - 4) >> (i - 4);
+	return all &
+	       pattern_table_match_four(table, text.data + text.length - 4) >> (text.length - 4);
 }
+
+bool pattern_table_match_runs(const struct pattern_table *table, smithyd_str text);
 
 static inline bool pattern_table_match(const struct pattern_table *table, smithyd_str text)
 {
-	size_t at = 0;
-
-	if (table->length)
-		return pattern_table_match_fixed(table, text);
-	for (size_t i = 0; i < table->run_count; i++) {
-		struct pattern_run run = table->runs[i];
-		size_t start = at;
-		size_t end = text.length - at < run.most ? text.length : at + run.most;
-
-		while (at < end && table->runs_of[(uint8_t)text.data[at]] & UINT32_C(1) << i)
-			at++;
-		if (at - start < run.least)
-			return false;
-	}
-	return at == text.length;
+	return table->length ? pattern_table_match_fixed(table, text)
+			     : pattern_table_match_runs(table, text);
 }
 
 #endif

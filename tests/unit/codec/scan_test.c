@@ -82,6 +82,34 @@ TEST(the_first_difference_and_the_first_wide_byte_are_found)
 }
 END_TEST
 
+/* Any three bytes, at the block's start and across its end, after a sequence of two. */
+TEST(a_block_of_text_ends_between_well_formed_characters)
+{
+	static const uint8_t samples[] = {0,    0x1f, ' ',  '"',  '\\', 0x7f, 0x80, 0x9f,
+					  0xa0, 0xbf, 0xc0, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1,
+					  0xec, 0xed, 0xef, 0xf0, 0xf4, 0xff};
+	const size_t count = COUNT_OF(samples);
+	size_t wrong = 0;
+
+	for (size_t at = 0; at < SCAN_WIDTH; at++) {
+		for (size_t trial = 0; trial < count * count * count; trial++) {
+			char text[] = "\xc3\xa9 plain to the very end";
+			size_t length;
+
+			text[at] = (char)samples[trial % count];
+			text[at + 1] = (char)samples[trial / count % count];
+			text[at + 2] = (char)samples[trial / count / count];
+			length = scan_text(text);
+			wrong += length < scan_block(text) || length > SCAN_WIDTH ||
+				 !utf8_is_valid(str_make(text, length));
+			for (size_t i = 0; i < length; i++)
+				wrong += (uint8_t)text[i] < 0x80 && !plain_length(text + i, 1);
+		}
+	}
+	ck_assert_uint_eq(wrong, 0);
+}
+END_TEST
+
 TEST(padded_text_is_utf8_exactly_when_the_plain_check_says_so)
 {
 	static const char *const pieces[] = {
