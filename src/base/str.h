@@ -93,7 +93,9 @@ static inline bool str_has_prefix_ignoring_case(smithyd_str string, smithyd_str 
 
 static inline bool str_equal_ignoring_case(smithyd_str a, smithyd_str b)
 {
-	return a.length == b.length && str_has_prefix_ignoring_case(a, b);
+	/* A header's name mostly comes in its usual case, which memcmp settles sooner. */
+	return a.length == b.length && (!a.length || memcmp(a.data, b.data, a.length) == 0 ||
+					str_has_prefix_ignoring_case(a, b));
 }
 
 /* Without the spaces and tabs at either end. */

@@ -82,20 +82,45 @@ static ALWAYS_INLINE uint64_t cbor_swap(uint64_t word)
 	return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? __builtin_bswap64(word) : word;
 }
 
+/* Eight bytes, the most significant first. */
+static ALWAYS_INLINE uint64_t cbor_load(const uint8_t *at)
+{
+	uint64_t word;
+
+	memcpy(&word, at, sizeof(word));
+	return cbor_swap(word);
+}
+
+/* Reads a head of this major type whose argument has up to four bytes. NULL, with no fault, if not.
+ */
+static ALWAYS_INLINE const uint8_t *cbor_read_short_head(const struct cbor_reader *reader,
+							 const uint8_t *at, enum cbor_major major,
+							 uint64_t *argument)
+{
+	unsigned size = 0;
+
+	*argument = (unsigned)(*at - (major << 5));
+	if (*argument >= CBOR_ONE_BYTE) {
+		if (unlikely(*argument > CBOR_FOUR_BYTES))
+			return NULL;
+		size = 1U << (*argument & 3);
+		*argument = cbor_load(at + 1) >> (64 - 8 * size);
+	}
+	return likely(at + size < reader->end) ? at + size + 1 : NULL;
+}
+
 static ALWAYS_INLINE const uint8_t *cbor_read_head(struct cbor_reader *reader, const uint8_t *at,
 						   struct cbor_head *head)
 {
 	unsigned info = *at & 31, size = 1U << (info & 3);
 	struct cbor_head odd;
-	uint64_t word;
 
 	*head = (struct cbor_head){.argument = info, .major = *at >> 5, .first = *at};
 	if (likely(info < CBOR_ONE_BYTE && at < reader->end))
 		return at + 1;
 	if (likely(info <= CBOR_EIGHT_BYTES && at + size < reader->end &&
 		   *at != CBOR_LONG_SIMPLE)) {
-		memcpy(&word, at + 1, sizeof(word));
-		head->argument = cbor_swap(word) >> (64 - 8 * size);
+		head->argument = cbor_load(at + 1) >> (64 - 8 * size);
 		return at + 1 + size;
 	}
 	/* A copy, so that the caller's head can stay in registers. */

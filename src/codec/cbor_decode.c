@@ -6,8 +6,9 @@
 #include "codec/containers.h"
 #include "codec/scan.h"
 
-static const uint8_t *read_container(struct cbor_reader *reader, const struct member *member,
-				     const uint8_t *at, struct cbor_head *head, void *value);
+static NEVER_INLINE const uint8_t *read_container(struct cbor_reader *reader,
+						  const struct member *member, const uint8_t *at,
+						  struct cbor_head *head, void *value);
 
 static ALWAYS_INLINE void accept_integer(struct decoder *decoder, const struct member *member,
 					 const struct cbor_head *head, void *value)
@@ -127,47 +128,142 @@ read_slot(struct cbor_reader *reader, const struct member *member, const uint8_t
 	}
 }
 
-/* Reads a valid value of a member that has a shortcut. NULL if read_slot must. */
+/*
+ * Reads a valid value of a member that has a shortcut, in the forms that most values have. NULL if
+ * read_slot must. The padding lets a value be loaded first, and its end be checked afterwards.
+ */
 static ALWAYS_INLINE const uint8_t *
 try_shortcut(struct cbor_reader *reader, const struct member *member, const uint8_t *at, void *slot)
 {
-	struct cbor_head head;
-	int64_t number;
+	uint64_t argument;
 
-	if (member->shortcut == SHORTCUT_NONE || member->shortcut == SHORTCUT_STRUCTURE ||
-	    unlikely(!(at = cbor_read_head(reader, at, &head))))
-		return NULL;
 	if (member->shortcut == SHORTCUT_STRING) {
+		struct cbor_head head = {.major = CBOR_TEXT};
 		smithyd_str text;
 
-		at = likely(head.major == CBOR_TEXT && !head.indefinite)
-			     ? cbor_read_definite(reader, at, &head, &text)
-			     : NULL;
-		return likely(at && shortcut_string(member, text, slot)) ? at : NULL;
+		at = cbor_read_short_head(reader, at, CBOR_TEXT, &head.argument);
+		return likely(at && (at = cbor_read_definite(reader, at, &head, &text)) &&
+			      shortcut_string(member, text, slot))
+			       ? at
+			       : NULL;
 	}
-	if (member->shortcut == SHORTCUT_DOUBLE)
-		return likely(cbor_is_float(&head) &&
+	if (member->shortcut == SHORTCUT_INT32 || member->shortcut == SHORTCUT_INT64) {
+		at = cbor_read_short_head(reader, at, CBOR_UNSIGNED, &argument);
+		return likely(at && shortcut_integer(member, (int64_t)argument, slot)) ? at : NULL;
+	}
+	if (member->shortcut == SHORTCUT_DOUBLE) {
+		struct cbor_head head = {.first = CBOR_DOUBLE, .argument = cbor_load(at + 1)};
+
+		return likely(*at == CBOR_DOUBLE && at + 9 <= reader->end &&
 			      shortcut_double(member, cbor_real(&head), slot))
-			       ? at
+			       ? at + 9
 			       : NULL;
-	if (member->shortcut == SHORTCUT_BOOLEAN)
-		return likely((head.first | 1) == CBOR_TRUE) &&
-				       shortcut_boolean(member, head.first == CBOR_TRUE, slot)
-			       ? at
-			       : NULL;
-	return likely(cbor_is_integer(&head) && cbor_integer(&head, &number) &&
-		      shortcut_integer(member, number, slot))
-		       ? at
+	}
+	return member->shortcut == SHORTCUT_BOOLEAN && likely((*at | 1) == CBOR_TRUE) &&
+			       shortcut_boolean(member, *at == CBOR_TRUE, slot)
+		       ? at + 1
 		       : NULL;
+}
+
+/* Whether a member's name stands at `at`, in the one-byte head that short names have. */
+static ALWAYS_INLINE bool at_name(const uint8_t *at, const struct member *member)
+{
+	size_t length = member->names[NAMING_MEMBER].length;
+
+	/* A name holds no NUL, so a match cannot run past the end of the body. */
+	return length < CBOR_ONE_BYTE && *at == (CBOR_TEXT << 5 | length) &&
+	       scan_matches((const char *)at + 1, member->keys[NAMING_MEMBER].text + 1, length);
+}
+
+/* Reads members in any order and of any kind, from `member` on if shortcuts took those before. */
+static NEVER_INLINE const uint8_t *read_other_members(struct cbor_reader *reader,
+						      const struct shape *shape,
+						      const struct member *member,
+						      const uint8_t *at, struct cbor_head *head,
+						      void *value)
+{
+	struct decoder *decoder = &reader->decoder;
+	const struct member *last = shape->members + shape->member_count;
+	struct structure_reader structure;
+
+	if (!structure_resume(decoder, &structure, shape, value) || !decoder_enter(decoder))
+		return NULL;
+	if (member != shape->members)
+		structure.seen = member_bits_up_to(member - 1);
+	while (cbor_more(reader, head, &at)) {
+		const uint8_t *end;
+
+		if (likely(member != last && at_name(at, member))) {
+			at += 1 + member->names[NAMING_MEMBER].length;
+		} else {
+			const struct member *found;
+			smithyd_str name;
+
+			if (!(at = cbor_read_key(reader, at, &name)))
+				return NULL;
+			if (!(found = shape_member(shape, NAMING_MEMBER, name))) {
+				if (!(at = cbor_skip(reader, at)))
+					return NULL;
+				continue;
+			}
+			member = found;
+		}
+		if (likely(end = try_shortcut(reader, member, at, slot_in(value, member)))) {
+			structure_took_shortcut(decoder, &structure, member);
+			at = end;
+		} else if (unlikely(cbor_at_null(at))) {
+			structure_took_null(decoder, &structure, member);
+			at++;
+		} else {
+			at = read_slot(reader, member, at, slot_in(value, member));
+			if (!structure_took(decoder, &structure, member) || !at)
+				return NULL;
+		}
+		member++;
+	}
+	return structure_end(decoder, &structure) ? at : NULL;
+}
+
+/*
+ * Takes members while they come in order and by shortcuts, and leaves any others. Inlined into the
+ * loop over a list's items, where most structures are.
+ */
+static ALWAYS_INLINE const uint8_t *read_structure(struct cbor_reader *reader,
+						   const struct shape *shape, const uint8_t *at,
+						   bool indefinite, uint64_t count, void *value)
+{
+	/* No name starts with the break, so that ends a map of indefinite length here too. */
+	size_t most = indefinite || count > shape->member_count ? shape->member_count : count;
+	const struct member *member = shape->members, *last = member + most;
+	const uint8_t *end;
+
+	memset(value, 0, shape->size);
+	for (; member != last && likely(at_name(at, member)); member++, at = end)
+		if (unlikely(!(end = try_shortcut(reader, member,
+						  at + 1 + member->names[NAMING_MEMBER].length,
+						  slot_in(value, member)))))
+			break;
+	count -= (size_t)(member - shape->members);
+	if (member != shape->members && (indefinite ? *at == CBOR_BREAK : !count) &&
+	    structure_is_whole_after(&reader->decoder, shape, member - 1))
+		return at + indefinite;
+	return read_other_members(reader, shape, member, at,
+				  &(struct cbor_head){.indefinite = indefinite, .argument = count},
+				  value);
 }
 
 /* Reads a list's item or a map's value. */
 static ALWAYS_INLINE const uint8_t *
 read_element(struct cbor_reader *reader, const struct member *member, const uint8_t *at, void *slot)
 {
-	const uint8_t *end = try_shortcut(reader, member, at, slot);
+	unsigned count = *at - (CBOR_MAP << 5);
+	const uint8_t *end;
 
-	if (end)
+	if (member->shortcut == SHORTCUT_STRUCTURE &&
+	    likely(count < CBOR_ONE_BYTE || count == CBOR_INDEFINITE))
+		return read_structure(reader, member->shape, at + 1, count == CBOR_INDEFINITE,
+				      count, slot);
+	if ((end = try_shortcut(reader, member, at, slot)))
 		return end;
 	if (likely(!cbor_at_null(at)))
 		return read_slot(reader, member, at, slot);
@@ -204,61 +300,6 @@ static NEVER_INLINE const uint8_t *read_collection(struct cbor_reader *reader,
 	return collection_end(decoder, &collection, value) ? at : NULL;
 }
 
-/* Whether a member's name stands at `at`, in the one-byte head that short names have. */
-static ALWAYS_INLINE bool at_name(const uint8_t *at, const struct member *member)
-{
-	size_t length = member->names[NAMING_MEMBER].length;
-
-	/* A name holds no NUL, so a match cannot run past the end of the body. */
-	return length < CBOR_ONE_BYTE && *at == (CBOR_TEXT << 5 | length) &&
-	       scan_matches((const char *)at + 1, member->keys[NAMING_MEMBER].text + 1, length);
-}
-
-static NEVER_INLINE const uint8_t *read_structure(struct cbor_reader *reader,
-						  const struct shape *shape, const uint8_t *at,
-						  struct cbor_head *head, void *value)
-{
-	struct decoder *decoder = &reader->decoder;
-	const struct member *last = shape->members + shape->member_count;
-	const struct member *member = shape->members;
-	struct structure_reader structure;
-
-	if (!structure_begin(decoder, &structure, shape, value))
-		return NULL;
-	while (cbor_more(reader, head, &at)) {
-		const uint8_t *end;
-
-		if (likely(member != last && at_name(at, member))) {
-			at += 1 + member->names[NAMING_MEMBER].length;
-		} else {
-			const struct member *found;
-			smithyd_str name;
-
-			if (!(at = cbor_read_key(reader, at, &name)))
-				return NULL;
-			if (!(found = shape_member(shape, NAMING_MEMBER, name))) {
-				if (!(at = cbor_skip(reader, at)))
-					return NULL;
-				continue;
-			}
-			member = found;
-		}
-		if (likely(end = try_shortcut(reader, member, at, slot_in(value, member)))) {
-			structure_took_shortcut(decoder, &structure, member);
-			at = end;
-		} else if (unlikely(cbor_at_null(at))) {
-			structure_took_null(decoder, &structure, member);
-			at++;
-		} else {
-			at = read_slot(reader, member, at, slot_in(value, member));
-			if (!structure_took(decoder, &structure, member) || !at)
-				return NULL;
-		}
-		member++;
-	}
-	return structure_end(decoder, &structure) ? at : NULL;
-}
-
 static NEVER_INLINE const uint8_t *read_union(struct cbor_reader *reader, const struct shape *shape,
 					      const uint8_t *at, struct cbor_head *head,
 					      void *value)
@@ -291,15 +332,17 @@ static NEVER_INLINE const uint8_t *read_union(struct cbor_reader *reader, const 
 	return union_end(decoder, &choice) ? at : NULL;
 }
 
-static const uint8_t *read_container(struct cbor_reader *reader, const struct member *member,
-				     const uint8_t *at, struct cbor_head *head, void *value)
+static NEVER_INLINE const uint8_t *read_container(struct cbor_reader *reader,
+						  const struct member *member, const uint8_t *at,
+						  struct cbor_head *head, void *value)
 {
 	if (unlikely(head->major != (member->kind == SMITHYD_KIND_LIST ? CBOR_ARRAY : CBOR_MAP)))
 		return decoder_fail_for_type(&reader->decoder, member);
+	if (member->kind == SMITHYD_KIND_STRUCTURE)
+		return read_structure(reader, member->shape, at, head->indefinite, head->argument,
+				      value);
 	if (!decoder_enter(&reader->decoder))
 		return NULL;
-	if (member->kind == SMITHYD_KIND_STRUCTURE)
-		return read_structure(reader, member->shape, at, head, value);
 	if (member->kind == SMITHYD_KIND_UNION)
 		return read_union(reader, member->shape, at, head, value);
 	return read_collection(reader, member, at, head, value);

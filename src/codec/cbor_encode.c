@@ -175,8 +175,8 @@ static ALWAYS_INLINE char *write_shortcut(struct encoder *encoder, char *at,
 }
 
 /* A map of indefinite length, since which members are written is found out on the way. */
-static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
-			     const void *whole, smithyd_str type)
+static ALWAYS_INLINE char *write_map(struct encoder *encoder, char *at, const struct shape *shape,
+				     const void *whole, smithyd_str type)
 {
 	const struct member *last = shape->members + shape->member_count;
 
@@ -196,6 +196,24 @@ static char *write_structure(struct encoder *encoder, char *at, const struct sha
 			return encoder_fail_in_member(encoder, member);
 	}
 	return encoder_room(encoder, cbor_write_byte(at, CBOR_BREAK), 0);
+}
+
+static char *write_structure(struct encoder *encoder, char *at, const struct shape *shape,
+			     const void *whole, smithyd_str type)
+{
+	return write_map(encoder, at, shape, whole, type);
+}
+
+/* A list of structures, which are all there and need no decisions. */
+static NEVER_INLINE char *write_structures(struct encoder *encoder, char *at,
+					   const struct shape *shape, struct collection list)
+{
+	at = cbor_write_head(at, CBOR_ARRAY, list.count);
+	for (size_t i = 0; i < list.count; i++)
+		if (unlikely(!(at = write_map(encoder, at, shape->members->shape,
+					      collection_at(shape, list, i), (smithyd_str){0}))))
+			return encoder_fail_in_element(encoder, shape, NULL, i);
+	return at;
 }
 
 static NEVER_INLINE char *write_union(struct encoder *encoder, char *at, const struct shape *shape,
@@ -220,6 +238,8 @@ static NEVER_INLINE char *write_container(struct encoder *encoder, char *at,
 		at = write_structure(encoder, at, member->shape, value, (smithyd_str){0});
 	else if (member->kind == SMITHYD_KIND_UNION)
 		at = write_union(encoder, at, member->shape, value);
+	else if (member->shape->members->shortcut == SHORTCUT_STRUCTURE)
+		at = write_structures(encoder, at, member->shape, value_collection(value));
 	else
 		at = write_collection(encoder, at, member->shape, value_collection(value));
 	encoder_leave(encoder);

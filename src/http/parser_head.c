@@ -76,11 +76,23 @@ static enum parser_result refuse_version(struct parser *parser)
 			     "percent-encode spaces and control characters in it");
 }
 
+/* Whether eight bytes are all free of spaces and control characters. */
+static bool is_printable_word(const uint8_t *bytes)
+{
+	const uint64_t ones = UINT64_C(0x0101010101010101);
+	uint64_t word;
+
+	memcpy(&word, bytes, sizeof(word));
+	return !(((word - ones * '!') | ((word ^ ones * 0x7f) - ones)) & ~word & ones * 0x80);
+}
+
 static enum parser_result scan_target(struct parser *parser, size_t end)
 {
 	const uint8_t *input = (const uint8_t *)parser->input;
 	size_t at = parser->parsed;
 
+	while (at + sizeof(uint64_t) < end && is_printable_word(input + at))
+		at += sizeof(uint64_t);
 	while (at < end && input[at] > ' ' && input[at] != 0x7f)
 		at++;
 	if (at == end)
@@ -95,8 +107,10 @@ static enum parser_result scan_version(struct parser *parser, size_t end)
 	static const char form[] = "HTTP/0.0\r\n";
 	const char *version = parser->input + parser->parsed;
 	size_t length = sizeof(form) - 1;
+	bool is_usual =
+		end - parser->parsed >= length && memcmp(version, "HTTP/1.1\r\n", length) == 0;
 
-	for (size_t i = 0; i < length; i++) {
+	for (size_t i = 0; unlikely(!is_usual) && i < length; i++) {
 		if (parser->parsed + i == end)
 			return PARSER_MORE;
 		if (form[i] == '0' ? !ascii_is_digit(version[i]) : version[i] != form[i])
