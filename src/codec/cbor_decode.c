@@ -165,14 +165,10 @@ try_shortcut(struct cbor_reader *reader, const struct member *member, const uint
 		       : NULL;
 }
 
-/* Whether a member's name stands at `at`, in the one-byte head that short names have. */
+/* A name holds no NUL, so a match cannot run past the end of the body. */
 static ALWAYS_INLINE bool at_name(const uint8_t *at, const struct member *member)
 {
-	size_t length = member->names[NAMING_MEMBER].length;
-
-	/* A name holds no NUL, so a match cannot run past the end of the body. */
-	return length < CBOR_ONE_BYTE && *at == (CBOR_TEXT << 5 | length) &&
-	       scan_matches((const char *)at + 1, member->keys[NAMING_MEMBER].text + 1, length);
+	return scan_matches((const char *)at, member->cbor_key.text, member->cbor_key.length);
 }
 
 /* Reads members in any order and of any kind, from `member` on if shortcuts took those before. */
@@ -194,7 +190,7 @@ static NEVER_INLINE const uint8_t *read_other_members(struct cbor_reader *reader
 		const uint8_t *end;
 
 		if (likely(member != last && at_name(at, member))) {
-			at += 1 + member->names[NAMING_MEMBER].length;
+			at += member->cbor_key.length;
 		} else {
 			const struct member *found;
 			smithyd_str name;
@@ -239,8 +235,7 @@ static ALWAYS_INLINE const uint8_t *read_structure(struct cbor_reader *reader,
 
 	memset(value, 0, shape->size);
 	for (; member != last && likely(at_name(at, member)); member++, at = end)
-		if (unlikely(!(end = try_shortcut(reader, member,
-						  at + 1 + member->names[NAMING_MEMBER].length,
+		if (unlikely(!(end = try_shortcut(reader, member, at + member->cbor_key.length,
 						  slot_in(value, member)))))
 			break;
 	count -= (size_t)(member - shape->members);

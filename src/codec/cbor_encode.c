@@ -101,12 +101,8 @@ static char *write_value(struct encoder *encoder, char *at, const struct member 
 static ALWAYS_INLINE char *write_name(struct encoder *encoder, char *at,
 				      const struct member *member)
 {
-	size_t length = member->names[NAMING_MEMBER].length;
-
-	if (unlikely(!(at = encoder_room(encoder, at, length))))
-		return NULL;
-	return scan_copy(cbor_write_head(at, CBOR_TEXT, length),
-			 member->keys[NAMING_MEMBER].text + 1, length);
+	at = encoder_room(encoder, at, member->cbor_key.length);
+	return likely(at) ? scan_copy(at, member->cbor_key.text, member->cbor_key.length) : NULL;
 }
 
 /* An item, a map's key or value, or a whole body. */
@@ -159,11 +155,7 @@ static NEVER_INLINE char *write_member(struct encoder *encoder, char *at,
 static ALWAYS_INLINE char *write_shortcut(struct encoder *encoder, char *at,
 					  const struct member *member, const void *slot)
 {
-	size_t length = member->names[NAMING_MEMBER].length;
-
-	at = cbor_write_head(at, CBOR_TEXT, length);
-	memcpy(at, member->keys[NAMING_MEMBER].text + 1, WIRE_KEY_PADDING);
-	at += length;
+	at = (char *)memcpy(at, member->cbor_key.text, WIRE_KEY_PADDING) + member->cbor_key.length;
 	if (member->shortcut == SHORTCUT_STRING)
 		return write_text_in_place(encoder, at, value_str(slot));
 	if (member->shortcut == SHORTCUT_DOUBLE)

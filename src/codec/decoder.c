@@ -129,8 +129,8 @@ static bool length_surely_fits(const struct constraints *constraints, size_t byt
 }
 
 /* The constraint that a string breaks, or FAULT_REASON for none. */
-static ALWAYS_INLINE enum fault_form judge_string(const struct constraints *constraints,
-						  smithyd_str text)
+static NEVER_INLINE enum fault_form judge_string(const struct constraints *constraints,
+						 smithyd_str text)
 {
 	if (constraints->bounded && !length_surely_fits(constraints, text.length) &&
 	    !constraints_allow_integer(constraints, (int64_t)utf8_count(text)))
@@ -144,7 +144,12 @@ static ALWAYS_INLINE enum fault_form judge_string(const struct constraints *cons
 
 bool decoder_string_is_valid(const struct member *member, smithyd_str text)
 {
-	return judge_string(&member->constraints, text) == FAULT_REASON;
+	const struct constraints *constraints = &member->constraints;
+
+	/* A pattern is the commonest constraint, and mostly stands alone. */
+	if (constraints->pattern && !constraints->bounded && !constraints->format)
+		return pattern_match(constraints->pattern, text) == PATTERN_MATCH;
+	return judge_string(constraints, text) == FAULT_REASON;
 }
 
 static void check_string(struct decoder *decoder, const struct member *member, smithyd_str text)
@@ -255,8 +260,8 @@ void decoder_accept_timestamp(struct decoder *decoder, const struct member *memb
 	}
 }
 
-const char *decoder_read_real(struct decoder *decoder, const struct member *member,
-			      const char *text, const char *end, void *value)
+NEVER_INLINE const char *decoder_read_real(struct decoder *decoder, const struct member *member,
+					   const char *text, const char *end, void *value)
 {
 	struct number_result result = member->kind == SMITHYD_KIND_FLOAT
 					      ? number_read_float(text, end, value)

@@ -106,8 +106,8 @@ static const char *half_set(const struct member *member, const void *slot)
 	return NULL;
 }
 
-enum emit encoder_decide(struct encoder *encoder, const struct member *member, const void *slot,
-			 const void **value)
+static enum emit decide(struct encoder *encoder, const struct member *member, const void *slot,
+			const void **value)
 {
 	const struct codec_rules *rules = encoder->rules;
 	const char *reason = *value ? NULL : half_set(member, slot);
@@ -133,6 +133,14 @@ enum emit encoder_decide(struct encoder *encoder, const struct member *member, c
 	/* Null would say something else of a nullable member. */
 	return rules->explicit_nulls && member->presence != PRESENCE_NULLABLE ? EMIT_NULL
 									      : EMIT_NOTHING;
+}
+
+NEVER_INLINE struct decision encoder_decide(struct encoder *encoder, const struct member *member,
+					    const void *slot, const void *value)
+{
+	enum emit emit = decide(encoder, member, slot, &value);
+
+	return (struct decision){emit, value};
 }
 
 const struct member *encoder_union(struct encoder *encoder, const struct shape *shape,

@@ -80,17 +80,25 @@ enum emit {
 	EMIT_FAULT
 };
 
-enum emit encoder_decide(struct encoder *encoder, const struct member *member, const void *slot,
-			 const void **value);
+struct decision {
+	enum emit emit;
+	const void *value; /* for EMIT_VALUE */
+};
+
+/* The part of encoder_member for one that has no value, or has a default. */
+struct decision encoder_decide(struct encoder *encoder, const struct member *member,
+			       const void *slot, const void *value);
 
 /* What to write for a structure's member: `*value` (which may be its default), null or nothing. */
 static ALWAYS_INLINE enum emit encoder_member(struct encoder *encoder, const struct member *member,
 					      const void *slot, const void **value)
 {
-	*value = slot_value(member, slot);
-	if (likely(*value && !member->default_slot))
-		return EMIT_VALUE;
-	return encoder_decide(encoder, member, slot, value);
+	struct decision decision = {EMIT_VALUE, slot_value(member, slot)};
+
+	if (unlikely(!decision.value || member->default_slot))
+		decision = encoder_decide(encoder, member, slot, decision.value);
+	*value = decision.value;
+	return decision.emit;
 }
 
 /* What to write for a list's item, a map's key or value, or a union's member: never nothing. */

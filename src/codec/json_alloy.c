@@ -8,8 +8,9 @@ struct json_attempt {
 	const char *at;
 };
 
-const char *json_decode_remembered(struct json_reader *reader, const struct member *member,
-				   const char *at, void *value)
+NEVER_INLINE const char *json_decode_remembered(struct json_reader *reader,
+						const struct member *member, const char *at,
+						void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	size_t size = member->shape->size;
@@ -87,8 +88,8 @@ static const char *try_members(struct json_reader *reader, const struct shape *s
 	return nearest_end;
 }
 
-const char *json_decode_untagged(struct json_reader *reader, const struct shape *shape,
-				 const char *at, void *value)
+NEVER_INLINE const char *json_decode_untagged(struct json_reader *reader, const struct shape *shape,
+					      const char *at, void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	struct json_attempt attempt = {reader->attempt, shape, at};
@@ -145,8 +146,9 @@ static const char *refuse_discriminator(struct decoder *decoder, const struct sh
 				    .data);
 }
 
-const char *json_decode_discriminated(struct json_reader *reader, const struct shape *shape,
-				      const char *at, void *value)
+NEVER_INLINE const char *json_decode_discriminated(struct json_reader *reader,
+						   const struct shape *shape, const char *at,
+						   void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	const struct member *member;

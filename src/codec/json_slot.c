@@ -10,8 +10,8 @@ const char *json_decode_mismatch(struct json_reader *reader, const struct member
 	return decoder_fail_for_type(&reader->decoder, member);
 }
 
-static ALWAYS_INLINE const char *
-read_boolean(struct json_reader *reader, const struct member *member, const char *at, bool *value)
+static const char *read_boolean(struct json_reader *reader, const struct member *member,
+				const char *at, bool *value)
 {
 	*value = memcmp(at, "true", 4) == 0;
 	if (*value)
@@ -20,7 +20,7 @@ read_boolean(struct json_reader *reader, const struct member *member, const char
 						   : json_decode_mismatch(reader, member, at);
 }
 
-static ALWAYS_INLINE const char *
+static NEVER_INLINE const char *
 read_integer(struct json_reader *reader, const struct member *member, const char *at, void *value)
 {
 	int64_t number = 0;
@@ -100,8 +100,8 @@ static NEVER_INLINE const char *read_big_number(struct json_reader *reader,
 	return at;
 }
 
-const char *json_decode_string(struct json_reader *reader, const struct member *member,
-			       const char *at, void *value)
+NEVER_INLINE const char *json_decode_string(struct json_reader *reader, const struct member *member,
+					    const char *at, void *value)
 {
 	smithyd_str text;
 
@@ -116,7 +116,8 @@ const char *json_decode_string(struct json_reader *reader, const struct member *
 	return at;
 }
 
-const char *json_decode_document(struct json_reader *reader, const char *at, void *value)
+NEVER_INLINE const char *json_decode_document(struct json_reader *reader, const char *at,
+					      void *value)
 {
 	const char *end = json_skip(reader, at, reader->decoder.rules->max_arity);
 

@@ -200,6 +200,15 @@ static ALWAYS_INLINE bool scan_is_utf8(const char *at, size_t length)
 {
 	const char *end = at + length;
 
+#ifdef __SSE2__
+	/* Most text is ASCII that fits in two blocks, which needs no loop. */
+	uint64_t wide = scan_mask(_mm_loadu_si128((const __m128i *)at)) |
+			scan_mask(_mm_loadu_si128((const __m128i *)(at + SCAN_WIDTH)))
+				<< SCAN_WIDTH;
+
+	if (likely(length <= (unsigned)__builtin_ctzll(wide | UINT64_C(1) << 2 * SCAN_WIDTH)))
+		return true;
+#endif
 	for (;;) {
 		size_t count = scan_ascii(at);
 

@@ -45,7 +45,7 @@ enum shortcut {
 /* Readable bytes after a wire_key's text, so that it is compared and copied a word at a time. */
 #define WIRE_KEY_PADDING 32
 
-/* A name with its JSON punctuation: "name": */
+/* A name as a body has it: with its quotes and colon in JSON, and behind its head in CBOR. */
 struct wire_key {
 	const char *text;
 	size_t length;
@@ -85,7 +85,8 @@ struct member {
 	const struct shape *shape;
 	uint64_t bit; /* in the first word of its structure's `needed`; 0 past that, with no
 			 shortcut */
-	struct wire_key keys[NAMING_COUNT];
+	struct wire_key keys[NAMING_COUNT]; /* in JSON */
+	struct wire_key cbor_key;
 	const void *default_slot; /* a slot that holds the default, or NULL */
 	struct constraints constraints;
 

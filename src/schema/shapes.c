@@ -65,6 +65,23 @@ static bool compile_key(struct arena *arena, struct wire_key *key, smithyd_str q
 	return true;
 }
 
+/* A text string's head holds a length below 24, or else says how many bytes of length follow. */
+static bool compile_cbor_key(struct arena *arena, struct wire_key *key, smithyd_str name)
+{
+	unsigned doublings = (name.length > UINT8_MAX) + (name.length > UINT16_MAX);
+	size_t size = name.length < 24 ? 0 : 1U << doublings;
+	char *text = arena_calloc(arena, 1 + size + name.length + WIRE_KEY_PADDING, 1);
+
+	if (!text)
+		return false;
+	text[0] = (char)(0x60 + (size ? 24 + doublings : name.length));
+	for (size_t i = 0; i < size; i++)
+		text[size - i] = (char)(name.length >> 8 * i);
+	memcpy(text + 1 + size, name.data, name.length);
+	*key = (struct wire_key){text, 1 + size + name.length};
+	return true;
+}
+
 static bool compile_names(struct arena *arena, struct member *member, struct buffer *scratch)
 {
 	const json_t *json_name = model_member_trait(member->source, "smithy.api#jsonName");
@@ -74,7 +91,8 @@ static bool compile_names(struct arena *arena, struct member *member, struct buf
 	buffer_append_char(scratch, '"');
 	buffer_append_str(scratch, member->names[NAMING_MEMBER]);
 	buffer_append_char(scratch, '"');
-	if (!compile_key(arena, &member->keys[NAMING_MEMBER], buffer_str(scratch)))
+	if (!compile_key(arena, &member->keys[NAMING_MEMBER], buffer_str(scratch)) ||
+	    !compile_cbor_key(arena, &member->cbor_key, member->names[NAMING_MEMBER]))
 		return false;
 	if (!json_name) {
 		member->names[NAMING_JSON_NAME] = member->names[NAMING_MEMBER];
