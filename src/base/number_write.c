@@ -189,13 +189,13 @@ static ALWAYS_INLINE char *write_hundredths(char *out, uint64_t hundredths)
 
 static ALWAYS_INLINE int64_t nearest_hundredths(double magnitude)
 {
-	return (int64_t)(magnitude * 200 + 1) / 2;
+	return (int64_t)((uint64_t)(int64_t)(magnitude * 200 + 1) / 2);
 }
 
 char *number_write_double(char *out, double value)
 {
 	double magnitude = fabs(value);
-	int64_t hundredths = magnitude < 1e13 ? nearest_hundredths(magnitude) : 0;
+	int64_t hundredths = likely(magnitude < 1e13) ? nearest_hundredths(magnitude) : 0;
 	uint64_t bits;
 
 	out = write_sign(out, signbit(value));

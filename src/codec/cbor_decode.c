@@ -233,7 +233,7 @@ static ALWAYS_INLINE const uint8_t *read_structure(struct cbor_reader *reader,
 	const struct member *member = shape->members, *last = member + most;
 	const uint8_t *end;
 
-	memset(value, 0, shape->size);
+	value_clear(shape, value);
 	for (; member != last && likely(at_name(at, member)); member++, at = end)
 		if (unlikely(!(end = try_shortcut(reader, member, at + member->cbor_key.length,
 						  slot_in(value, member)))))

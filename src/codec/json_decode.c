@@ -76,7 +76,7 @@ static ALWAYS_INLINE const char *read_structure(struct json_reader *reader,
 						void *value, const smithyd_str *discriminator)
 {
 	struct progress progress =
-		read_leading_members(reader, shape, at, memset(value, 0, shape->size));
+		read_leading_members(reader, shape, at, value_clear(shape, value));
 
 	if (*progress.at == '}' &&
 	    structure_is_whole_after(&reader->decoder, shape, progress.member - 1))

@@ -52,9 +52,10 @@ static NEVER_INLINE char *write_characters(struct encoder *encoder, char *at, sm
 	while (from < end) {
 		size_t length;
 
-		/* The last bytes are moved to where a whole block can be loaded, and NULs end it.
-		 */
 		if (safe_end - from < SCAN_WIDTH) {
+			if (scan_copy_if_plain(at, str_between(from, end)))
+				return at + (end - from);
+			/* Move the rest to where a whole block can be loaded, and NULs end it. */
 			end = mempcpy(tail, from, (size_t)(end - from));
 			from = tail;
 			safe_end = tail + sizeof(tail);
@@ -226,9 +227,11 @@ static ALWAYS_INLINE char *write_key(struct encoder *encoder, char *at, const st
 /* Every part is written with a comma after it, and the closing bracket replaces the last. */
 static ALWAYS_INLINE char *close_with(struct encoder *encoder, char *at, char closer)
 {
-	at -= at[-1] == ',';
-	*at = closer;
-	return encoder_room(encoder, at + 1, 0);
+	/* A branch, so that the position need not wait for the load. */
+	if (unlikely(at[-1] != ','))
+		return encoder_room(encoder, mempcpy(at, &closer, 1), 0);
+	at[-1] = closer;
+	return encoder_room(encoder, at, 0);
 }
 
 /* An item, or a map's key or value, and then `punctuation`. */
@@ -399,7 +402,7 @@ static NEVER_INLINE char *write_union(struct encoder *encoder, char *at, const s
 		*at++ = '{';
 		if ((at = write_key(encoder, at, member)) &&
 		    (at = write_any(encoder, at, member, value)))
-			at = close_with(encoder, at, '}');
+			at = encoder_room(encoder, mempcpy(at, "}", 1), 0);
 	}
 	return likely(at) ? at : encoder_fail_in_member(encoder, member);
 }

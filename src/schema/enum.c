@@ -67,10 +67,11 @@ bool enum_compile(struct arena *arena, struct shape *shape)
 
 const struct enum_value *shape_value_by_text(const struct shape *shape, smithyd_str text)
 {
-	if (shape->value_count > FEW_VALUES)
+	if (shape->value_count > FEW_VALUES || !text.length)
 		return table_get(&shape->values_by_text, text);
 	for (size_t i = 0; i < shape->value_count; i++)
-		if (smithyd_str_equal(shape->values[i].text, text))
+		if (*shape->values[i].text.data == *text.data &&
+		    smithyd_str_equal(shape->values[i].text, text))
 			return &shape->values[i];
 	return NULL;
 }

@@ -181,6 +181,19 @@ static inline bool slot_is_null(const struct member *member, const void *slot)
 	       ((const uint8_t *)slot)[member->flag_offset + 1];
 }
 
+/* Zeroes a structure. Most are so small that a few overlapping stores beat a call to memset. */
+static inline void *value_clear(const struct shape *shape, void *value)
+{
+	size_t size = shape->size;
+
+	if (size < 24 || size > 64)
+		return memset(value, 0, size);
+	memset(value, 0, 24);
+	memset((char *)value + size / 2 - 8, 0, 16);
+	memset((char *)value + size - 24, 0, 24);
+	return value;
+}
+
 /* Marks a slot as holding a value. */
 static inline void slot_mark_present(const struct member *member, void *slot)
 {
