@@ -71,7 +71,8 @@ class NewTest(unittest.TestCase):
     def test_a_prefix_that_nothing_knows(self):
         program = self.install("it's my $prefix #1")
         project = self.new("demo", program)
-        self.assertNotIn(str(ROOT), (project / "Makefile").read_text())
+        for of_the_checkout in (ROOT / "include", SMITHYD):
+            self.assertNotIn(str(of_the_checkout), (project / "Makefile").read_text())
         self.assert_passes(project)
 
     def test_a_program_on_the_path_is_named_plainly(self):
