@@ -132,12 +132,9 @@ static bool write_error(struct transaction *transaction, const struct error *err
 {
 	const struct protocol *protocol = transaction->dialect->protocol;
 	const struct shape *shape = error->message.root.shape;
-	const json_t *query_error = model_trait(shape->source, "aws.protocols#awsQueryError");
 
 	transaction->response->status = error->status;
-	transaction_name_error(transaction, shape->name,
-			       node_string(json_object_get(query_error, "code")),
-			       error->is_server_fault);
+	transaction_name_error(transaction, shape->name, error->query_code, error->is_server_fault);
 	if (protocol->http_bindings)
 		return rest_write(transaction, &transaction->endpoint->error_bindings[error->index],
 				  encoder, value);

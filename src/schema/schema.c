@@ -39,6 +39,7 @@ static const struct error *reach_error(struct compiler *compiler, const struct m
 {
 	struct schema *schema = compiler->schema;
 	const json_t *status = model_trait(source, "smithy.api#httpError");
+	const json_t *query_error = model_trait(source, "aws.protocols#awsQueryError");
 	struct error *error = compiler->errors[source->index];
 
 	if (error)
@@ -48,6 +49,7 @@ static const struct error *reach_error(struct compiler *compiler, const struct m
 		return NULL;
 	error->is_server_fault =
 		smithyd_str_is(node_string(model_trait(source, "smithy.api#error")), "server");
+	error->query_code = node_string(json_object_get(query_error, "code"));
 	error->status = error->is_server_fault ? 500 : 400;
 	if (status)
 		error->status = (int)json_integer_value(status);

@@ -163,7 +163,8 @@ struct error {
 	size_t index; /* in the schema's `errors` */
 	int status;
 	bool is_server_fault;
-	uint64_t fingerprint; /* of its name and all that it holds */
+	smithyd_str query_code; /* from @awsQueryError; absent without it */
+	uint64_t fingerprint;   /* of its name and all that it holds */
 };
 
 struct operation {

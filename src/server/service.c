@@ -202,11 +202,6 @@ const struct settings *service_settings(const smithyd_service *service)
 	return service->settings;
 }
 
-const struct model *service_model(const smithyd_service *service)
-{
-	return service->model;
-}
-
 const struct endpoint *service_endpoint(const smithyd_service *service)
 {
 	return service->endpoint;

@@ -36,7 +36,6 @@ bool service_finish(smithyd_service *service, bool serving, struct problem *prob
 void service_free(smithyd_service *service);
 
 const struct settings *service_settings(const smithyd_service *service);
-const struct model *service_model(const smithyd_service *service);
 const struct endpoint *service_endpoint(const smithyd_service *service);
 
 /* The name of the plugin that handles an operation, or NULL. */
