@@ -7,9 +7,9 @@
 
 #include "base/calendar.h"
 #include "base/compiler.h"
-#include "base/digits.h"
-#include "base/number.h"
-#include "base/numeral.h"
+#include "base/number/digits.h"
+#include "base/number/number.h"
+#include "base/number/numeral.h"
 
 #define NANOSECONDS 1000000000
 #define NANOSECOND_DIGITS 9

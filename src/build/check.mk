@@ -23,12 +23,13 @@ $(TEST_ARCHIVES):
 	$(call step,AR)
 	$(Q)rm -f $@ && $(AR) rcs $@ $(filter %.o,$^)
 
-unit_objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard tests/unit/$(1)/*.c)))
+unit_objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard tests/unit/$(1)/*.c \
+	tests/unit/$(1)/*/*.c)))
 
 # Our code is joined first, with the allocator wrapped (see tests/support/allocation.h). Check comes
 # after: it is often a static library, and its own allocations must not be failed or counted.
 $(UNIT_PROGRAMS): $(BUILD)/tests/unit-%: $$(call unit_objects,$$*) tests/unit/% \
-		$(BUILD)/obj/tests/support/main.o $(BUILD)/obj/tests/support/allocation.o $(TEST_ARCHIVES)
+		$$(wildcard tests/unit/$$*/*/) $(BUILD)/obj/tests/support/main.o $(BUILD)/obj/tests/support/allocation.o $(TEST_ARCHIVES)
 	$(call step,LINK)
 	$(Q)$(CC) -r -nostdlib $(WRAP_ALLOCATOR) $(filter %.o %.a,$^) -o $@.o
 	$(Q)$(LINK) -rdynamic $@.o $(ALL_LIBS) $$($(PKG_CONFIG) --libs check) -o $@ && rm $@.o

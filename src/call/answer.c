@@ -1,9 +1,9 @@
 /* A call's answer: encoded on the thread that gives it, and sent from the call's worker. */
 #include <stdio.h>
 
-#include "server/call.h"
-#include "server/finish.h"
-#include "server/stream.h"
+#include "call/call.h"
+#include "call/finish.h"
+#include "call/stream.h"
 
 /* The call whose after-reply interceptors this thread is running. */
 static _Thread_local const smithyd_call *reviewing;

@@ -1,12 +1,12 @@
 /* A call's lifetime, its memory and timers, and what a plugin can ask of it. */
-#include "server/call.h"
+#include "call/call.h"
 
 #include <event2/event.h>
 #include <stdalign.h>
 #include <stdio.h>
 
+#include "call/stream.h"
 #include "server/server.h"
-#include "server/stream.h"
 
 struct datum {
 	const char *name;

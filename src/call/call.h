@@ -12,11 +12,11 @@
  * The call lasts while anything holds it: the answer that is owed, each piece of mail, a turn in
  * the pool, and an output stream. Only the worker lets go of a hold, so only there does a call end.
  */
-#ifndef SERVER_CALL_H
-#define SERVER_CALL_H
+#ifndef CALL_CALL_H
+#define CALL_CALL_H
 
 #include "protocol/transaction.h"
-#include "server/worker.h"
+#include "worker/worker.h"
 
 enum step {
 	STEP_BEFORE_DECODE,

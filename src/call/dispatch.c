@@ -1,10 +1,10 @@
 /* Takes each request from a connection: to a page, a preflight, a refusal or a new call. */
-#include "server/dispatch.h"
+#include "call/dispatch.h"
 
-#include "server/call.h"
-#include "server/cors.h"
-#include "server/finish.h"
-#include "server/stream.h"
+#include "call/call.h"
+#include "call/finish.h"
+#include "call/stream.h"
+#include "service/cors.h"
 
 static void begin_transaction(struct transaction *transaction, const smithyd_worker *worker,
 			      struct http_exchange *exchange, struct response *response,

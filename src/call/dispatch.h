@@ -1,8 +1,8 @@
 /* Where a worker's connections meet the service: requests come in here. */
-#ifndef SERVER_DISPATCH_H
-#define SERVER_DISPATCH_H
+#ifndef CALL_DISPATCH_H
+#define CALL_DISPATCH_H
 
-#include "server/worker.h"
+#include "worker/worker.h"
 
 /* The callbacks of a worker's http_loop, but for `closed`. Their context is the worker. */
 struct http_callbacks dispatch_callbacks(const smithyd_service *service);

@@ -1,10 +1,10 @@
 /* The last step of every response, whoever wrote it. */
-#include "server/finish.h"
+#include "call/finish.h"
 
 #include "base/monotonic.h"
-#include "server/access_log.h"
-#include "server/cors.h"
-#include "server/metrics.h"
+#include "observe/access_log.h"
+#include "observe/metrics.h"
+#include "service/cors.h"
 
 uint64_t finish_clock(const struct crew *crew)
 {

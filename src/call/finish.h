@@ -1,9 +1,9 @@
 /* The last step of every response: the headers that all carry, the metrics and the access log. */
-#ifndef SERVER_FINISH_H
-#define SERVER_FINISH_H
+#ifndef CALL_FINISH_H
+#define CALL_FINISH_H
 
 #include "protocol/transaction.h"
-#include "server/worker.h"
+#include "worker/worker.h"
 
 /* The time in nanoseconds, to pass as `began`; or 0 if nothing would use it. */
 uint64_t finish_clock(const struct crew *crew);

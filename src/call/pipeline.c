@@ -4,10 +4,10 @@
  * All of them run where the handler does, so those of a blocking handler may block too. Any that
  * is a plugin's may defer, and then the call goes on from the next when it is resumed.
  */
-#include "server/auth.h"
-#include "server/call.h"
-#include "server/pool.h"
-#include "server/stream.h"
+#include "call/call.h"
+#include "call/stream.h"
+#include "service/auth.h"
+#include "worker/pool.h"
 
 /* The call whose steps this thread is running. `activity` covers its callbacks too. */
 static _Thread_local const smithyd_call *stepping __attribute__((tls_model("initial-exec")));

@@ -1,5 +1,5 @@
 /* A queue of bytes in fixed memory. */
-#include "server/ring.h"
+#include "call/ring.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* A queue of bytes in fixed memory, which it does not own. One thread uses it at a time. */
-#ifndef SERVER_RING_H
-#define SERVER_RING_H
+#ifndef CALL_RING_H
+#define CALL_RING_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,5 +1,5 @@
 /* What all streams share: their making, the waking of both their ends, and their breaking. */
-#include "server/stream_parts.h"
+#include "call/stream_parts.h"
 
 #define RING_SIZE ((size_t)128 << 10)
 

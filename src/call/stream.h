@@ -1,8 +1,8 @@
 /* A call's streams, as the rest of the server sees them. */
-#ifndef SERVER_STREAM_H
-#define SERVER_STREAM_H
+#ifndef CALL_STREAM_H
+#define CALL_STREAM_H
 
-#include "server/call.h"
+#include "call/call.h"
 
 /* Gives a decoded input's @streaming member its stream. False when memory runs out. */
 bool stream_attach_input(smithyd_call *call);

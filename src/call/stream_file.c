@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "server/stream_parts.h"
+#include "call/stream_parts.h"
 
 static void close_file(void *fd)
 {

@@ -1,6 +1,6 @@
 /* A request's body as a stream: the connection fills it, and the handler reads it. */
+#include "call/stream_parts.h"
 #include "schema/slot.h"
-#include "server/stream_parts.h"
 
 bool stream_attach_input(smithyd_call *call)
 {

@@ -1,5 +1,5 @@
 /* An answer's body as a stream: the handler writes it, and the connection pulls from it. */
-#include "server/stream_parts.h"
+#include "call/stream_parts.h"
 
 smithyd_body smithyd_body_open(smithyd_call *call, int64_t length)
 {

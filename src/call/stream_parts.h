@@ -5,11 +5,11 @@
  * lets the connection and the handler's callback go on. An input can be the answer's body too, and
  * then the connection is at both ends. The call's lock guards every stream of the call.
  */
-#ifndef SERVER_STREAM_PARTS_H
-#define SERVER_STREAM_PARTS_H
+#ifndef CALL_STREAM_PARTS_H
+#define CALL_STREAM_PARTS_H
 
-#include "server/ring.h"
-#include "server/stream.h"
+#include "call/ring.h"
+#include "call/stream.h"
 
 enum source {
 	FROM_CLIENT,

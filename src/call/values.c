@@ -1,9 +1,9 @@
 /* Values that live in a call's memory: reflected ones, traits, and documents as jansson trees. */
 #include <smithyd/jansson.h>
 
+#include "call/call.h"
 #include "schema/reflect.h"
 #include "schema/slot.h"
-#include "server/call.h"
 
 smithyd_value smithyd_call_input(const smithyd_call *call)
 {

@@ -1,14 +1,14 @@
 /* The table of commands, and the few lines that join each to the code that does its work. */
 #include "cli/commands.h"
 
-#include "server/serve.h"
+#include "process/serve.h"
 #include "tools/check.h"
-#include "tools/docs.h"
-#include "tools/gen.h"
-#include "tools/mock.h"
+#include "tools/gen/gen.h"
+#include "tools/mock/mock.h"
 #include "tools/new.h"
-#include "tools/openapi.h"
-#include "tools/protocol_tests.h"
+#include "tools/openapi/docs.h"
+#include "tools/openapi/openapi.h"
+#include "tools/test/runner.h"
 
 /* Positions in a command's options. */
 enum {

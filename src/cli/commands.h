@@ -2,8 +2,8 @@
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
-#include "server/generation.h"
-#include "server/settings_table.h"
+#include "process/generation.h"
+#include "settings/table.h"
 
 #define COMMAND_MOST_OPTIONS 3
 

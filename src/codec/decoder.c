@@ -2,13 +2,13 @@
 #include "codec/decoder.h"
 
 #include "base/base64.h"
-#include "base/decimal.h"
-#include "base/number.h"
-#include "base/numeral.h"
+#include "base/number/decimal.h"
+#include "base/number/number.h"
+#include "base/number/numeral.h"
 #include "base/utf8.h"
 #include "codec/text.h"
+#include "pattern/pattern.h"
 #include "schema/format.h"
-#include "schema/pattern.h"
 
 static void *fail_with(struct decoder *decoder, struct fault fault)
 {

@@ -1,7 +1,7 @@
 /* Decides what is written, and checks what handlers give. */
 #include "codec/encoder.h"
 
-#include "base/number.h"
+#include "base/number/number.h"
 #include "codec/text.h"
 #include "schema/compare.h"
 

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/base64.h"
-#include "base/number.h"
+#include "base/number/number.h"
 #include "base/utf8.h"
 #include "codec/containers.h"
 #include "schema/template.h"

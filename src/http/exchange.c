@@ -5,7 +5,7 @@
 #include <malloc.h>
 #include <stdlib.h>
 
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 /* What an arena or a buffer may keep for the next request. */
 #define KEPT_SIZE (4 * 1024 * 1024)

@@ -7,8 +7,8 @@
 #ifndef HTTP_EXCHANGE_H
 #define HTTP_EXCHANGE_H
 
+#include "http/h1/parser.h"
 #include "http/loop.h"
-#include "http/parser.h"
 
 /* How far one request has come with the owner. All zero at first. */
 struct progress {

@@ -4,7 +4,7 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 /* Time for a client to read its answer, before closing on unread input resets the connection. */
 #define LINGER_MILLISECONDS 2000

@@ -3,8 +3,8 @@
 #define HTTP_LOOP_H
 
 #include "http/deadline.h"
+#include "http/h1/writer.h"
 #include "http/http.h"
-#include "http/writer.h"
 
 struct http_loop {
 	struct event_base *base;

@@ -2,7 +2,7 @@
 #ifndef MODEL_DEFINITION_H
 #define MODEL_DEFINITION_H
 
-#include "model/draft.h"
+#include "model/read/draft.h"
 
 /* What a shape itself says about one of its members. */
 struct member_origin {

@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 #include "model/built_in.h"
 
 #define MAX_FILE_SIZE ((size_t)64 << 20)

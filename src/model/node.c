@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "base/decimal.h"
-#include "base/number.h"
+#include "base/number/decimal.h"
+#include "base/number/number.h"
 
 /* The first byte of a string that holds a number. No UTF-8 has it. */
 #define NUMBER_MARK '\xff'

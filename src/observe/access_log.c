@@ -2,7 +2,7 @@
  * The access log. It has no query, header or body, any of which may hold a credential or something
  * @sensitive, and no path that may.
  */
-#include "server/access_log.h"
+#include "observe/access_log.h"
 
 #include <errno.h>
 #include <unistd.h>

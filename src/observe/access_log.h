@@ -1,9 +1,9 @@
 /* The access log, on standard output: a line for each response, as it goes to its connection. */
-#ifndef SERVER_ACCESS_LOG_H
-#define SERVER_ACCESS_LOG_H
+#ifndef OBSERVE_ACCESS_LOG_H
+#define OBSERVE_ACCESS_LOG_H
 
 #include "protocol/transaction.h"
-#include "server/worker.h"
+#include "worker/worker.h"
 
 /* The worker's thread. `elapsed` is in nanoseconds. */
 void access_log_write(smithyd_worker *worker, const struct http_exchange *exchange,

@@ -1,5 +1,5 @@
 /* Client addresses and request ids. */
-#include "server/client.h"
+#include "observe/client.h"
 
 #include <arpa/inet.h>
 

@@ -1,8 +1,8 @@
 /* Who a request is from and what it is called, taking a proxy's word only if it is trusted. */
-#ifndef SERVER_CLIENT_H
-#define SERVER_CLIENT_H
+#ifndef OBSERVE_CLIENT_H
+#define OBSERVE_CLIENT_H
 
-#include "server/settings.h"
+#include "settings/settings.h"
 
 #define CLIENT_ADDRESS_ROOM INET6_ADDRSTRLEN
 #define CLIENT_ID_LENGTH 32

@@ -1,5 +1,5 @@
 /* Counters for each worker and operation, and their sums in Prometheus's text format. */
-#include "server/metrics.h"
+#include "observe/metrics.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>

@@ -2,8 +2,8 @@
  * Counts and latencies of responses, for Prometheus. Each worker writes to counters of its own, so
  * recording takes no lock; any thread may read.
  */
-#ifndef SERVER_METRICS_H
-#define SERVER_METRICS_H
+#ifndef OBSERVE_METRICS_H
+#define OBSERVE_METRICS_H
 
 #include "base/buffer.h"
 #include "schema/schema.h"

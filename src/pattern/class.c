@@ -1,5 +1,5 @@
 /* Parsing the parts of a pattern that match one character: literals, escapes and classes. */
-#include "schema/pattern_parser.h"
+#include "pattern/parser.h"
 
 #include "base/utf8.h"
 

@@ -1,5 +1,5 @@
 /* Matching by PCRE2: compiling, machine code at first use, each thread's memory, and the budget. */
-#include "schema/pattern_engine.h"
+#include "pattern/engine.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "schema/pattern_translate.h"
+#include "pattern/translate.h"
 
 /*
  * The budget is in steps, a step being one checkpoint or the scan of this many bytes. Every text

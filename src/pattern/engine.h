@@ -1,9 +1,9 @@
 /* Matching by PCRE2, within a budget. pattern.h states the rules for lifetime and threads. */
-#ifndef SCHEMA_PATTERN_ENGINE_H
-#define SCHEMA_PATTERN_ENGINE_H
+#ifndef PATTERN_ENGINE_H
+#define PATTERN_ENGINE_H
 
-#include "schema/pattern.h"
-#include "schema/pattern_tree.h"
+#include "pattern/pattern.h"
+#include "pattern/tree.h"
 
 struct pattern_engine;
 

@@ -1,9 +1,9 @@
 /* The character sets that patterns call by name: \d, \p{Alnum}, \p{IsLatin} and so on. */
-#include "schema/pattern_parser.h"
+#include "pattern/parser.h"
 
 #include <uchar.h>
 
-#include "schema/pattern_engine.h"
+#include "pattern/engine.h"
 
 struct named_ranges {
 	const char *name;

@@ -1,5 +1,5 @@
 /* Parsing the structure of a pattern: choices, sequences, repeats, groups and assertions. */
-#include "schema/pattern_parser.h"
+#include "pattern/parser.h"
 
 #include "base/utf8.h"
 

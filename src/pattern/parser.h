@@ -5,11 +5,11 @@
  * as Java reads it wherever ECMA 262 would refuse it or make nonsense of it. A function that
  * returns a term returns NULL on failure; with no `error`, memory ran out.
  */
-#ifndef SCHEMA_PATTERN_PARSER_H
-#define SCHEMA_PATTERN_PARSER_H
+#ifndef PATTERN_PARSER_H
+#define PATTERN_PARSER_H
 
 #include "base/problem.h"
-#include "schema/pattern_tree.h"
+#include "pattern/tree.h"
 
 /* How deep groups and classes may nest. */
 #define PATTERN_MOST_DEPTH 64

@@ -2,14 +2,14 @@
  * Patterns, from source to verdict.
  *
  * PCRE2 takes most of ECMA 262's syntax but gives some of it another meaning ($, ., \s, \v, []),
- * so no pattern reaches it as written. pattern_parser.c makes a tree. A simple tree becomes a table
- * (pattern_table.c); any other is written out (pattern_translate.c) for PCRE2 (pattern_engine.c).
+ * so no pattern reaches it as written. parser.c makes a tree. A simple tree becomes a table
+ * (table.c); any other is written out (translate.c) for PCRE2 (engine.c).
  */
-#include "schema/pattern.h"
+#include "pattern/pattern.h"
 
-#include "schema/pattern_engine.h"
-#include "schema/pattern_parser.h"
-#include "schema/pattern_table.h"
+#include "pattern/engine.h"
+#include "pattern/parser.h"
+#include "pattern/table.h"
 
 /* Far more than any tree that PCRE2 could take. */
 #define MOST_TREE_MEMORY ((size_t)64 << 20)

@@ -3,8 +3,8 @@
  *
  * A compiled pattern never changes, so any number of threads may match with it at once.
  */
-#ifndef SCHEMA_PATTERN_H
-#define SCHEMA_PATTERN_H
+#ifndef PATTERN_PATTERN_H
+#define PATTERN_PATTERN_H
 
 #include "base/arena.h"
 #include "base/problem.h"

@@ -1,5 +1,5 @@
 /* Recognising simple patterns, and building their tables. */
-#include "schema/pattern_table.h"
+#include "pattern/table.h"
 
 #define LAST_ASCII 0x7f
 

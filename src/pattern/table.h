@@ -5,10 +5,10 @@
  * shares no character with what may follow it: ^[A-Z]{3}-[0-9]{4}$ or ^[a-z_]{1,64}$. Taking as
  * much as each run allows is then the only way to match.
  */
-#ifndef SCHEMA_PATTERN_TABLE_H
-#define SCHEMA_PATTERN_TABLE_H
+#ifndef PATTERN_TABLE_H
+#define PATTERN_TABLE_H
 
-#include "schema/pattern_tree.h"
+#include "pattern/tree.h"
 
 #define PATTERN_MOST_RUNS 32
 

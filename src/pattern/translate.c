@@ -1,5 +1,5 @@
 /* Writing a pattern's tree in PCRE2's syntax. */
-#include "schema/pattern_translate.h"
+#include "pattern/translate.h"
 
 /* The greatest count that PCRE2 takes. */
 #define BLOCK 65535U

@@ -6,11 +6,11 @@
  * matching resumes after backtracking or after a scan. The work between two checkpoints is at most
  * the distance covered, plus a part of the pattern whose length is fixed.
  */
-#ifndef SCHEMA_PATTERN_TRANSLATE_H
-#define SCHEMA_PATTERN_TRANSLATE_H
+#ifndef PATTERN_TRANSLATE_H
+#define PATTERN_TRANSLATE_H
 
 #include "base/buffer.h"
-#include "schema/pattern_tree.h"
+#include "pattern/tree.h"
 
 /* The number of the callout that comes before a back reference. The others are 0. */
 #define CHECKPOINT_BEFORE_REFERENCE 1

@@ -1,5 +1,5 @@
 /* Building a pattern's tree, and the algebra of its character sets. */
-#include "schema/pattern_tree.h"
+#include "pattern/tree.h"
 
 struct term *term_new(struct arena *arena, enum term_kind kind, const char *text)
 {

@@ -4,8 +4,8 @@
  * Nodes live in the arena that made them. A function that takes nodes uses them up, and returns
  * NULL if one of them is NULL or memory runs out, so calls nest with one check at the end.
  */
-#ifndef SCHEMA_PATTERN_TREE_H
-#define SCHEMA_PATTERN_TREE_H
+#ifndef PATTERN_TREE_H
+#define PATTERN_TREE_H
 
 #include "base/arena.h"
 

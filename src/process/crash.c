@@ -1,5 +1,5 @@
 /* The handler of crashes. It may use the log, which takes no lock and no memory. */
-#include "server/crash.h"
+#include "process/crash.h"
 
 #include <signal.h>
 #include <unistd.h>

@@ -1,6 +1,6 @@
 /* Says in the log what a process was doing when it crashed. */
-#ifndef SERVER_CRASH_H
-#define SERVER_CRASH_H
+#ifndef PROCESS_CRASH_H
+#define PROCESS_CRASH_H
 
 /*
  * From now on a crash is logged with its operation, and `notify(data)` (or NULL) is run in the

@@ -1,5 +1,5 @@
 /* The steps of starting up, shared by the supervisor, the single process, check and embedding. */
-#include "server/generation.h"
+#include "process/generation.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "server/snapshot.h"
+#include "process/snapshot.h"
 
 struct generation *generation_load(struct settings *settings, struct problem *problem)
 {

@@ -4,11 +4,11 @@
  *
  *     generation_load -> (fork) -> generation_open_plugins -> generation_serve
  */
-#ifndef SERVER_GENERATION_H
-#define SERVER_GENERATION_H
+#ifndef PROCESS_GENERATION_H
+#define PROCESS_GENERATION_H
 
+#include "process/sockets.h"
 #include "server/server.h"
-#include "server/sockets.h"
 
 /* The plugins that are part of the program. */
 struct builtins {

@@ -1,5 +1,5 @@
 /* The life of a serving process, and both ends of its channel. */
-#include "server/process.h"
+#include "process/process.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -9,8 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "server/crash.h"
-#include "server/signals.h"
+#include "process/crash.h"
+#include "process/signals.h"
 
 /* A report as it is sent. Only a failure has the problem. */
 struct report {

@@ -2,10 +2,10 @@
  * A serving process, and the channel over which it reports to the supervisor and takes its one
  * order. It dies with the supervisor.
  */
-#ifndef SERVER_PROCESS_H
-#define SERVER_PROCESS_H
+#ifndef PROCESS_PROCESS_H
+#define PROCESS_PROCESS_H
 
-#include "server/generation.h"
+#include "process/generation.h"
 
 enum process_report {
 	PROCESS_SILENT,  /* nothing more for now */

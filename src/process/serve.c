@@ -1,15 +1,15 @@
 /* Prepares the process for serving, and serves in it when there is to be no supervisor. */
-#include "server/serve.h"
+#include "process/serve.h"
 
 #include <fcntl.h>
 #include <poll.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "server/crash.h"
-#include "server/signals.h"
-#include "server/supervisor.h"
-#include "server/systemd.h"
+#include "process/crash.h"
+#include "process/signals.h"
+#include "process/supervisor.h"
+#include "process/systemd.h"
 
 /* Otherwise a client's socket could take the place of the log. */
 static void fill_standard_descriptors(void)

@@ -1,8 +1,8 @@
 /* Serving as a program does: it takes over the process, with its signals and its log. */
-#ifndef SERVER_SERVE_H
-#define SERVER_SERVE_H
+#ifndef PROCESS_SERVE_H
+#define PROCESS_SERVE_H
 
-#include "server/generation.h"
+#include "process/generation.h"
 
 /*
  * Serves until a signal says to stop, under a supervisor unless the settings say otherwise. It may

@@ -1,5 +1,5 @@
 /* Handlers rather than sigwait or signalfd, with which Ctrl-C would not reach a debugger. */
-#include "server/signals.h"
+#include "process/signals.h"
 
 #include <errno.h>
 #include <signal.h>

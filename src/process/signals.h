@@ -1,6 +1,6 @@
 /* The signals that steer the process, turned into requests that its main thread polls for. */
-#ifndef SERVER_SIGNALS_H
-#define SERVER_SIGNALS_H
+#ifndef PROCESS_SIGNALS_H
+#define PROCESS_SIGNALS_H
 
 #include <sys/types.h>
 

@@ -1,5 +1,5 @@
 /* Copies of plugins, in anonymous files. */
-#include "server/snapshot.h"
+#include "process/snapshot.h"
 
 #include <dlfcn.h>
 #include <errno.h>

@@ -2,8 +2,8 @@
  * A plugin's file, copied into memory. Running the copy means that nothing done to the file can
  * harm a running process, or change what a restart after a crash runs.
  */
-#ifndef SERVER_SNAPSHOT_H
-#define SERVER_SNAPSHOT_H
+#ifndef PROCESS_SNAPSHOT_H
+#define PROCESS_SNAPSHOT_H
 
 #include <sys/stat.h>
 

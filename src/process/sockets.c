@@ -1,5 +1,5 @@
 /* Keeps listening sockets open from one generation to the next. */
-#include "server/sockets.h"
+#include "process/sockets.h"
 
 #include <errno.h>
 #include <fcntl.h>

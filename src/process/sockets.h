@@ -1,9 +1,9 @@
 /* The sockets that one generation listens on. An all-zero set is empty. */
-#ifndef SERVER_SOCKETS_H
-#define SERVER_SOCKETS_H
+#ifndef PROCESS_SOCKETS_H
+#define PROCESS_SOCKETS_H
 
 #include "http/listener.h"
-#include "server/settings.h"
+#include "settings/settings.h"
 
 struct socket_entry {
 	struct listener listener; /* its descriptor is this set's own; -1 once it is closed */

@@ -7,7 +7,7 @@
  *
  * A successor that becomes ready is the incumbent, and the one before it retires.
  */
-#include "server/supervisor.h"
+#include "process/supervisor.h"
 
 #include <poll.h>
 #include <signal.h>
@@ -17,10 +17,10 @@
 #include <sys/wait.h>
 
 #include "base/monotonic.h"
-#include "server/process.h"
-#include "server/signals.h"
-#include "server/systemd.h"
-#include "server/watch.h"
+#include "process/process.h"
+#include "process/signals.h"
+#include "process/systemd.h"
+#include "process/watch.h"
 
 /* Times are in milliseconds, on the monotonic clock. */
 #define NEVER INT64_MAX

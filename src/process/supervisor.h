@@ -1,8 +1,8 @@
 /* The supervisor: it owns the sockets, and keeps one good serving process behind them. */
-#ifndef SERVER_SUPERVISOR_H
-#define SERVER_SUPERVISOR_H
+#ifndef PROCESS_SUPERVISOR_H
+#define PROCESS_SUPERVISOR_H
 
-#include "server/generation.h"
+#include "process/generation.h"
 
 /* What serving starts from. */
 struct launch {

@@ -1,5 +1,5 @@
 /* Socket activation and readiness notices. */
-#include "server/systemd.h"
+#include "process/systemd.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 /* systemd's two small protocols, spoken without libsystemd. Elsewhere these do nothing. */
-#ifndef SERVER_SYSTEMD_H
-#define SERVER_SYSTEMD_H
+#ifndef PROCESS_SYSTEMD_H
+#define PROCESS_SYSTEMD_H
 
-#include "server/sockets.h"
+#include "process/sockets.h"
 
 /* Adds the sockets of sd_listen_fds(3) to the set, and unsets their variables. */
 bool systemd_take_sockets(struct sockets *sockets, struct problem *problem);

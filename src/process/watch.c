@@ -2,7 +2,7 @@
  * Watches by polling. Unlike inotify, that follows a path whatever becomes of it (an editor's
  * rename, a build folder made anew, a link turned elsewhere) and works on a container's mounts.
  */
-#include "server/watch.h"
+#include "process/watch.h"
 
 #include <fts.h>
 #include <sys/stat.h>

@@ -1,8 +1,8 @@
 /* --watch: notices when the settings file, the model or a plugin has changed. */
-#ifndef SERVER_WATCH_H
-#define SERVER_WATCH_H
+#ifndef PROCESS_WATCH_H
+#define PROCESS_WATCH_H
 
-#include "server/settings.h"
+#include "settings/settings.h"
 
 /* How often watch_poll should be called, in milliseconds. */
 #define WATCH_INTERVAL 150

@@ -6,7 +6,7 @@
 #include <zlib.h>
 
 #include "protocol/headers.h"
-#include "protocol/rest.h"
+#include "protocol/rest/rest.h"
 
 /* The media type that a REST message's body has: absent for no body, empty for any. */
 static smithyd_str bound_media_type(const struct transaction *transaction,

@@ -6,8 +6,8 @@
 #ifndef PROTOCOL_ENDPOINT_H
 #define PROTOCOL_ENDPOINT_H
 
-#include "protocol/bindings.h"
 #include "protocol/protocol.h"
+#include "protocol/rest/bindings.h"
 
 #define ENDPOINT_DEFAULT_DEPTH 128
 #define ENDPOINT_DEFAULT_BODY_SIZE ((size_t)8 << 20)

@@ -1,5 +1,5 @@
 /* aws.protocols#restJson1: HTTP bindings, JSON documents, and raw string and blob payloads. */
-#include "protocol/rest.h"
+#include "protocol/rest/rest.h"
 
 /* Its routes are simpleRestJson's too, so only the headers that AWS's clients add tell it apart. */
 static enum claim claim(const struct protocol *protocol, const struct request *request)

@@ -1,5 +1,5 @@
 /* alloy#simpleRestJson: HTTP bindings, and every body is JSON. */
-#include "protocol/rest.h"
+#include "protocol/rest/rest.h"
 
 #define DEFAULT_ARITY 1024
 

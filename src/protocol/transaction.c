@@ -2,7 +2,7 @@
 #include "protocol/transaction.h"
 
 #include "protocol/content.h"
-#include "protocol/rest.h"
+#include "protocol/rest/rest.h"
 #include "protocol/transaction_refuse.h"
 
 void transaction_begin(struct transaction *transaction)

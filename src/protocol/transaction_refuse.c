@@ -2,7 +2,7 @@
 #include "protocol/transaction_refuse.h"
 
 #include "base/log.h"
-#include "codec/json_encode.h"
+#include "codec/json/encode.h"
 
 const char *refusal_usual_type(int status)
 {

@@ -3,8 +3,8 @@
 
 #include <math.h>
 
-#include "base/decimal.h"
-#include "base/number.h"
+#include "base/number/decimal.h"
+#include "base/number/number.h"
 #include "schema/slot.h"
 
 /* A number that stands for a scalar or an enum. Every NaN has the same; 0.0 and -0.0 differ. */

@@ -1,11 +1,11 @@
 /* Compiles a member's constraint traits into bounds and matchers. */
 #include <math.h>
 
-#include "base/decimal.h"
-#include "base/number.h"
+#include "base/number/decimal.h"
+#include "base/number/number.h"
+#include "pattern/pattern.h"
 #include "schema/compiler.h"
 #include "schema/format.h"
-#include "schema/pattern.h"
 
 /* A bound as the member's own type would hold it, so that a float of 8.8 is within max: 8.8. */
 static double real_bound(smithyd_kind kind, smithyd_str text)

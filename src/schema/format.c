@@ -8,7 +8,7 @@
 #include "schema/format.h"
 
 #include "base/calendar.h"
-#include "base/digits.h"
+#include "base/number/digits.h"
 
 #define UUID_LENGTH 36
 #define GREATEST_OFFSET (18 * 3600)

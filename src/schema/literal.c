@@ -2,8 +2,8 @@
 #include "schema/literal.h"
 
 #include "base/base64.h"
-#include "base/decimal.h"
-#include "base/number.h"
+#include "base/number/decimal.h"
+#include "base/number/number.h"
 #include "schema/slot.h"
 #include "schema/template.h"
 

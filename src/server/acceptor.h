@@ -6,7 +6,7 @@
 #define SERVER_ACCEPTOR_H
 
 #include "server/server.h"
-#include "server/worker.h"
+#include "worker/worker.h"
 
 struct acceptor;
 

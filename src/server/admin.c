@@ -4,8 +4,8 @@
 #include <inttypes.h>
 #include <unistd.h>
 
-#include "server/metrics.h"
-#include "server/pool.h"
+#include "observe/metrics.h"
+#include "worker/pool.h"
 
 #define MAX_CONNECTIONS 256
 

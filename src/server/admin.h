@@ -2,7 +2,7 @@
 #ifndef SERVER_ADMIN_H
 #define SERVER_ADMIN_H
 
-#include "server/worker.h"
+#include "worker/worker.h"
 
 struct admin {
 	const struct crew *crew;

@@ -5,9 +5,9 @@
 #include <unistd.h>
 
 #include "base/monotonic.h"
+#include "observe/metrics.h"
 #include "server/acceptor.h"
-#include "server/metrics.h"
-#include "server/pool.h"
+#include "worker/pool.h"
 
 /* Once their clients are cut off, handlers have this long to notice and answer. */
 #define GRACE_MILLISECONDS 500

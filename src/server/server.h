@@ -5,7 +5,7 @@
 #ifndef SERVER_SERVER_H
 #define SERVER_SERVER_H
 
-#include "server/service.h"
+#include "service/service.h"
 
 /* A listening, non-blocking socket. */
 struct server_socket {

@@ -1,5 +1,5 @@
 /* Smithy's authentication traits. */
-#include "server/auth.h"
+#include "service/auth.h"
 
 #include <stdlib.h>
 

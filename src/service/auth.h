@@ -1,9 +1,9 @@
 /* Authentication: which schemes each operation takes, and finding credentials in a request. */
-#ifndef SERVER_AUTH_H
-#define SERVER_AUTH_H
+#ifndef SERVICE_AUTH_H
+#define SERVICE_AUTH_H
 
 #include "protocol/transaction.h"
-#include "server/registry.h"
+#include "service/registry.h"
 
 struct scheme {
 	const char *id;

@@ -1,7 +1,7 @@
 /* Cross-origin resource sharing. The lists of methods and headers are the whole service's. */
-#include "server/cors.h"
+#include "service/cors.h"
 
-#include "server/auth.h"
+#include "service/auth.h"
 
 #define DEFAULT_MAX_AGE 600
 

@@ -1,8 +1,8 @@
 /* Cross-origin resource sharing, from the service's @cors and the setting cors-origin. */
-#ifndef SERVER_CORS_H
-#define SERVER_CORS_H
+#ifndef SERVICE_CORS_H
+#define SERVICE_CORS_H
 
-#include "server/registry.h"
+#include "service/registry.h"
 
 /* Sets the service's `cors`, unless it has neither the trait nor the setting. */
 bool cors_compile(smithyd_service *service, struct problem *problem);

@@ -1,10 +1,10 @@
 /* What a plugin calls while it starts, to register its handlers, hooks and state. */
-#include "server/registry.h"
+#include "service/registry.h"
 
 #include <stdio.h>
 
 #include "schema/slot.h"
-#include "server/auth.h"
+#include "service/auth.h"
 
 smithyd_status smithyd_service_fail(smithyd_service *service, const char *format, ...)
 {

@@ -1,8 +1,8 @@
 /* The inside of a service: what its plugins have registered. For src/server only. */
-#ifndef SERVER_REGISTRY_H
-#define SERVER_REGISTRY_H
+#ifndef SERVICE_REGISTRY_H
+#define SERVICE_REGISTRY_H
 
-#include "server/service.h"
+#include "service/service.h"
 
 #define STAGE_COUNT (SMITHYD_AFTER_REPLY + 1)
 

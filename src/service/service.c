@@ -2,9 +2,9 @@
 #include <dlfcn.h>
 #include <stdlib.h>
 
-#include "server/auth.h"
-#include "server/cors.h"
-#include "server/registry.h"
+#include "service/auth.h"
+#include "service/cors.h"
+#include "service/registry.h"
 
 struct schema_options service_schema_options(const struct settings *settings)
 {

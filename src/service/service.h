@@ -6,13 +6,13 @@
  * Loading starts no thread and runs no plugin's code, so a process may fork after it. Once
  * finished, a service does not change and any thread may read it.
  */
-#ifndef SERVER_SERVICE_H
-#define SERVER_SERVICE_H
+#ifndef SERVICE_SERVICE_H
+#define SERVICE_SERVICE_H
 
 #include <smithyd/smithyd.h>
 
 #include "protocol/endpoint.h"
-#include "server/settings.h"
+#include "settings/settings.h"
 
 /* What the settings ask of the layers that compile a model. These point into the settings. */
 struct schema_options service_schema_options(const struct settings *settings);

@@ -1,5 +1,5 @@
 /* Finds out whether a plugin's generated header still fits the model, and if not, what changed. */
-#include "server/registry.h"
+#include "service/registry.h"
 
 /* What is known of one header. A plugin registers many operations with the same. */
 struct staleness {

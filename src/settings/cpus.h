@@ -1,6 +1,6 @@
 /* How many CPUs the process can keep busy. */
-#ifndef SERVER_CPUS_H
-#define SERVER_CPUS_H
+#ifndef SETTINGS_CPUS_H
+#define SETTINGS_CPUS_H
 
 /* The fewer of those in its affinity mask and its control group's quota; at least 1. */
 unsigned cpus_usable(void);

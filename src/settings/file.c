@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 #include "base/file.h"
-#include "server/settings_table.h"
+#include "settings/table.h"
 
 #define FILE_SIZE_LIMIT ((size_t)1 << 20)
 #define NO_BREAK_SPACE "\u00a0"

@@ -1,10 +1,10 @@
 /* Settings: the defaults, and the order in which their sources overrule each other. */
-#include "server/settings.h"
+#include "settings/settings.h"
 
 #include <assert.h>
 
 #include "base/spelling.h"
-#include "server/settings_table.h"
+#include "settings/table.h"
 
 #define VARIABLE_PREFIX "SMITHYD_"
 #define PLUGIN_VARIABLE_PREFIX VARIABLE_PREFIX "PLUGIN_"

@@ -2,8 +2,8 @@
  * Settings. Each is a row in one table, which yields its flag, its key in the settings file, its
  * environment variable and its line of help. A flag beats a variable, which beats the file.
  */
-#ifndef SERVER_SETTINGS_H
-#define SERVER_SETTINGS_H
+#ifndef SETTINGS_SETTINGS_H
+#define SETTINGS_SETTINGS_H
 
 #include "base/arena.h"
 #include "base/log.h"

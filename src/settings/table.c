@@ -1,5 +1,5 @@
 /* Every setting. smithyd.conf(5) and conf/smithyd.conf follow this table, and a test checks it. */
-#include "server/settings_table.h"
+#include "settings/table.h"
 
 #include "codec/codec.h"
 

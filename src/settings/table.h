@@ -1,8 +1,8 @@
 /* The table of settings, for the code that reads, checks and explains them. */
-#ifndef SERVER_SETTINGS_TABLE_H
-#define SERVER_SETTINGS_TABLE_H
+#ifndef SETTINGS_TABLE_H
+#define SETTINGS_TABLE_H
 
-#include "server/settings.h"
+#include "settings/settings.h"
 
 /* What a setting bears on. A command takes the flags of some topics only. */
 enum setting_topic {

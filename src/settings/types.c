@@ -4,8 +4,8 @@
 #include <limits.h>
 
 #include "http/listener.h"
-#include "server/cpus.h"
-#include "server/settings_table.h"
+#include "settings/cpus.h"
+#include "settings/table.h"
 
 static bool refuse(const struct setting_input *input, const char *wanted, struct problem *problem)
 {

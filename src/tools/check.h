@@ -2,7 +2,7 @@
 #ifndef TOOLS_CHECK_H
 #define TOOLS_CHECK_H
 
-#include "server/service.h"
+#include "service/service.h"
 
 /* Appends a finished service's name, its protocols, and a table of routes for each of them. */
 void check_write_routes(const smithyd_service *service, struct buffer *out);

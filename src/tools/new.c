@@ -11,8 +11,8 @@
 
 #include "base/log.h"
 #include "config.h"
-#include "tools/gen_text.h"
-#include "tools/names.h"
+#include "tools/gen/names.h"
+#include "tools/gen/text.h"
 #include "tools/save.h"
 
 /* From the program up to a checkout's top, as from build/asan/bin/smithyd. */

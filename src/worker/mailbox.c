@@ -1,5 +1,5 @@
 /* A queue between threads, with an eventfd to wake the loop that reads it. */
-#include "server/mailbox.h"
+#include "worker/mailbox.h"
 
 #include <event2/event.h>
 #include <sys/eventfd.h>

@@ -2,8 +2,8 @@
  * The one way that work crosses threads: mail, which an event loop delivers in the order posted.
  * So the loops need none of libevent's locks.
  */
-#ifndef SERVER_MAILBOX_H
-#define SERVER_MAILBOX_H
+#ifndef WORKER_MAILBOX_H
+#define WORKER_MAILBOX_H
 
 #include <pthread.h>
 #include <stdbool.h>

@@ -1,5 +1,5 @@
 /* The bounded queue in front of the threads that may block. */
-#include "server/pool.h"
+#include "worker/pool.h"
 
 void pool_init(struct pool *pool, size_t thread_count, size_t queue_length)
 {

@@ -1,8 +1,8 @@
 /* The bounded queue in front of the threads that may block. Any thread may use it. */
-#ifndef SERVER_POOL_H
-#define SERVER_POOL_H
+#ifndef WORKER_POOL_H
+#define WORKER_POOL_H
 
-#include "server/mailbox.h"
+#include "worker/mailbox.h"
 
 struct pool {
 	pthread_mutex_t lock;

@@ -1,5 +1,5 @@
 /* Starts threads with the signal mask and the stacks that the server needs. */
-#include "server/thread.h"
+#include "worker/thread.h"
 
 #include <errno.h>
 #include <event2/event.h>

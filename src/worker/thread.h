@@ -1,6 +1,6 @@
 /* The server's threads, and the event loops that some of them run. */
-#ifndef SERVER_THREAD_H
-#define SERVER_THREAD_H
+#ifndef WORKER_THREAD_H
+#define WORKER_THREAD_H
 
 #include <pthread.h>
 #include <semaphore.h>

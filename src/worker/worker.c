@@ -1,5 +1,5 @@
 /* A worker's life: its plugins' states, its event loop or its place in the pool, and its end. */
-#include "server/worker.h"
+#include "worker/worker.h"
 
 #include <errno.h>
 #include <event2/event.h>
@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "server/dispatch.h"
-#include "server/pool.h"
+#include "call/dispatch.h"
+#include "worker/pool.h"
 
 _Thread_local struct activity activity;
 

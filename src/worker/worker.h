@@ -1,13 +1,13 @@
 /* The threads that run plugins' code: those with an event loop, and those of the blocking pool. */
-#ifndef SERVER_WORKER_H
-#define SERVER_WORKER_H
+#ifndef WORKER_WORKER_H
+#define WORKER_WORKER_H
 
 #include <stdatomic.h>
 
-#include "server/client.h"
-#include "server/mailbox.h"
-#include "server/registry.h"
-#include "server/thread.h"
+#include "observe/client.h"
+#include "service/registry.h"
+#include "worker/mailbox.h"
+#include "worker/thread.h"
 
 /* What the workers of one server share. */
 struct crew {

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "schema/pattern.h"
+#include "pattern/pattern.h"
 
 #define LEAST_COMPILED 3460
 #define EXIT_USAGE 2

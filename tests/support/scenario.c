@@ -1,7 +1,7 @@
 /* Turns a test's text into requests, and what becomes of them into text. */
 #include "support/scenario.h"
 
-#include "codec/cbor.h"
+#include "codec/cbor/cbor.h"
 #include "support/capture.h"
 #include "support/values.h"
 

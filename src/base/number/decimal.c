@@ -1,8 +1,8 @@
 /* Numbers of any size: order, hash and conversions, none of which expands an exponent. */
-#include "base/decimal.h"
+#include "base/number/decimal.h"
 
-#include "base/number.h"
-#include "base/numeral.h"
+#include "base/number/number.h"
+#include "base/number/numeral.h"
 
 #define INT64_DIGITS 19
 

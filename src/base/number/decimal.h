@@ -1,6 +1,6 @@
 /* Numbers of any size, held as well-formed JSON number text. */
-#ifndef BASE_DECIMAL_H
-#define BASE_DECIMAL_H
+#ifndef BASE_NUMBER_DECIMAL_H
+#define BASE_NUMBER_DECIMAL_H
 
 #include "base/arena.h"
 #include "base/hash.h"

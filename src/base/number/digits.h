@@ -1,6 +1,6 @@
 /* Decimal digits in twos and fours, for the readers and writers of numbers and times. */
-#ifndef BASE_DIGITS_H
-#define BASE_DIGITS_H
+#ifndef BASE_NUMBER_DIGITS_H
+#define BASE_NUMBER_DIGITS_H
 
 #include "base/str.h"
 

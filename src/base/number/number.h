@@ -4,8 +4,8 @@
  * The grammar is JSON's. A reader takes the longest number at `text`, reads nothing at or past
  * `end`, and takes time linear in the text whatever its exponent.
  */
-#ifndef BASE_NUMBER_H
-#define BASE_NUMBER_H
+#ifndef BASE_NUMBER_NUMBER_H
+#define BASE_NUMBER_NUMBER_H
 
 #include "base/str.h"
 

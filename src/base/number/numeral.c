@@ -1,7 +1,7 @@
 /* The significant digits of JSON number text. */
-#include "base/numeral.h"
+#include "base/number/numeral.h"
 
-#include "base/digits.h"
+#include "base/number/digits.h"
 
 struct numeral numeral_from(smithyd_str number)
 {

@@ -1,6 +1,6 @@
 /* The significant digits of well-formed JSON number text of any size, read where they stand. */
-#ifndef BASE_NUMERAL_H
-#define BASE_NUMERAL_H
+#ifndef BASE_NUMBER_NUMERAL_H
+#define BASE_NUMBER_NUMERAL_H
 
 #include "base/str.h"
 

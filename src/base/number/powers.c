@@ -1,5 +1,5 @@
 /* The leading bits of the powers of ten. powers.py writes this file. */
-#include "base/powers.h"
+#include "base/number/powers.h"
 
 const struct power powers_of_ten[POWER_GREATEST - POWER_LEAST + 1] = {
 	{0xeef453d6923bd65a, 0x113faa2906a13b3f}, {0x9558b4661b6565f8, 0x4ac7ca59a424c507},

@@ -1,6 +1,6 @@
 /* Powers of ten in binary, for converting floating-point numbers from and to decimal. */
-#ifndef BASE_POWERS_H
-#define BASE_POWERS_H
+#ifndef BASE_NUMBER_POWERS_H
+#define BASE_NUMBER_POWERS_H
 
 #include <float.h>
 #include <stdint.h>

@@ -4,15 +4,15 @@
  * A floating-point number takes the first of three routes that is sure of its answer: Clinger's
  * exact arithmetic, Eisel and Lemire's 128-bit product, or libc on a bounded copy of the digits.
  */
-#include "base/number.h"
+#include "base/number/number.h"
 
 #include <math.h>
 #include <stddef.h>
 #include <stdlib.h>
 
 #include "base/compiler.h"
-#include "base/numeral.h"
-#include "base/powers.h"
+#include "base/number/numeral.h"
+#include "base/number/powers.h"
 
 /* Any number of this many digits fits in 64 bits. */
 #define WORD_DIGITS 19

@@ -10,7 +10,7 @@
 #include <stdbool.h>
 
 #include "base/compiler.h"
-#include "base/powers.h"
+#include "base/number/powers.h"
 
 /* Appends a run of digits to a value, which may wrap around, and returns the run's end. */
 static ALWAYS_INLINE const char *number_append_digits(const char *at, uint64_t *value)

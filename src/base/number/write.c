@@ -3,13 +3,13 @@
  *
  * The shortest digits come from Giulietti's "The Schubfach way to render doubles".
  */
-#include "base/number.h"
+#include "base/number/number.h"
 
 #include <math.h>
 
 #include "base/compiler.h"
-#include "base/digits.h"
-#include "base/powers.h"
+#include "base/number/digits.h"
+#include "base/number/powers.h"
 
 #define EIGHT_DIGITS 100000000
 

@@ -1,5 +1,5 @@
 /* CBOR's data items: heads, strings, floats, and items that are skipped. */
-#include "codec/cbor.h"
+#include "codec/cbor/cbor.h"
 
 #include <float.h>
 #include <math.h>

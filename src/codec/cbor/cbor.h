@@ -2,8 +2,8 @@
  * CBOR's data items (RFC 8949): the constants, and reading and writing heads. A CBOR library would
  * build a tree, or call back for each item; the tables need neither.
  */
-#ifndef CODEC_CBOR_H
-#define CODEC_CBOR_H
+#ifndef CODEC_CBOR_CBOR_H
+#define CODEC_CBOR_CBOR_H
 
 #include "codec/decoder.h"
 #include "codec/encoder.h"

@@ -1,8 +1,8 @@
 /* Walks a schema's tables from CBOR straight into structs. */
 #include <assert.h>
 
-#include "codec/cbor_document.h"
-#include "codec/cbor_number.h"
+#include "codec/cbor/document.h"
+#include "codec/cbor/number.h"
 #include "codec/containers.h"
 #include "codec/scan.h"
 

@@ -1,13 +1,13 @@
 /* Translates documents between CBOR items and JSON text. */
-#include "codec/cbor_document.h"
+#include "codec/cbor/document.h"
 
 #include "base/base64.h"
-#include "base/decimal.h"
 #include "base/message.h"
-#include "base/number.h"
-#include "codec/cbor_number.h"
-#include "codec/json_encode.h"
-#include "codec/json_reader.h"
+#include "base/number/decimal.h"
+#include "base/number/number.h"
+#include "codec/cbor/number.h"
+#include "codec/json/encode.h"
+#include "codec/json/reader.h"
 
 static const uint8_t *read_item(struct cbor_reader *reader, const uint8_t *at, struct buffer *out);
 

@@ -5,7 +5,7 @@
 #ifndef CODEC_CBOR_DOCUMENT_H
 #define CODEC_CBOR_DOCUMENT_H
 
-#include "codec/cbor.h"
+#include "codec/cbor/cbor.h"
 
 /* Reads any item as JSON text in the arena. */
 const uint8_t *cbor_read_document(struct cbor_reader *reader, const uint8_t *at, smithyd_str *text);

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "base/message.h"
-#include "codec/cbor_document.h"
-#include "codec/cbor_number.h"
+#include "codec/cbor/document.h"
+#include "codec/cbor/number.h"
 #include "codec/scan.h"
 
 static NEVER_INLINE char *write_container(struct encoder *encoder, char *at,

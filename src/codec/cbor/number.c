@@ -1,10 +1,10 @@
 /* Numbers of any size between CBOR and decimal text. */
-#include "codec/cbor_number.h"
+#include "codec/cbor/number.h"
 
 #include <math.h>
 
-#include "base/decimal.h"
-#include "base/number.h"
+#include "base/number/decimal.h"
+#include "base/number/number.h"
 
 static bool is_bignum(const struct cbor_head *head)
 {

@@ -2,7 +2,7 @@
 #ifndef CODEC_CBOR_NUMBER_H
 #define CODEC_CBOR_NUMBER_H
 
-#include "codec/cbor.h"
+#include "codec/cbor/cbor.h"
 
 /* Whether a head starts an integer, a float, a bignum or a decimal fraction. */
 bool cbor_is_number(const struct cbor_head *head);

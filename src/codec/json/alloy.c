@@ -1,5 +1,5 @@
 /* Reads alloy's untagged, discriminated and open unions, which all go over some text twice. */
-#include "codec/json_decode.h"
+#include "codec/json/decode.h"
 
 /* An untagged union whose members are being tried. */
 struct json_attempt {

@@ -1,7 +1,7 @@
 /* Walks a schema's tables through JSON's arrays and objects, straight into structs. */
-#include "codec/json_decode.h"
+#include "codec/json/decode.h"
 
-#include "base/number_short.h"
+#include "base/number/short.h"
 
 /* Reads a valid value of a member that has a shortcut. NULL if json_decode_slot must. */
 static ALWAYS_INLINE const char *

@@ -1,9 +1,9 @@
-/* JSON into structs: what json_decode.c, json_slot.c and json_alloy.c ask of each other. */
+/* JSON into structs: what decode.c, slot.c and alloy.c ask of each other. */
 #ifndef CODEC_JSON_DECODE_H
 #define CODEC_JSON_DECODE_H
 
 #include "codec/containers.h"
-#include "codec/json_reader.h"
+#include "codec/json/reader.h"
 
 /* The `decode` of json_codec. */
 void json_decode(struct decoder *decoder, const struct member *member, smithyd_str body,
@@ -36,7 +36,7 @@ const char *json_decode_document(struct json_reader *reader, const char *at, voi
 const char *json_decode_entry(struct json_reader *reader, struct collection_reader *map,
 			      smithyd_str key, const char *at);
 
-/* alloy's encodings of unions, in json_alloy.c */
+/* alloy's encodings of unions, in alloy.c */
 
 const char *json_decode_untagged(struct json_reader *reader, const struct shape *shape,
 				 const char *at, void *value);

@@ -1,13 +1,13 @@
 /* Walks a schema's tables from structs straight into JSON text. */
-#include "codec/json_encode.h"
+#include "codec/json/encode.h"
 
 #include <math.h>
 
 #include "base/base64.h"
 #include "base/message.h"
-#include "base/number.h"
+#include "base/number/number.h"
 #include "base/utf8.h"
-#include "codec/json_decode.h"
+#include "codec/json/decode.h"
 #include "codec/text.h"
 
 /* A first member that is not in the model: a discriminator, or an error's "__type". */

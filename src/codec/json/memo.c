@@ -1,5 +1,5 @@
 /* A hash table of what has been read already. */
-#include "codec/memo.h"
+#include "codec/json/memo.h"
 
 static struct memo_entry *place_of(const struct memo *memo, const struct decoder *decoder,
 				   const char *start, const struct member *member)

@@ -4,8 +4,8 @@
  * Untagged and discriminated unions read parts of a body more than once. When they nest, that
  * would take exponential or quadratic time; remembering results keeps it linear.
  */
-#ifndef CODEC_MEMO_H
-#define CODEC_MEMO_H
+#ifndef CODEC_JSON_MEMO_H
+#define CODEC_JSON_MEMO_H
 
 #include "codec/decoder.h"
 

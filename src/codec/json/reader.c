@@ -1,7 +1,7 @@
 /* JSON's tokens: strings with escapes, and values that are skipped. */
-#include "codec/json_reader.h"
+#include "codec/json/reader.h"
 
-#include "base/number.h"
+#include "base/number/number.h"
 #include "base/utf8.h"
 
 void json_reader_init_for_output(struct json_reader *reader, struct arena *arena, smithyd_str text)

@@ -9,7 +9,7 @@
 #ifndef CODEC_JSON_READER_H
 #define CODEC_JSON_READER_H
 
-#include "codec/memo.h"
+#include "codec/json/memo.h"
 #include "codec/scan.h"
 
 struct json_reader {

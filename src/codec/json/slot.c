@@ -1,6 +1,6 @@
 /* Reads a JSON value of any kind into a slot: the general path, for what no shortcut takes. */
-#include "base/number.h"
-#include "codec/json_decode.h"
+#include "base/number/number.h"
+#include "codec/json/decode.h"
 
 const char *json_decode_mismatch(struct json_reader *reader, const struct member *member,
 				 const char *at)

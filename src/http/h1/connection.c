@@ -1,5 +1,5 @@
 /* A connection's run, from its socket's event to its end. */
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 #include <errno.h>
 #include <event2/event.h>

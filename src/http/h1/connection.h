@@ -13,8 +13,8 @@
  *
  * A step returns whether it changed anything.
  */
-#ifndef HTTP_CONNECTION_H
-#define HTTP_CONNECTION_H
+#ifndef HTTP_H1_CONNECTION_H
+#define HTTP_H1_CONNECTION_H
 
 #include "http/exchange.h"
 

@@ -3,7 +3,7 @@
 #include <poll.h>
 #include <sys/ioctl.h>
 
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 /* Reading this many bytes of a body counts as much work as a small request. */
 #define WORK_UNIT_SIZE (16 * 1024)

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <sys/uio.h>
 
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 /* A larger body is sent from where it lies; copying a smaller one is cheaper than a vector. */
 #define COPIED_BODY_SIZE 4096

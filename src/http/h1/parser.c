@@ -1,5 +1,5 @@
 /* The parser's input buffer, and its refusals. */
-#include "http/parser.h"
+#include "http/h1/parser.h"
 
 #include <inttypes.h>
 #include <stdio.h>

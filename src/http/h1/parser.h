@@ -5,8 +5,8 @@
  * split. For each request: parser_read_head, parser_limit_body, parser_read_body, then
  * parser_keep_body or parser_take, and parser_next. One thread uses it at a time.
  */
-#ifndef HTTP_PARSER_H
-#define HTTP_PARSER_H
+#ifndef HTTP_H1_PARSER_H
+#define HTTP_H1_PARSER_H
 
 #include <llhttp.h>
 

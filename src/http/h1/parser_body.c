@@ -1,5 +1,5 @@
 /* Reading a request's body. Chunks are joined in place, so that it is always one run of bytes. */
-#include "http/parser.h"
+#include "http/h1/parser.h"
 
 /* Stands in `last_framing` for a chunk's data. llhttp refuses this byte in the framing itself. */
 #define AFTER_DATA '\1'

@@ -6,7 +6,7 @@
  * no version. llhttp is given a canned line of the same version, and validates the headers. They
  * are split here once it has accepted them all, which is cheaper than a callback for each part.
  */
-#include "http/parser.h"
+#include "http/h1/parser.h"
 
 #define FIRST_HEADER_CAPACITY 16
 

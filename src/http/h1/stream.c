@@ -1,7 +1,7 @@
 /* Bodies that come and go in pieces, at the pace of the slower side. */
 #include <assert.h>
 
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 /* The most that one `pull` is asked for. */
 #define PULL_SIZE (64 * 1024)

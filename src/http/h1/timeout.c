@@ -1,5 +1,5 @@
 /* Whom a connection is waiting for, and what happens when that takes too long. */
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 static bool is_silent(const struct connection *connection)
 {

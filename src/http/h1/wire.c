@@ -1,8 +1,8 @@
 /* What a connection reads and writes, for one message in memory. */
 #include "http/wire.h"
 
-#include "http/parser.h"
-#include "http/writer.h"
+#include "http/h1/parser.h"
+#include "http/h1/writer.h"
 
 static enum parser_result parse(struct parser *parser, struct arena *arena, struct request *request)
 {

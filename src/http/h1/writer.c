@@ -1,7 +1,7 @@
 /* Writing a response's head. */
-#include "http/writer.h"
+#include "http/h1/writer.h"
 
-#include "base/number.h"
+#include "base/number/number.h"
 #include "base/timestamp.h"
 
 /* Enough for the status line, the headers that are added here and a number's scratch. */

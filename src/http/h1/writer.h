@@ -1,6 +1,6 @@
 /* Responses to bytes, with no socket. */
-#ifndef HTTP_WRITER_H
-#define HTTP_WRITER_H
+#ifndef HTTP_H1_WRITER_H
+#define HTTP_H1_WRITER_H
 
 #include <time.h>
 

@@ -1,5 +1,5 @@
 /* Runs the steps that make a model of drafts, and holds what those steps share. */
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 
 #include "model/place.h"
 #include "model/shape_id.h"

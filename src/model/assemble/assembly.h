@@ -4,8 +4,8 @@
  *
  * A function that fails has set the assembly's problem.
  */
-#ifndef MODEL_ASSEMBLY_H
-#define MODEL_ASSEMBLY_H
+#ifndef MODEL_ASSEMBLE_ASSEMBLY_H
+#define MODEL_ASSEMBLE_ASSEMBLY_H
 
 #include "model/definition.h"
 

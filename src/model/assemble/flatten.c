@@ -1,5 +1,5 @@
 /* Gives each shape its members and traits: those of its mixins, then those of all its drafts. */
-#include "model/flatten.h"
+#include "model/assemble/flatten.h"
 
 /* One shape being flattened. */
 struct flattening {

@@ -2,10 +2,10 @@
  * The parts of flattening one shape: what its drafts say, on top of what its mixins have. The
  * mixins are already flat. Each part that fails has set the assembly's problem.
  */
-#ifndef MODEL_FLATTEN_H
-#define MODEL_FLATTEN_H
+#ifndef MODEL_ASSEMBLE_FLATTEN_H
+#define MODEL_ASSEMBLE_FLATTEN_H
 
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 
 /* Sets the shape's links, and its input, output, errors, version and renames. */
 bool flatten_links(struct assembly *assembly, struct definition *definition);

@@ -1,5 +1,5 @@
 /* Gives a shape its links to others: those of its mixins, then its own. */
-#include "model/flatten.h"
+#include "model/assemble/flatten.h"
 
 struct definition *flatten_next_mixin(const struct definition *definition, size_t *cursor)
 {

@@ -1,5 +1,5 @@
 /* Makes every id in the drafts absolute, finds what it names, and files each draft by its shape. */
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 #include "model/place.h"
 #include "model/shape_id.h"
 

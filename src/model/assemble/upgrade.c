@@ -2,7 +2,7 @@
  * Gives Smithy 1.0 shapes their 2.0 meaning. There a number or boolean with no @box was never
  * absent, which is now said with a default of zero.
  */
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 
 #define HAD_ZERO_VALUE \
 	(TYPE_BIT(BOOLEAN) | TYPE_BIT(BYTE) | TYPE_BIT(SHORT) | TYPE_BIT(INTEGER) | \

@@ -1,5 +1,5 @@
 /* The rules of alloy's traits. */
-#include "model/trait_rule.h"
+#include "model/check/trait_rule.h"
 
 static bool is_catch_all(const struct model_member *member)
 {

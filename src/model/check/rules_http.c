@@ -1,6 +1,6 @@
 /* The rules of the traits that bind a service to HTTP, and of the protocols' own. */
 #include "base/message.h"
-#include "model/trait_rule.h"
+#include "model/check/trait_rule.h"
 
 /* A member has at most one. */
 enum binding {

@@ -1,5 +1,5 @@
 /* The rules of the prelude's traits for types, constraints, streams and authentication. */
-#include "model/trait_rule.h"
+#include "model/check/trait_rule.h"
 
 #define COLLECTION_TYPES (TYPE_BIT(LIST) | TYPE_BIT(MAP))
 #define SIZED_TYPES (COLLECTION_TYPES | STRING_TYPES | TYPE_BIT(BLOB))

@@ -1,5 +1,5 @@
 /* Finds all that each service reaches, lists its operations, and checks the names among it. */
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 #include "model/shape_id.h"
 
 #define MAX_SERVICES 1000

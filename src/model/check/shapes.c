@@ -1,5 +1,5 @@
 /* Checks how shapes are put together: their members, their links, and cycles among them. */
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 
 static bool check_member_target(struct assembly *assembly, const struct model_member *member)
 {

@@ -1,8 +1,8 @@
 /* Rules on where a trait may stand and on what it may say there, once its form is known good. */
-#ifndef MODEL_TRAIT_RULE_H
-#define MODEL_TRAIT_RULE_H
+#ifndef MODEL_CHECK_TRAIT_RULE_H
+#define MODEL_CHECK_TRAIT_RULE_H
 
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 
 #define NUMBER_TYPES \
 	(TYPE_BIT(BYTE) | TYPE_BIT(SHORT) | TYPE_BIT(INTEGER) | TYPE_BIT(INT_ENUM) | \

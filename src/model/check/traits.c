@@ -1,6 +1,6 @@
 /* Holds every trait of the flattened model against its rule. */
+#include "model/check/trait_rule.h"
 #include "model/shape_id.h"
-#include "model/trait_rule.h"
 
 const struct trait_placement on_service = {TYPE_BIT(SERVICE), .words = "a service"};
 const struct trait_placement on_operation = {TYPE_BIT(OPERATION), .words = "an operation"};

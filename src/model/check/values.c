@@ -1,6 +1,6 @@
 /* Checks each trait's value, as it was written, against the shape that defines the trait. */
 #include "base/utf8.h"
-#include "model/assembly.h"
+#include "model/assemble/assembly.h"
 #include "model/shape_id.h"
 
 struct inspection {

@@ -1,6 +1,6 @@
 /* Reads a JSON AST file into drafts. Only traits and metadata become trees. */
-#include "model/draft.h"
-#include "model/json_reader.h"
+#include "model/read/draft.h"
+#include "model/read/json.h"
 #include "model/shape_id.h"
 
 static bool check_id(struct scanner *scanner, smithyd_str id, const char *at)

@@ -1,5 +1,5 @@
 /* Builds drafts, with the rules that hold in both syntaxes. */
-#include "model/draft.h"
+#include "model/read/draft.h"
 
 #include "base/log.h"
 #include "model/place.h"

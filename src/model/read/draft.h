@@ -4,12 +4,12 @@
  *
  * Drafts live in one arena and point into the files' text. Both outlast the assembly.
  */
-#ifndef MODEL_DRAFT_H
-#define MODEL_DRAFT_H
+#ifndef MODEL_READ_DRAFT_H
+#define MODEL_READ_DRAFT_H
 
 #include "base/spelling.h"
 #include "base/table.h"
-#include "model/scanner.h"
+#include "model/read/scanner.h"
 
 /* An array that grows in an arena. All zero, it is empty. */
 #define ARRAY_OF(type) \

@@ -1,6 +1,6 @@
 /* Reads an IDL file's sections in order: control, metadata, namespace, uses and shapes. */
-#include "model/idl_shape.h"
 #include "model/place.h"
+#include "model/read/idl_shape.h"
 #include "model/shape_id.h"
 
 static bool read_suffix(struct idl *idl, smithyd_str *suffix)

@@ -1,5 +1,5 @@
 /* Reads the IDL's shape and apply statements into drafts. */
-#include "model/idl_shape.h"
+#include "model/read/idl_shape.h"
 
 #include "model/place.h"
 #include "model/shape_id.h"

@@ -1,8 +1,8 @@
 /* The IDL's shape and apply statements. */
-#ifndef MODEL_IDL_SHAPE_H
-#define MODEL_IDL_SHAPE_H
+#ifndef MODEL_READ_IDL_SHAPE_H
+#define MODEL_READ_IDL_SHAPE_H
 
-#include "model/idl_syntax.h"
+#include "model/read/idl_syntax.h"
 
 /* Reads one statement into the drafts, up to its line break, or sets the problem. */
 bool idl_shape_statement(struct idl *idl);

@@ -1,5 +1,5 @@
 /* Reads the IDL's white space, comments, names, text blocks and node values. */
-#include "model/idl_syntax.h"
+#include "model/read/idl_syntax.h"
 
 #include "model/shape_id.h"
 

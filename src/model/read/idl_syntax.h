@@ -4,10 +4,10 @@
  * Each function starts at its first character and stops after its last. One that fails has set the
  * problem. Strings last as long as the drafts.
  */
-#ifndef MODEL_IDL_SYNTAX_H
-#define MODEL_IDL_SYNTAX_H
+#ifndef MODEL_READ_IDL_SYNTAX_H
+#define MODEL_READ_IDL_SYNTAX_H
 
-#include "model/draft.h"
+#include "model/read/draft.h"
 
 struct idl {
 	struct reader reader; /* first, so that a pointer to its scanner leads back here */

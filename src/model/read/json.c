@@ -1,5 +1,5 @@
 /* Reads JSON exactly, keeping track of where things are. */
-#include "model/json_reader.h"
+#include "model/read/json.h"
 
 #include "base/utf8.h"
 

@@ -6,11 +6,11 @@
  *
  * Each function starts at a token, and one that fails has set the scanner's problem.
  */
-#ifndef MODEL_JSON_READER_H
-#define MODEL_JSON_READER_H
+#ifndef MODEL_READ_JSON_H
+#define MODEL_READ_JSON_H
 
 #include "base/table.h"
-#include "model/scanner.h"
+#include "model/read/scanner.h"
 
 /* A walk through an array or object. It starts all zero. */
 struct json_walk {

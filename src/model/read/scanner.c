@@ -1,7 +1,7 @@
 /* Reads the tokens that JSON and the IDL share, and says where they are. */
-#include "model/scanner.h"
+#include "model/read/scanner.h"
 
-#include "base/number.h"
+#include "base/number/number.h"
 #include "base/utf8.h"
 #include "model/place.h"
 #include "model/shape_id.h"

@@ -4,8 +4,8 @@
  * A function that fails has set the scanner's problem. Strings that it returns need not end in
  * NUL, and last as long as the text and the arena.
  */
-#ifndef MODEL_SCANNER_H
-#define MODEL_SCANNER_H
+#ifndef MODEL_READ_SCANNER_H
+#define MODEL_READ_SCANNER_H
 
 #include "model/model.h"
 

@@ -1,5 +1,5 @@
 /* Works out where each member of a message goes, and checks that against the route. */
-#include "protocol/bindings.h"
+#include "protocol/rest/bindings.h"
 
 #include "base/log.h"
 #include "base/message.h"

@@ -1,6 +1,6 @@
 /* Smithy's HTTP bindings: where each member of an input, output or error is in a message. */
-#ifndef PROTOCOL_BINDINGS_H
-#define PROTOCOL_BINDINGS_H
+#ifndef PROTOCOL_REST_BINDINGS_H
+#define PROTOCOL_REST_BINDINGS_H
 
 #include "protocol/route.h"
 #include "schema/schema.h"

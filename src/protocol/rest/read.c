@@ -1,9 +1,9 @@
 /* Reads an input from a request: its body, and then each member from where it is bound. */
 #include <stdlib.h>
 
-#include "codec/json_reader.h"
+#include "codec/json/reader.h"
 #include "codec/text.h"
-#include "protocol/rest_reading.h"
+#include "protocol/rest/reading.h"
 
 static bool read_bound(struct reading *reading, const struct binding *binding, void *slot)
 {

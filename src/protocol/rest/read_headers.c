@@ -1,7 +1,7 @@
 /* Reads the members that are bound to a request's headers. */
 #include "codec/text.h"
 #include "protocol/headers.h"
-#include "protocol/rest_reading.h"
+#include "protocol/rest/reading.h"
 
 /* A header that comes on several lines means what those do when joined by commas. */
 static void read_header_values(struct reading *reading, const struct member *member,

@@ -1,7 +1,7 @@
 /* Reads a map from query parameters or headers, whose keys may repeat. */
 #include "base/utf8.h"
 #include "codec/repeats.h"
-#include "protocol/rest_reading.h"
+#include "protocol/rest/reading.h"
 
 /* Links the pairs that have the same key. */
 static bool link_pairs(struct decoder *decoder, struct pair *pairs, size_t count)

@@ -1,6 +1,6 @@
 /* Reads a request's URI: the operation that it names, its labels and its query. */
 #include "codec/text.h"
-#include "protocol/rest_reading.h"
+#include "protocol/rest/reading.h"
 #include "protocol/router.h"
 #include "protocol/uri.h"
 

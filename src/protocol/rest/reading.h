@@ -8,7 +8,7 @@
 #define PROTOCOL_REST_READING_H
 
 #include "codec/containers.h"
-#include "protocol/rest.h"
+#include "protocol/rest/rest.h"
 
 struct reading {
 	const struct transaction *transaction;

@@ -1,6 +1,6 @@
 /* Messages with HTTP bindings, as both REST protocols have them. For src/protocol only. */
-#ifndef PROTOCOL_REST_H
-#define PROTOCOL_REST_H
+#ifndef PROTOCOL_REST_REST_H
+#define PROTOCOL_REST_REST_H
 
 #include "codec/decoder.h"
 #include "codec/encoder.h"

@@ -1,8 +1,8 @@
 /* Writes an output or an error into a response's status, headers and body. */
-#include "base/number.h"
+#include "base/number/number.h"
 #include "codec/text.h"
 #include "protocol/headers.h"
-#include "protocol/rest.h"
+#include "protocol/rest/rest.h"
 
 struct writing {
 	struct transaction *transaction;

@@ -2,7 +2,7 @@
  * Documentation as plain text. Models hold loose HTML, as AWS's do, or CommonMark, which reads well
  * as it is. Text such as <region> is no tag that we know, and stays.
  */
-#include "tools/gen_text.h"
+#include "tools/gen/text.h"
 
 #include "base/utf8.h"
 

@@ -1,11 +1,11 @@
 /* smithyd gen: from the command line to the files. */
-#include "tools/gen.h"
+#include "tools/gen/gen.h"
 
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include "tools/gen_plan.h"
-#include "tools/gen_text.h"
+#include "tools/gen/plan.h"
+#include "tools/gen/text.h"
 #include "tools/save.h"
 
 struct job {

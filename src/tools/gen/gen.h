@@ -1,8 +1,8 @@
 /* smithyd gen: the C header for a service, and handlers to fill in. See smithyd-gen(7). */
-#ifndef TOOLS_GEN_H
-#define TOOLS_GEN_H
+#ifndef TOOLS_GEN_GEN_H
+#define TOOLS_GEN_GEN_H
 
-#include "server/settings.h"
+#include "settings/settings.h"
 
 struct gen_options {
 	const char *prefix; /* of every C name; NULL for the service's name in snake case */

@@ -1,11 +1,11 @@
 /* A generated header: its frame, its operations and errors, and what it tells the runtime. */
-#include "tools/gen_plan.h"
+#include "tools/gen/plan.h"
 
 #include <inttypes.h>
 
 #include <smithyd/generated.h>
 
-#include "tools/gen_text.h"
+#include "tools/gen/text.h"
 
 #define FINGERPRINT "0x%016" PRIx64 "u"
 

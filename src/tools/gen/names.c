@@ -1,5 +1,5 @@
 /* Snake case, and who keeps a name that several want. */
-#include "tools/names.h"
+#include "tools/gen/names.h"
 
 #include <stdlib.h>
 

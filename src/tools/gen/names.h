@@ -3,8 +3,8 @@
  *
  * Users' code is written against these names, so the rules must never change.
  */
-#ifndef TOOLS_NAMES_H
-#define TOOLS_NAMES_H
+#ifndef TOOLS_GEN_NAMES_H
+#define TOOLS_GEN_NAMES_H
 
 #include "base/buffer.h"
 #include "base/table.h"

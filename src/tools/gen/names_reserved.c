@@ -4,7 +4,7 @@
  * They are listed, and not learnt from the system's headers, so that a model has the same C names
  * on every machine and in every release. Each list is in strcmp's order.
  */
-#include "tools/names.h"
+#include "tools/gen/names.h"
 
 #include <stdio.h>
 #include <stdlib.h>

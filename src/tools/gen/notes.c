@@ -1,7 +1,7 @@
 /* What generated comments say: a model's documentation, and the facts that C types cannot show. */
-#include "tools/gen_plan.h"
+#include "tools/gen/plan.h"
 
-#include "tools/gen_text.h"
+#include "tools/gen/text.h"
 
 smithyd_str gen_note_join(struct gen_plan *plan, smithyd_str first, smithyd_str second)
 {

@@ -1,9 +1,9 @@
 /* Finds the shapes that a header declares, and names everything in it. */
-#include "tools/gen_plan.h"
+#include "tools/gen/plan.h"
 
 #include <stdlib.h>
 
-#include "tools/names.h"
+#include "tools/gen/names.h"
 
 /* Who keeps a name at file scope that several want: the first here. */
 enum rank {

@@ -1,9 +1,9 @@
 /* handlers.c as it starts: it compiles and loads, answers 501, and lets no credential in. */
-#include "tools/gen_plan.h"
+#include "tools/gen/plan.h"
 
-#include "server/auth.h"
-#include "tools/gen_text.h"
-#include "tools/names.h"
+#include "service/auth.h"
+#include "tools/gen/names.h"
+#include "tools/gen/text.h"
 
 /* Appends a statement that answers with a message. It shows the members that must be set. */
 static void describe_answer(struct gen_plan *plan, const char *function,

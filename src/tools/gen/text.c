@@ -1,5 +1,5 @@
 /* Comments, literals and long lines. */
-#include "tools/gen_text.h"
+#include "tools/gen/text.h"
 
 #include "base/utf8.h"
 

@@ -1,9 +1,9 @@
 /* A header's types. Their layout is the schema's: this only spells it in C, and asserts it. */
-#include "tools/gen_plan.h"
+#include "tools/gen/plan.h"
 
 #include <inttypes.h>
 
-#include "tools/gen_text.h"
+#include "tools/gen/text.h"
 
 /* How many members one SMITHYD_ABI_LAYOUT takes. */
 #define MEMBERS_PER_ASSERTION 4

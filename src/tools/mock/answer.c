@@ -1,5 +1,5 @@
 /* Prepares a mock's answers: an example's, mended where it must be, or one that is made up. */
-#include "tools/mock_answer.h"
+#include "tools/mock/answer.h"
 
 #include "base/log.h"
 #include "schema/literal.h"

@@ -4,7 +4,7 @@
 
 #include "protocol/endpoint.h"
 #include "tools/example.h"
-#include "tools/mock_sample.h"
+#include "tools/mock/sample.h"
 
 /*
  * The structure of an example's output or error. What it lacks or gets wrong is made up, with a

@@ -4,12 +4,12 @@
  * This is looser than value_equal, by what a client cannot help: the layout of a document's text,
  * the token that its SDK adds, and the distinctions that headers and queries lose.
  */
-#include "tools/mock_match.h"
+#include "tools/mock/match.h"
 
 #include "base/message.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
-#include "tools/mock_answer.h"
+#include "tools/mock/answer.h"
 
 /* Parsing costs time, and no layout makes a document this much longer than the example's. */
 #define MOST_PADDING 65536

@@ -2,7 +2,7 @@
 #ifndef TOOLS_MOCK_MATCH_H
 #define TOOLS_MOCK_MATCH_H
 
-#include "protocol/bindings.h"
+#include "protocol/rest/bindings.h"
 
 /*
  * Compares two of an operation's input structures, both with their defaults, and overlooks what the

@@ -4,16 +4,16 @@
  * Every answer is prepared at start-up and never changes. A call picks one, or copies one and lays
  * its own input over it.
  */
-#include "tools/mock.h"
+#include "tools/mock/mock.h"
 
 #include <stdlib.h>
 
 #include "base/log.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
-#include "server/service.h"
-#include "tools/mock_answer.h"
-#include "tools/mock_match.h"
+#include "service/service.h"
+#include "tools/mock/answer.h"
+#include "tools/mock/match.h"
 #include "tools/value_json.h"
 
 /* An entry of @examples, ready to be matched and sent. */

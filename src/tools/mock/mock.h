@@ -1,6 +1,6 @@
 /* --mock: answers made from the model alone. See smithyd-mock(7). */
-#ifndef TOOLS_MOCK_H
-#define TOOLS_MOCK_H
+#ifndef TOOLS_MOCK_MOCK_H
+#define TOOLS_MOCK_MOCK_H
 
 #include <smithyd/service.h>
 

@@ -4,10 +4,10 @@
  * A part that cannot be made takes with it all up to the nearest part that may be left out. That is
  * also how recursion ends: a structure or union cannot be made inside itself.
  */
-#include "tools/mock_sample.h"
+#include "tools/mock/sample.h"
 
 #include "base/message.h"
-#include "codec/json_encode.h"
+#include "codec/json/encode.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
 #include "tools/value_json.h"

@@ -3,7 +3,7 @@
 #define TOOLS_MOCK_SAMPLE_H
 
 #include "codec/codec.h"
-#include "protocol/bindings.h"
+#include "protocol/rest/bindings.h"
 
 /* One thread uses it at a time. The caller sets `rules`, and zeroes the rest. */
 struct sampler {

@@ -5,12 +5,12 @@
  */
 #include <inttypes.h>
 
-#include "base/number.h"
-#include "base/numeral.h"
+#include "base/number/number.h"
+#include "base/number/numeral.h"
 #include "schema/format.h"
 #include "schema/slot.h"
-#include "tools/mock_sample.h"
-#include "tools/mock_text.h"
+#include "tools/mock/sample.h"
+#include "tools/mock/text.h"
 #include "tools/value_json.h"
 
 #define FIRST_INSTANT 1704067200 /* 2024-01-01T00:00:00Z */

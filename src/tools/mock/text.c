@@ -5,11 +5,11 @@
  * It ignores anchors and look-arounds, so the real matcher judges the candidate, and each further
  * attempt leaves more to (seeded) chance.
  */
-#include "tools/mock_text.h"
+#include "tools/mock/text.h"
 
 #include "base/utf8.h"
-#include "schema/pattern_engine.h"
-#include "schema/pattern_parser.h"
+#include "pattern/engine.h"
+#include "pattern/parser.h"
 
 #define ENDLESS ((size_t)1 << 30) /* a length that stands for no limit */
 #define PLAIN_RUN 6               /* characters for a repeat that leaves the choice open */

@@ -3,7 +3,7 @@
 #define TOOLS_MOCK_TEXT_H
 
 #include "base/buffer.h"
-#include "schema/pattern.h"
+#include "pattern/pattern.h"
 
 /* A pattern, prepared for writing from. */
 struct recipe;

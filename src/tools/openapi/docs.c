@@ -3,13 +3,13 @@
  *
  * Every URL of the server's is relative, so a proxy may put any prefix before them.
  */
-#include "tools/docs.h"
+#include "tools/openapi/docs.h"
 
 #include "base/file.h"
 #include "base/log.h"
 #include "protocol/router.h"
-#include "server/service.h"
-#include "tools/openapi.h"
+#include "service/service.h"
+#include "tools/openapi/openapi.h"
 
 /* `make check-browser` compares the hashes with this version of npm's swagger-ui-dist. */
 #define SWAGGER_UI_VERSION "5.36.0"

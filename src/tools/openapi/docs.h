@@ -1,6 +1,6 @@
 /* --docs: the service's OpenAPI document, and Swagger UI to show it. See smithyd-openapi(7). */
-#ifndef TOOLS_DOCS_H
-#define TOOLS_DOCS_H
+#ifndef TOOLS_OPENAPI_DOCS_H
+#define TOOLS_OPENAPI_DOCS_H
 
 #include <smithyd/service.h>
 

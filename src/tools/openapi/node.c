@@ -1,5 +1,5 @@
 /* Building the OpenAPI document's tree. */
-#include "tools/openapi_writer.h"
+#include "tools/openapi/writer.h"
 
 json_t *openapi_put(struct openapi *openapi, json_t *object, const char *key, json_t *value)
 {

@@ -4,10 +4,10 @@
  * OpenAPI tells operations apart by method and path alone, and forbids two paths that differ only
  * in the names of their labels. Smithy does neither, so this is where the two are reconciled.
  */
-#include "tools/openapi.h"
+#include "tools/openapi/openapi.h"
 
 #include "base/log.h"
-#include "tools/openapi_writer.h"
+#include "tools/openapi/writer.h"
 
 struct paths {
 	json_t *items;

@@ -1,8 +1,8 @@
 /* A service's REST protocol, described in OpenAPI 3.1. See smithyd-openapi(7). */
-#ifndef TOOLS_OPENAPI_H
-#define TOOLS_OPENAPI_H
+#ifndef TOOLS_OPENAPI_OPENAPI_H
+#define TOOLS_OPENAPI_OPENAPI_H
 
-#include "server/service.h"
+#include "service/service.h"
 
 /*
  * Appends the document as indented JSON that ends in a newline. It describes simpleRestJson if the

@@ -1,5 +1,5 @@
 /* An operation in OpenAPI: its parameters, its request body and its security. */
-#include "tools/openapi_writer.h"
+#include "tools/openapi/writer.h"
 
 struct bound_message openapi_input(const struct openapi *openapi, const struct operation *operation)
 {

@@ -1,6 +1,6 @@
 /* An operation's responses in OpenAPI: its output, its errors and smithyd's own, by status. */
 #include "protocol/transaction.h"
-#include "tools/openapi_writer.h"
+#include "tools/openapi/writer.h"
 
 static const char *status_key(struct openapi *openapi, int status)
 {

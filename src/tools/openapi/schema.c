@@ -9,7 +9,7 @@
 #include "schema/format.h"
 #include "schema/slot.h"
 #include "schema/template.h"
-#include "tools/openapi_writer.h"
+#include "tools/openapi/writer.h"
 
 #define SCHEMAS "#/components/schemas/"
 

@@ -3,8 +3,8 @@
 #include "base/utf8.h"
 #include "schema/slot.h"
 #include "tools/example.h"
-#include "tools/mock_sample.h"
-#include "tools/openapi_writer.h"
+#include "tools/mock/sample.h"
+#include "tools/openapi/writer.h"
 #include "tools/value_json.h"
 
 /* One example on its way into one operation's description. */

@@ -8,7 +8,7 @@
 #ifndef TOOLS_OPENAPI_WRITER_H
 #define TOOLS_OPENAPI_WRITER_H
 
-#include "server/service.h"
+#include "service/service.h"
 
 struct openapi {
 	const smithyd_service *service;
@@ -29,7 +29,7 @@ struct bound_message {
 	enum message_role role;
 };
 
-/* openapi_node.c */
+/* node.c */
 
 /* Each returns the value, which its container now owns. */
 json_t *openapi_put(struct openapi *openapi, json_t *object, const char *key, json_t *value);
@@ -54,7 +54,7 @@ void openapi_add_paragraph(struct openapi *openapi, json_t *object, const char *
 /* Gives an object the description, deprecation and external documentation among some traits. */
 void openapi_document(struct openapi *openapi, json_t *object, const json_t *traits);
 
-/* openapi_schema.c */
+/* schema.c */
 
 /* The schema of a member's values in a part of a message, less what the member's docs add. */
 json_t *openapi_schema(struct openapi *openapi, const struct member *member,
@@ -73,7 +73,7 @@ json_t *openapi_refusal_schema(struct openapi *openapi, bool with_fields);
 /* Defines every shape that has been referred to. */
 void openapi_define_shapes(struct openapi *openapi);
 
-/* openapi_value.c */
+/* value.c */
 
 /* The format that a member's timestamps have in a binding or, for NULL, in a body. */
 enum timestamp_format openapi_timestamp_format(const struct openapi *openapi,
@@ -91,7 +91,7 @@ void openapi_add_sample(struct openapi *openapi, json_t *schema, const struct sh
 void openapi_add_examples(struct openapi *openapi, const struct operation *operation,
 			  json_t *description);
 
-/* openapi_operation.c */
+/* operation.c */
 
 /* An operation's input and output, and an error. */
 struct bound_message openapi_input(const struct openapi *openapi,
@@ -112,7 +112,7 @@ void openapi_note_prefix_headers(struct openapi *openapi, json_t *object,
 /* What a Parameter Object and a Header Object share. */
 json_t *openapi_field(struct openapi *openapi, const struct binding *binding);
 
-/* openapi_responses.c */
+/* responses.c */
 
 /* A Responses Object. */
 json_t *openapi_responses(struct openapi *openapi, const struct operation *operation, bool secured);

@@ -1,5 +1,5 @@
 /* Finds a model's server cases, checks how they are written, and expands their testParameters. */
-#include "tools/protocol_tests_cases.h"
+#include "tools/test/cases.h"
 
 #include "base/table.h"
 

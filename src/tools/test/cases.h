@@ -1,6 +1,6 @@
 /* Finding a model's server cases, and expanding their testParameters. */
-#ifndef TOOLS_PROTOCOL_TESTS_CASES_H
-#define TOOLS_PROTOCOL_TESTS_CASES_H
+#ifndef TOOLS_TEST_CASES_H
+#define TOOLS_TEST_CASES_H
 
 #include "model/model.h"
 

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/utf8.h"
-#include "tools/protocol_tests_tree.h"
+#include "tools/test/tree.h"
 
 #define BREAK 0xff
 

@@ -1,7 +1,7 @@
 /* Compares plain trees, and says where and how they differ. */
-#include "base/decimal.h"
 #include "base/log.h"
-#include "tools/protocol_tests_tree.h"
+#include "base/number/decimal.h"
+#include "tools/test/tree.h"
 
 /* A step from the root to the trees that are being compared. */
 struct step {

@@ -8,7 +8,7 @@
 #include "codec/encoder.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
-#include "tools/protocol_tests_trial.h"
+#include "tools/test/trial.h"
 
 struct draft {
 	const struct trial *trial;

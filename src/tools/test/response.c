@@ -1,10 +1,10 @@
 /* Compares a response, in the bytes that would be sent, with what a case expects. */
 #include <stdio.h>
 
-#include "schema/pattern.h"
+#include "pattern/pattern.h"
 #include "schema/slot.h"
-#include "tools/protocol_tests_tree.h"
-#include "tools/protocol_tests_trial.h"
+#include "tools/test/tree.h"
+#include "tools/test/trial.h"
 
 struct sent {
 	struct tree status;

@@ -1,8 +1,8 @@
 /* Loads a model, compiles each service for its cases' protocols, and reports on the cases. */
-#include "tools/protocol_tests.h"
+#include "tools/test/runner.h"
 
-#include "server/service.h"
-#include "tools/protocol_tests_trial.h"
+#include "service/service.h"
+#include "tools/test/trial.h"
 
 struct runner {
 	const struct settings *settings;

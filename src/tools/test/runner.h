@@ -2,12 +2,12 @@
  * `smithyd test`: runs the protocol tests that are written in a model through the server's own
  * parser, router, codecs and validator, with no socket and no handler. See smithyd-test(7).
  */
-#ifndef TOOLS_PROTOCOL_TESTS_H
-#define TOOLS_PROTOCOL_TESTS_H
+#ifndef TOOLS_TEST_RUNNER_H
+#define TOOLS_TEST_RUNNER_H
 
 #include <stdio.h>
 
-#include "server/settings.h"
+#include "settings/settings.h"
 
 enum protocol_tests_mode {
 	PROTOCOL_TESTS_RUN,     /* print each failure, and then "N passed, N failed" */

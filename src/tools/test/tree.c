@@ -1,12 +1,12 @@
 /* Builds plain trees from JSON text and from a schema's structs. */
-#include "tools/protocol_tests_tree.h"
+#include "tools/test/tree.h"
 
 #include <inttypes.h>
 #include <math.h>
 
-#include "base/number.h"
+#include "base/number/number.h"
 #include "schema/slot.h"
-#include "tools/protocol_tests_cases.h"
+#include "tools/test/cases.h"
 
 struct tree *tree_add(struct arena *arena, struct tree *tree, smithyd_str key)
 {

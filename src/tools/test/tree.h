@@ -5,8 +5,8 @@
  * A tree points into its arena and into what it was read from. Each reader fills in an all-zero
  * tree, and leaves its `key` and `next` alone.
  */
-#ifndef TOOLS_PROTOCOL_TESTS_TREE_H
-#define TOOLS_PROTOCOL_TESTS_TREE_H
+#ifndef TOOLS_TEST_TREE_H
+#define TOOLS_TEST_TREE_H
 
 #include "codec/codec.h"
 

@@ -1,12 +1,12 @@
 /* Takes one case through the HTTP parser, a transaction and the head writer, as the server does. */
-#include "tools/protocol_tests_trial.h"
+#include "tools/test/trial.h"
 
 #include "base/base64.h"
 #include "base/log.h"
 #include "http/wire.h"
 #include "schema/literal.h"
 #include "schema/slot.h"
-#include "tools/protocol_tests_tree.h"
+#include "tools/test/tree.h"
 
 #define USUAL_REQUEST_ID "00000000-0000-4000-8000-000000000000"
 

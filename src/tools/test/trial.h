@@ -1,10 +1,10 @@
 /* Running one case: what it runs on, and the steps that the kinds of case share. */
-#ifndef TOOLS_PROTOCOL_TESTS_TRIAL_H
-#define TOOLS_PROTOCOL_TESTS_TRIAL_H
+#ifndef TOOLS_TEST_TRIAL_H
+#define TOOLS_TEST_TRIAL_H
 
 #include "http/http.h"
 #include "protocol/transaction.h"
-#include "tools/protocol_tests_cases.h"
+#include "tools/test/cases.h"
 
 struct trial {
 	const struct test_case *test;

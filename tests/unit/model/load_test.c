@@ -5,8 +5,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "loading.h"
 #include "support/allocation.h"
+#include "unit/model/loading.h"
 
 #define LOAD(problem, ...) \
 	model_load((const char *[]){__VA_ARGS__}, COUNT_OF(((const char *[]){__VA_ARGS__})), \

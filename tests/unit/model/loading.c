@@ -1,5 +1,5 @@
 /* Loads the small models of this layer's tests. */
-#include "loading.h"
+#include "unit/model/loading.h"
 
 #include "support/capture.h"
 

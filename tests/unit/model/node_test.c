@@ -1,5 +1,5 @@
 /* Nodes: reading JSON exactly, comparing and writing. */
-#include "loading.h"
+#include "unit/model/loading.h"
 
 static json_t *parse(const char *text)
 {

@@ -1,11 +1,11 @@
 /* Patterns: their meaning by every method, their errors, and their bounds. */
-#include "schema/pattern.h"
+#include "pattern/pattern.h"
 
 #include <pthread.h>
 
 #include "base/buffer.h"
-#include "schema/pattern_parser.h"
-#include "schema/pattern_table.h"
+#include "pattern/parser.h"
+#include "pattern/table.h"
 #include "support/allocation.h"
 #include "support/test.h"
 

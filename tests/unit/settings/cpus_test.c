@@ -1,5 +1,5 @@
 /* The count of CPUs, from affinity and from control groups laid out in a scratch folder. */
-#include "server/cpus.h"
+#include "settings/cpus.h"
 
 #include <ftw.h>
 #include <limits.h>

@@ -1,5 +1,5 @@
 /* A settings file of 0.1.0 still means what it did. See tests/abi/README. */
-#include "server/settings.h"
+#include "settings/settings.h"
 #include "support/test.h"
 
 #define FOLDER "tests/abi/0.1.0/"

@@ -1,5 +1,5 @@
 /* Settings: their values, their file, and which source wins. */
-#include "server/settings.h"
+#include "settings/settings.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>

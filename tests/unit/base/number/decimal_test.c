@@ -1,5 +1,5 @@
 /* Numbers of any size. */
-#include "base/decimal.h"
+#include "base/number/decimal.h"
 
 #include "support/test.h"
 

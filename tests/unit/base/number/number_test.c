@@ -1,14 +1,14 @@
 /* Numbers to and from text, against libc and against the definition of "shortest". */
-#include "base/number.h"
+#include "base/number/number.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/decimal.h"
-#include "base/numeral.h"
-#include "base/powers.h"
+#include "base/number/decimal.h"
+#include "base/number/numeral.h"
+#include "base/number/powers.h"
 #include "support/test.h"
 
 /* Build with a larger value for a longer run. */

@@ -1,7 +1,7 @@
 /* The readers of short numbers, against the general ones. */
-#include "base/number_short.h"
+#include "base/number/short.h"
 
-#include "base/number.h"
+#include "base/number/number.h"
 #include "support/test.h"
 
 TEST(what_a_short_reader_takes_it_reads_as_the_general_one_does)

@@ -1,5 +1,5 @@
 /* CBOR bodies. Most items are from appendix A of RFC 8949. */
-#include "codec/cbor.h"
+#include "codec/cbor/cbor.h"
 #include "support/scenario.h"
 
 /* One member: its item, its value, and the item that it is written as. */

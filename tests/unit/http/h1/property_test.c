@@ -1,5 +1,5 @@
 /* What holds for any split of the input, any failed allocation, and in steady state. */
-#include "http/connection.h"
+#include "http/h1/connection.h"
 
 #include "support/allocation.h"
 #include "talk.h"

@@ -1,6 +1,6 @@
 /* What the tests of connections say to the rig, and expect of it. */
-#ifndef UNIT_HTTP_TALK_H
-#define UNIT_HTTP_TALK_H
+#ifndef UNIT_HTTP_H1_TALK_H
+#define UNIT_HTTP_H1_TALK_H
 
 #include <unistd.h>
 

@@ -1,5 +1,5 @@
 /* Merging files, flattening mixins, upgrading 1.0, and the checks on shapes and services. */
-#include "loading.h"
+#include "unit/model/loading.h"
 
 TEST(mixins_come_first_and_later_traits_win)
 {

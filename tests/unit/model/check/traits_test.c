@@ -1,5 +1,5 @@
 /* The forms and placements of traits. */
-#include "loading.h"
+#include "unit/model/loading.h"
 
 #define ALLOY \
 	IDL "use alloy#discriminated\nuse alloy#jsonUnknown\nuse alloy#structurePattern\n" \

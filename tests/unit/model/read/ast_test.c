@@ -1,5 +1,5 @@
 /* JSON AST, read and written. */
-#include "loading.h"
+#include "unit/model/loading.h"
 
 #define STRING "{'target': 'smithy.api#String'}"
 

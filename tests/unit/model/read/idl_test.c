@@ -1,5 +1,5 @@
 /* The IDL's syntax, and how its names are resolved. */
-#include "loading.h"
+#include "unit/model/loading.h"
 
 static const struct {
 	const char *statement; /* that defines A */

@@ -2,8 +2,8 @@
 #include "base/utf8.h"
 #include "support/allocation.h"
 #include "support/test.h"
-#include "tools/gen_plan.h"
-#include "tools/gen_text.h"
+#include "tools/gen/plan.h"
+#include "tools/gen/text.h"
 
 static const char *const documents[][2] = {
 	{"<p>One\n   two.</p>\n <p>Three <a href=\"x\">four</a>.</p>", "One two.\n\nThree four."},

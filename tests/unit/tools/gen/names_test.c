@@ -1,6 +1,6 @@
 /* The rules of naming. Users' code depends on every row here, so none may change. */
 #include "support/test.h"
-#include "tools/names.h"
+#include "tools/gen/names.h"
 
 static const char *const snake_cases[][2] = {
 	{"GetItem", "get_item"},

@@ -1,13 +1,13 @@
 /* The mock, the OpenAPI export and the docs page when memory runs out. tests/e2e has the rest. */
-#include "tools/mock.h"
+#include "tools/mock/mock.h"
 
 #include <stdlib.h>
 
 #include "base/log.h"
 #include "support/allocation.h"
 #include "support/test.h"
-#include "tools/docs.h"
-#include "tools/openapi.h"
+#include "tools/openapi/docs.h"
+#include "tools/openapi/openapi.h"
 
 static struct settings settings;
 

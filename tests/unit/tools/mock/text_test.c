@@ -1,5 +1,5 @@
 /* Making up text for patterns. */
-#include "tools/mock_text.h"
+#include "tools/mock/text.h"
 
 #include "base/utf8.h"
 #include "support/test.h"

@@ -1,5 +1,5 @@
 /* The runner of protocol tests when memory runs out. tests/e2e has the rest of its behaviour. */
-#include "tools/protocol_tests.h"
+#include "tools/test/runner.h"
 
 #include <stdlib.h>
 #include <unistd.h>

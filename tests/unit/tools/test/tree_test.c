@@ -1,5 +1,5 @@
 /* The readers and the comparison that protocol tests are judged by. */
-#include "tools/protocol_tests_tree.h"
+#include "tools/test/tree.h"
 
 #include "support/test.h"
 
