@@ -10,6 +10,8 @@ function check_source(layer, used) {
 		refuse("src/" layer "/ is not a layer; add it to src/build/lint-includes.awk")
 	else if (used in uses && !index(" " layer " " uses[layer] " ", " " used " "))
 		refuse(layer "/ may use only itself" (uses[layer] ? " and: " uses[layer] : ""))
+	else if (header ~ private && used != layer)
+		refuse("that folder is private to " used "/")
 	else if (quoted && !(used in uses) && header !~ /^(config\.h|(smithyd|templates)\/.*)$/)
 		refuse("our own headers are written \"layer/file.h\", and others <file.h>")
 }
@@ -26,15 +28,17 @@ function check_public(sibling) {
 }
 
 BEGIN {
-	uses["base"] = ""
-	uses["model"] = "base"
-	uses["schema"] = uses["model"] " model"
-	uses["codec"] = uses["schema"] " schema"
-	uses["protocol"] = uses["codec"] " codec"
-	uses["http"] = "base"
-	uses["server"] = uses["protocol"] " protocol http"
-	uses["tools"] = uses["server"] " server"
-	uses["cli"] = uses["tools"] " tools"
+	# A layer may use those before it, but the two that know nothing of Smithy only base/.
+	count = split("base pattern model schema codec protocol http settings service observe " \
+		"worker call server process tools cli", layers)
+	for (i = 1; i <= count; i++) {
+		uses[layers[i]] = earlier
+		earlier = earlier (i > 1 ? " " : "") layers[i]
+	}
+	uses["pattern"] = uses["http"] = "base"
+
+	# Only their own layer may include what is in these.
+	private = "^(http/h1|model/(read|assemble|check))/"
 
 	libc = "^(std[a-z]+|assert|errno|float|inttypes|limits|math|string|time|sys/[a-z]+)\\.h$"
 }

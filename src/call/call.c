@@ -6,7 +6,6 @@
 #include <stdio.h>
 
 #include "call/stream.h"
-#include "server/server.h"
 
 struct datum {
 	const char *name;
@@ -32,7 +31,7 @@ void call_let_go(smithyd_call *call)
 	worker_check_drained(worker);
 }
 
-const char *server_running_operation(void)
+const char *call_running_operation(void)
 {
 	return activity.call ? activity.call->transaction.operation->name : NULL;
 }
@@ -155,11 +154,6 @@ void *smithyd_call_data(smithyd_call *call, const char *name)
 	while (datum && strcmp(datum->name, name) != 0)
 		datum = datum->next;
 	return datum ? datum->data : NULL;
-}
-
-const struct operation *call_operation(const smithyd_call *call)
-{
-	return call->transaction.operation;
 }
 
 const char *smithyd_call_operation(const smithyd_call *call)

@@ -1,5 +1,5 @@
 /*
- * The inside of a call. For src/server only.
+ * The inside of a call.
  *
  *	dispatch.c   takes requests from the connections, and makes calls of them
  *	pipeline.c   runs interceptors, authenticators and the handler, here or in the pool
@@ -94,6 +94,14 @@ static inline const smithyd_service *call_service(const smithyd_call *call)
 {
 	return call->worker->crew->service;
 }
+
+static inline const struct operation *call_operation(const smithyd_call *call)
+{
+	return call->transaction.operation;
+}
+
+/* The operation whose plugin code this thread is running, or NULL. Safe in a signal handler. */
+const char *call_running_operation(void);
 
 /* Zeroed memory from any thread. If there is none, the call is spoiled. */
 void *call_allocate(smithyd_call *call, size_t size);

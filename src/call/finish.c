@@ -25,7 +25,7 @@ void finish_without_cors(smithyd_worker *worker, const struct http_exchange *exc
 		metrics_record(crew->metrics, worker->index, transaction->operation,
 			       transaction->response->status, elapsed);
 	if (crew->access_log != ACCESS_LOG_OFF)
-		access_log_write(worker, exchange, transaction, elapsed);
+		access_log_write(&worker->access_log, exchange, transaction, elapsed);
 }
 
 void finish_response(smithyd_worker *worker, const struct http_exchange *exchange,

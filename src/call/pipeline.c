@@ -116,6 +116,9 @@ static smithyd_status handle(smithyd_call *call)
 
 	enter_step(call, STEP_HANDLED);
 	enter_plugin(call, handler->plugin);
+	if (!handler->invoker)
+		return ((smithyd_generic_handler *)handler->function)(call,
+								      smithyd_call_input(call));
 	return handler->invoker(handler->function, call, call->input);
 }
 

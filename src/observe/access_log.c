@@ -7,6 +7,9 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "observe/client.h"
+#include "service/registry.h"
+
 /* Even with every byte escaped, a line stays within what a pipe takes in one piece. */
 #define MAX_PATH_SHOWN 512
 #define MAX_METHOD_SHOWN 32
@@ -70,11 +73,11 @@ static smithyd_str loggable_path(const smithyd_service *service,
 	return str_split(&uri, '?');
 }
 
-void access_log_write(smithyd_worker *worker, const struct http_exchange *exchange,
+void access_log_write(struct access_log *log, const struct http_exchange *exchange,
 		      const struct transaction *transaction, uint64_t elapsed)
 {
-	const smithyd_service *service = worker->crew->service;
-	struct line line = {&worker->log_line, worker->crew->access_log == ACCESS_LOG_JSON};
+	const smithyd_service *service = log->service;
+	struct line line = {&log->line, log->mode == ACCESS_LOG_JSON};
 	unsigned long long microseconds = elapsed / 1000;
 	char address[CLIENT_ADDRESS_ROOM];
 
@@ -104,4 +107,9 @@ void access_log_write(smithyd_worker *worker, const struct http_exchange *exchan
 	while (!line.text->failed && write(STDOUT_FILENO, line.text->data, line.text->length) < 0 &&
 	       errno == EINTR)
 		;
+}
+
+void access_log_free(struct access_log *log)
+{
+	buffer_free(&log->line);
 }

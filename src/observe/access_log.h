@@ -3,10 +3,19 @@
 #define OBSERVE_ACCESS_LOG_H
 
 #include "protocol/transaction.h"
-#include "worker/worker.h"
+#include "service/service.h"
 
-/* The worker's thread. `elapsed` is in nanoseconds. */
-void access_log_write(smithyd_worker *worker, const struct http_exchange *exchange,
+/* One thread's access log. The members after the first two start as zero. */
+struct access_log {
+	const smithyd_service *service;
+	enum access_log_mode mode; /* TEXT or JSON, if it is written */
+	struct buffer line;
+};
+
+/* `elapsed` is in nanoseconds. */
+void access_log_write(struct access_log *log, const struct http_exchange *exchange,
 		      const struct transaction *transaction, uint64_t elapsed);
+
+void access_log_free(struct access_log *log);
 
 #endif

@@ -4,7 +4,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "server/server.h"
+#include "call/call.h"
 
 static const struct {
 	const char *name;
@@ -31,7 +31,7 @@ static size_t index_of(int number)
 
 static void on_crash(int number, siginfo_t *info, void *context)
 {
-	const char *operation = server_running_operation();
+	const char *operation = call_running_operation();
 	size_t index = index_of(number);
 
 	(void)context;

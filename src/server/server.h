@@ -33,7 +33,4 @@ enum server_end {
  */
 bool server_stop(struct server *server, enum server_end end);
 
-/* The operation whose plugin code this thread is running, or NULL. Safe in a signal handler. */
-const char *server_running_operation(void);
-
 #endif

@@ -3,7 +3,6 @@
 
 #include <stdio.h>
 
-#include "schema/slot.h"
 #include "service/auth.h"
 
 smithyd_status smithyd_service_fail(smithyd_service *service, const char *format, ...)
@@ -129,13 +128,6 @@ smithyd_handler *smithyd_abi_register(smithyd_service *service, const smithyd_ab
 	return NULL;
 }
 
-static smithyd_status invoke_generic(smithyd_abi_function *handler, smithyd_call *call,
-				     const void *input)
-{
-	return ((smithyd_generic_handler *)handler)(
-		call, slot_handle(&call_operation(call)->input.root, input));
-}
-
 smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *name,
 					smithyd_generic_handler *handler)
 {
@@ -145,8 +137,7 @@ smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *na
 	if (!is_starting(service, "a handler"))
 		return NULL;
 	if (operation)
-		return add_handler(service, operation, invoke_generic,
-				   (smithyd_abi_function *)handler);
+		return add_handler(service, operation, NULL, (smithyd_abi_function *)handler);
 	smithyd_service_fail(
 		service,
 		"it handles \"%s\", which %s does not have; `smithyd check` lists the operations",

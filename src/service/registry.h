@@ -1,4 +1,4 @@
-/* The inside of a service: what its plugins have registered. For src/server only. */
+/* The inside of a service: what its plugins have registered. */
 #ifndef SERVICE_REGISTRY_H
 #define SERVICE_REGISTRY_H
 
@@ -20,8 +20,8 @@ struct plugin {
 /* Each operation has one. It is empty until a plugin registers. */
 struct smithyd_handler {
 	smithyd_service *service;
-	const struct plugin *plugin; /* NULL if there is no handler */
-	smithyd_abi_invoker *invoker;
+	const struct plugin *plugin;  /* NULL if there is no handler */
+	smithyd_abi_invoker *invoker; /* NULL if `function` is a smithyd_generic_handler */
 	smithyd_abi_function *function;
 	bool blocking;
 	bool whole_body;

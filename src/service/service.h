@@ -54,9 +54,6 @@ bool service_allows_anonymous(const smithyd_service *service, const struct opera
 /* Lets a handler's operation be called with no authentication. It accepts NULL. */
 void handler_waive_authentication(smithyd_handler *handler);
 
-/* The operation that a call is for. */
-const struct operation *call_operation(const smithyd_call *call);
-
 /*
  * Serves fixed bytes to GET and HEAD at exactly `path`, ahead of the model's routes. `headers` is
  * whole lines. All three are copied. A failure fails the start-up.

@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "call/dispatch.h"
 #include "worker/pool.h"
 
 _Thread_local struct activity activity;
@@ -172,7 +171,9 @@ static bool make_loop(smithyd_worker *worker)
 	const smithyd_service *service = worker->crew->service;
 
 	id_source_init(&worker->ids);
-	worker->callbacks = dispatch_callbacks(service);
+	worker->access_log =
+		(struct access_log){.service = service, .mode = worker->crew->access_log};
+	worker->callbacks = worker->crew->callbacks;
 	worker->callbacks.closed = on_closed;
 	return (worker->base = thread_new_event_base()) &&
 	       mailbox_init(&worker->mailbox, worker->base) &&
@@ -249,6 +250,6 @@ void worker_free(smithyd_worker *worker)
 	mailbox_destroy(&worker->mailbox);
 	if (worker->base)
 		event_base_free(worker->base);
-	buffer_free(&worker->log_line);
+	access_log_free(&worker->access_log);
 	free((void *)worker->states);
 }

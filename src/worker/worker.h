@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 
+#include "observe/access_log.h"
 #include "observe/client.h"
 #include "service/registry.h"
 #include "worker/mailbox.h"
@@ -12,6 +13,7 @@
 /* What the workers of one server share. */
 struct crew {
 	const smithyd_service *service;
+	struct http_callbacks callbacks; /* of each loop, but for `closed`; they get the worker */
 	struct pool *pool;               /* NULL if no handler blocks */
 	struct metrics *metrics;         /* NULL if nobody can ask for them */
 	enum access_log_mode access_log; /* not AUTO */
@@ -40,7 +42,7 @@ struct smithyd_worker {
 	struct mail drain_mail, close_mail;
 	struct tick *ticks;
 	struct id_source ids;
-	struct buffer log_line;
+	struct access_log access_log;
 };
 
 /* What a thread is doing. */

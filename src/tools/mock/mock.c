@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #include "base/log.h"
+#include "call/call.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
 #include "service/service.h"

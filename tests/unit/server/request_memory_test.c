@@ -4,6 +4,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "call/call.h"
 #include "server/server.h"
 #include "support/allocation.h"
 #include "support/test.h"
