@@ -1,7 +1,6 @@
 /* Why loading or starting failed, in words for the user. */
 #include "base/problem.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -11,13 +10,15 @@ static void write_at(struct problem *problem, size_t at, const char *format, va_
 	vsnprintf(problem->text + at, sizeof(problem->text) - at, format, arguments);
 }
 
+bool problem_vset(struct problem *problem, const char *format, va_list arguments)
+{
+	write_at(problem, 0, format, arguments);
+	return false;
+}
+
 bool problem_set(struct problem *problem, const char *format, ...)
 {
-	va_list arguments;
-
-	va_start(arguments, format);
-	write_at(problem, 0, format, arguments);
-	va_end(arguments);
+	PROBLEM_SET_FROM_ARGUMENTS(problem, format);
 	return false;
 }
 
@@ -34,10 +35,7 @@ bool problem_append(struct problem *problem, const char *format, ...)
 bool problem_prepend(struct problem *problem, const char *format, ...)
 {
 	struct problem cause = *problem;
-	va_list arguments;
 
-	va_start(arguments, format);
-	write_at(problem, 0, format, arguments);
-	va_end(arguments);
+	PROBLEM_SET_FROM_ARGUMENTS(problem, format);
 	return problem_append(problem, "%s", cause.text);
 }

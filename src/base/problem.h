@@ -2,6 +2,7 @@
 #ifndef BASE_PROBLEM_H
 #define BASE_PROBLEM_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 
 #include "base/compiler.h"
@@ -15,6 +16,16 @@ struct problem {
 bool problem_set(struct problem *problem, const char *format, ...) PRINTF_LIKE(2, 3);
 bool problem_append(struct problem *problem, const char *format, ...) PRINTF_LIKE(2, 3);
 bool problem_prepend(struct problem *problem, const char *format, ...) PRINTF_LIKE(2, 3);
+bool problem_vset(struct problem *problem, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+
+/* As problem_set, inside a variadic function whose last named parameter is `format`. */
+#define PROBLEM_SET_FROM_ARGUMENTS(problem, format) \
+	do { \
+		va_list arguments_; \
+		va_start(arguments_, format); \
+		problem_vset(problem, format, arguments_); \
+		va_end(arguments_); \
+	} while (0)
 
 static inline bool problem_out_of_memory(struct problem *problem)
 {

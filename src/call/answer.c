@@ -1,6 +1,4 @@
 /* A call's answer: encoded on the thread that gives it, and sent from the call's worker. */
-#include <stdio.h>
-
 #include "call/call.h"
 #include "call/finish.h"
 #include "call/stream.h"
@@ -77,11 +75,8 @@ void answer_send(smithyd_call *call)
 smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)
 {
 	struct problem reason;
-	va_list arguments;
 
-	va_start(arguments, format);
-	vsnprintf(reason.text, sizeof(reason.text), format, arguments);
-	va_end(arguments);
+	PROBLEM_SET_FROM_ARGUMENTS(&reason, format);
 	smithyd_log(call, SMITHYD_LOG_ERROR, "%s", reason.text);
 	if (answer_begin(call)) {
 		transaction_refuse_internally(&call->transaction);
@@ -176,14 +171,11 @@ smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *t
 {
 	struct refusal refusal = {.status = status};
 	struct problem message;
-	va_list arguments;
 
 	if (status < 400 || status > 599 || !header_name_is_valid(smithyd_str_from(type)))
 		return smithyd_call_fail(call, "smithyd_call_reject takes a status from 400 to "
 					       "599, and a type of one word");
-	va_start(arguments, format);
-	vsnprintf(message.text, sizeof(message.text), format, arguments);
-	va_end(arguments);
+	PROBLEM_SET_FROM_ARGUMENTS(&message, format);
 	refusal.message = smithyd_str_from(message.text);
 	/* The access log names the type after this has returned. */
 	refusal.type = smithyd_copy(call, smithyd_str_from(type)).data;

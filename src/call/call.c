@@ -3,7 +3,6 @@
 
 #include <event2/event.h>
 #include <stdalign.h>
-#include <stdio.h>
 
 #include "call/stream.h"
 
@@ -42,13 +41,10 @@ void smithyd_log(const smithyd_call *call, smithyd_log_level level, const char *
 						LOG_LEVEL_DEBUG};
 	enum log_level ours = (unsigned)level < COUNT_OF(levels) ? levels[level] : LOG_LEVEL_ERROR;
 	struct problem message;
-	va_list arguments;
 
 	if (!log_is_enabled(ours))
 		return;
-	va_start(arguments, format);
-	vsnprintf(message.text, sizeof(message.text), format, arguments);
-	va_end(arguments);
+	PROBLEM_SET_FROM_ARGUMENTS(&message, format);
 	if (call)
 		log_write(ours, "%s [%s]: %s", smithyd_call_operation(call),
 			  smithyd_call_id(call).data, message.text);

@@ -1,18 +1,13 @@
 /* What a plugin calls while it starts, to register its handlers, hooks and state. */
 #include "service/registry.h"
 
-#include <stdio.h>
-
 #include "service/auth.h"
 
 smithyd_status smithyd_service_fail(smithyd_service *service, const char *format, ...)
 {
 	struct problem cause;
-	va_list arguments;
 
-	va_start(arguments, format);
-	vsnprintf(cause.text, sizeof(cause.text), format, arguments);
-	va_end(arguments);
+	PROBLEM_SET_FROM_ARGUMENTS(&cause, format);
 	if (!service->starting) {
 		log_error("%s", cause.text);
 	} else if (!service->failed) {

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <event2/event.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -85,11 +84,8 @@ smithyd_status smithyd_worker_every(smithyd_worker *worker, unsigned millisecond
 smithyd_status smithyd_worker_fail(smithyd_worker *worker, const char *format, ...)
 {
 	struct problem cause;
-	va_list arguments;
 
-	va_start(arguments, format);
-	vsnprintf(cause.text, sizeof(cause.text), format, arguments);
-	va_end(arguments);
+	PROBLEM_SET_FROM_ARGUMENTS(&cause, format);
 	if (worker->starting) {
 		problem_set(worker->crew->problem, "%s: its start-up of worker %u failed: %s",
 			    worker->starting->name, worker->index, cause.text);
