@@ -1,7 +1,6 @@
 /* Translates documents between CBOR items and JSON text. */
 #include "codec/cbor/document.h"
 
-#include "base/base64.h"
 #include "base/message.h"
 #include "base/number/decimal.h"
 #include "base/number/number.h"
@@ -10,18 +9,6 @@
 #include "codec/json/reader.h"
 
 static const uint8_t *read_item(struct cbor_reader *reader, const uint8_t *at, struct buffer *out);
-
-static void append_base64(struct buffer *out, smithyd_str bytes)
-{
-	char *at = buffer_reserve(out, base64_encoded_length(bytes.length) + 2);
-
-	if (!at)
-		return;
-	*at = '"';
-	at = base64_encode(at + 1, str_as_blob(bytes));
-	*at = '"';
-	buffer_commit(out, at + 1);
-}
 
 static const uint8_t *read_container(struct cbor_reader *reader, const uint8_t *at,
 				     struct cbor_head head, struct buffer *out)
@@ -65,7 +52,7 @@ static const uint8_t *read_item(struct cbor_reader *reader, const uint8_t *at, s
 		return read_container(reader, at, head, out);
 	if (head.major == CBOR_TEXT || head.major == CBOR_BYTES) {
 		at = cbor_read_string(reader, at, &head, &text);
-		(head.major == CBOR_TEXT ? json_append_string : append_base64)(out, text);
+		(head.major == CBOR_TEXT ? json_append_string : json_append_blob)(out, text);
 		return at;
 	}
 	if (cbor_is_integer(&head) && cbor_integer(&head, &number))

@@ -469,6 +469,15 @@ void json_append_string(struct buffer *out, smithyd_str text)
 	buffer_append_char(out, '"');
 }
 
+void json_append_blob(struct buffer *out, smithyd_str bytes)
+{
+	struct encoder encoder = {.out = out};
+	char *at = encoder_start(&encoder);
+
+	if (at)
+		encoder_finish(&encoder, write_blob(&encoder, at, bytes));
+}
+
 static const char empty_object[2 + BODY_PADDING + 1] = "{}";
 
 const struct codec json_codec = {json_decode, json_encode, {empty_object, 2}};

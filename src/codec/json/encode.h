@@ -11,4 +11,7 @@ bool json_encode(struct encoder *encoder, const struct member *member, const voi
 /* Appends text as a JSON string. A byte that is not part of UTF-8 becomes U+FFFD. */
 void json_append_string(struct buffer *out, smithyd_str text);
 
+/* Appends bytes as a JSON string, in base64. */
+void json_append_blob(struct buffer *out, smithyd_str bytes);
+
 #endif
