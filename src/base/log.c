@@ -125,32 +125,26 @@ static void finish_line(char line[LINE_SIZE], char *out, smithyd_str message,
 		continue;
 }
 
-void log_vwrite(enum log_level level, const char *format, va_list arguments)
+void log_write(enum log_level level, const char *format, ...)
 {
 	enum log_format line_format = current_format;
 	int saved_errno = errno;
 	char message[LINE_SIZE];
 	char line[LINE_SIZE];
+	va_list arguments;
 	int length;
 
 	if (!log_is_enabled(level))
 		return;
+	va_start(arguments, format);
 	length = vsnprintf(message, sizeof(message), format, arguments);
+	va_end(arguments);
 	if (length >= LINE_SIZE)
 		length = LINE_SIZE - 1;
 	finish_line(line, start_line(line, level, line_format),
 		    length < 0 ? smithyd_str_from(format) : str_make(message, (size_t)length),
 		    line_format);
 	errno = saved_errno;
-}
-
-void log_write(enum log_level level, const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	log_vwrite(level, format, arguments);
-	va_end(arguments);
 }
 
 void log_problem(const struct problem *problem)

@@ -5,8 +5,6 @@
 #ifndef BASE_LOG_H
 #define BASE_LOG_H
 
-#include <stdarg.h>
-
 #include "base/buffer.h"
 #include "base/problem.h"
 
@@ -29,12 +27,10 @@ void log_configure(enum log_level level, enum log_format format);
 bool log_is_enabled(enum log_level level);
 
 void log_write(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
-void log_vwrite(enum log_level level, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
 
 #define log_error(...) log_write(LOG_LEVEL_ERROR, __VA_ARGS__)
 #define log_warning(...) log_write(LOG_LEVEL_WARNING, __VA_ARGS__)
 #define log_info(...) log_write(LOG_LEVEL_INFO, __VA_ARGS__)
-#define log_debug(...) log_write(LOG_LEVEL_DEBUG, __VA_ARGS__)
 
 /* Logs a problem as an error. Only the plain format keeps its lines apart. */
 void log_problem(const struct problem *problem);

@@ -5,12 +5,14 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-void mailbox_deliver(struct mailbox *mailbox)
+static void on_readable(evutil_socket_t fd, short events, void *data)
 {
+	struct mailbox *mailbox = data;
 	struct mail *next;
 	eventfd_t count;
 
-	eventfd_read(mailbox->fd, &count);
+	(void)events;
+	eventfd_read(fd, &count);
 	pthread_mutex_lock(&mailbox->lock);
 	next = mailbox->first;
 	mailbox->first = NULL;
@@ -22,13 +24,6 @@ void mailbox_deliver(struct mailbox *mailbox)
 		next = mail->next;
 		mail->deliver(mail);
 	}
-}
-
-static void on_readable(evutil_socket_t fd, short events, void *mailbox)
-{
-	(void)fd;
-	(void)events;
-	mailbox_deliver(mailbox);
 }
 
 bool mailbox_init(struct mailbox *mailbox, struct event_base *base)

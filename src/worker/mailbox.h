@@ -29,9 +29,6 @@ bool mailbox_init(struct mailbox *mailbox, struct event_base *base);
 /* Any thread. */
 void mailbox_post(struct mailbox *mailbox, struct mail *mail, void (*deliver)(struct mail *));
 
-/* Delivers what has been posted so far. The loop's thread. */
-void mailbox_deliver(struct mailbox *mailbox);
-
 void mailbox_destroy(struct mailbox *mailbox);
 
 #endif

@@ -58,7 +58,6 @@ static inline bool number_read_special(smithyd_str text, double *value)
 
 /* Each writer returns the end of what it wrote, and adds no NUL. */
 char *number_write_int64(char *out, int64_t value);
-char *number_write_uint64(char *out, uint64_t value);
 
 /*
  * The shortest text that reads back as the same finite value, laid out as ECMAScript does ("9.5",

@@ -71,11 +71,6 @@ static ALWAYS_INLINE char *write_sign(char *out, bool negative)
 	return out + negative;
 }
 
-char *number_write_uint64(char *out, uint64_t value)
-{
-	return write_unsigned(out, value);
-}
-
 char *number_write_int64(char *out, int64_t value)
 {
 	return write_unsigned(write_sign(out, value < 0),

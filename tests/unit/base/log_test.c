@@ -45,7 +45,7 @@ TEST(log_writes_the_levels_that_are_enabled)
 {
 	capture(LOG_LEVEL_INFO, LOG_FORMAT_PLAIN);
 	log_warning("%d left", 3);
-	log_debug("hidden");
+	log_write(LOG_LEVEL_DEBUG, "hidden");
 	log_info("ready");
 	ck_assert_str_eq(next_write(), "smithyd: warning: 3 left\n");
 	ck_assert_str_eq(next_write(), "smithyd: ready\n");
@@ -113,7 +113,7 @@ TEST_EACH(log_cuts_a_long_entry_and_keeps_it_json, fillers)
 	json_t *entry;
 
 	capture(LOG_LEVEL_DEBUG, LOG_FORMAT_JSON);
-	log_debug("%s", (char *)memset(message, fillers[_i], sizeof(message) - 1));
+	log_write(LOG_LEVEL_DEBUG, "%s", (char *)memset(message, fillers[_i], sizeof(message) - 1));
 	line = next_write();
 	ck_assert_uint_le(strlen(line), PIPE_BUF);
 	assert_contains(line, "...\"}\n");

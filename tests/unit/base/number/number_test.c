@@ -233,8 +233,9 @@ TEST(number_writes_integers_as_libc_does)
 		uint64_t value = test_random(&seed) >> round % 64;
 		int64_t negated = (int64_t)(0 - value);
 
-		snprintf(expected, sizeof(expected), "%" PRIu64, value);
-		if (!smithyd_str_is(str_between(text, number_write_uint64(text, value)), expected))
+		snprintf(expected, sizeof(expected), "%" PRId64, (int64_t)value);
+		if (!smithyd_str_is(str_between(text, number_write_int64(text, (int64_t)value)),
+				    expected))
 			ck_abort_msg("wrote %s wrongly", expected);
 		snprintf(expected, sizeof(expected), "%" PRId64, negated);
 		if (!smithyd_str_is(str_between(text, number_write_int64(text, negated)), expected))
