@@ -81,6 +81,14 @@ SMITHYD_API smithyd_status smithyd_service_authenticate(smithyd_service *service
 							const char *scheme,
 							smithyd_authenticator *authenticator);
 
+/*
+ * Likewise, for an authenticator that does not read smithyd_call_body. It runs before the body is
+ * read, so a wrong credential costs none.
+ */
+SMITHYD_API smithyd_status smithyd_service_authenticate_head(smithyd_service *service,
+							     const char *scheme,
+							     smithyd_authenticator *authenticator);
+
 /* Accepts the credential. `identity` is not NULL, and lasts as long as the call. */
 SMITHYD_API smithyd_status smithyd_call_accept(smithyd_call *call, const void *identity);
 

@@ -20,8 +20,9 @@ struct request {
 	smithyd_str query; /* what follows "?", still encoded; absent if there is no "?" */
 	const struct header *headers;
 	size_t header_count;
-	bool has_body;    /* the head announces a body that is chunked or not empty */
-	smithyd_str body; /* absent until all of it has come; see BODY_PADDING */
+	int64_t body_length; /* as the head announces it; -1 if it does not, as for a chunked body
+			      */
+	smithyd_str body;    /* absent until all of it has come; see BODY_PADDING */
 };
 
 /* A response. Whoever sends it adds Date and the headers that frame it. */

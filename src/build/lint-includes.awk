@@ -12,6 +12,8 @@ function check_source(layer, used) {
 		refuse(layer "/ may use only itself" (uses[layer] ? " and: " uses[layer] : ""))
 	else if (header ~ private && used != layer)
 		refuse("that folder is private to " used "/")
+	else if (header ~ /^http\/h[0-9]\// && index(FILENAME, "src/" substr(header, 1, 8)) != 1)
+		refuse("a transport is reached only through http/transport.h")
 	else if (quoted && !(used in uses) && header !~ /^(config\.h|(smithyd|templates)\/.*)$/)
 		refuse("our own headers are written \"layer/file.h\", and others <file.h>")
 }
@@ -38,7 +40,7 @@ BEGIN {
 	uses["pattern"] = uses["http"] = "base"
 
 	# Only their own layer may include what is in these.
-	private = "^(http/h1|model/(read|assemble|check))/"
+	private = "^model/(read|assemble|check)/"
 
 	libc = "^(std[a-z]+|assert|errno|float|inttypes|limits|math|string|time|sys/[a-z]+)\\.h$"
 }

@@ -6,7 +6,8 @@
 /* The call whose after-reply interceptors this thread is running. */
 static _Thread_local const smithyd_call *reviewing;
 
-bool answer_begin(smithyd_call *call)
+/* As answer_begin, but silently. */
+static bool claim(smithyd_call *call)
 {
 	pthread_mutex_lock(&call->lock);
 	if (likely(!atomic_load_explicit(&call->answered, memory_order_relaxed))) {
@@ -14,9 +15,24 @@ bool answer_begin(smithyd_call *call)
 		return true;
 	}
 	pthread_mutex_unlock(&call->lock);
+	return false;
+}
+
+bool answer_begin(smithyd_call *call)
+{
+	if (likely(claim(call)))
+		return true;
 	smithyd_log(call, SMITHYD_LOG_ERROR,
 		    "the call was answered twice; only the first answer is sent");
 	return false;
+}
+
+void answer_forgo(smithyd_call *call)
+{
+	if (!claim(call))
+		return;
+	pthread_mutex_unlock(&call->lock);
+	call_let_go(call);
 }
 
 static void deliver_answer(struct mail *mail)
@@ -39,6 +55,7 @@ static void review(smithyd_call *call, const struct interceptor *interceptor)
 {
 	struct activity outer = activity;
 
+	call->hides_body = false;
 	activity.call = call;
 	reviewing = call;
 	for (; interceptor; interceptor = interceptor->next) {
@@ -60,7 +77,7 @@ void answer_send(smithyd_call *call)
 	if (unlikely(interceptor))
 		review(call, interceptor);
 	if (likely(!call->recorded))
-		finish_response(call->worker, call->exchange, &call->transaction, call->began);
+		finish_response(call, &call->transaction);
 	call->recorded = true;
 	if (unlikely(call->transaction.stream)) {
 		stream_send(call, call->transaction.stream);
@@ -70,6 +87,46 @@ void answer_send(smithyd_call *call)
 			streams_break(call, true);
 	}
 	call_let_go(call);
+}
+
+/* The call's own transaction may be in another thread's hands, so the refusal has one to itself. */
+void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
+			 struct response *response)
+{
+	const struct transaction *own = &call->transaction;
+	struct transaction transaction = {
+		.endpoint = own->endpoint,
+		.request = own->request,
+		.response = response,
+		.request_id = own->request_id,
+		.dialect = own->dialect,
+		.operation = own->operation,
+	};
+
+	call->recorded = true;
+	atomic_store(&call->abandoned, true);
+	/* No `gone` follows if the client had closed its side already. */
+	streams_break(call, true);
+	if (refusal->status >= 500 && call->exchange->data && call->handler)
+		smithyd_log(call, SMITHYD_LOG_ERROR, "%s", refusal->message);
+	transaction_refuse(&transaction, refusal->status, "%s", refusal->message);
+	finish_response(call, &transaction);
+}
+
+void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal)
+{
+	struct response response = {0};
+
+	if (!call->recorded) {
+		answer_word_refusal(call, refusal, &response);
+		http_exchange_answer_with(call->exchange, &response);
+	} else if (!call->abandoned && call->transaction.stream) {
+		stream_on_cut_off(call->worker, call->exchange, refusal->message);
+	}
+	streams_break(call, true);
+	call_lose_client(call);
+	buffer_free(&response.headers);
+	buffer_free(&response.body);
 }
 
 smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)

@@ -193,7 +193,8 @@ smithyd_str smithyd_call_query(const smithyd_call *call)
 
 smithyd_blob smithyd_call_body(const smithyd_call *call)
 {
-	return str_as_blob(call->exchange->request.body);
+	/* It may have come with the head, but a mistake that shows only sometimes is worse. */
+	return call->hides_body ? (smithyd_blob){0} : str_as_blob(call->exchange->request.body);
 }
 
 smithyd_str smithyd_call_header(const smithyd_call *call, const char *name)
@@ -332,18 +333,20 @@ smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
 	return event_add(timer->event, &delay) == 0 ? SMITHYD_OK : call_spoil_for_memory(call);
 }
 
-void call_run_on_gone(smithyd_call *call)
+static void run_on_gone(smithyd_call *call, void *data)
 {
 	struct callback callback = call->on_gone;
 
+	(void)data;
 	call->on_gone.function = NULL;
 	call_run_callback(call, &callback);
 }
 
-static void run_on_gone(smithyd_call *call, void *data)
+void call_lose_client(smithyd_call *call)
 {
-	(void)data;
-	call_run_on_gone(call);
+	atomic_store(&call->gone, true);
+	streams_break(call, false);
+	run_on_gone(call, NULL);
 }
 
 smithyd_status smithyd_call_on_gone(smithyd_call *call, smithyd_callback *callback, void *data)

@@ -1,7 +1,7 @@
 /*
  * The inside of a call.
  *
- *	dispatch.c   takes requests from the connections, and makes calls of them
+ *	dispatch.c   routes requests by their heads, and makes calls of them
  *	pipeline.c   runs interceptors, authenticators and the handler, here or in the pool
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
  *	finish.c     adds what every response has, and records it
@@ -21,9 +21,17 @@
 enum step {
 	STEP_BEFORE_DECODE,
 	STEP_AUTHENTICATE,
+	STEP_ADMIT,
 	STEP_DECODE,
 	STEP_BEFORE_HANDLER,
 	STEP_HANDLED
+};
+
+/* What a call's next step cannot do without. */
+enum need {
+	NEED_NOTHING,
+	NEED_BODY,
+	NEED_POOL
 };
 
 /* A plugin's function that is to be run later. */
@@ -38,14 +46,17 @@ struct smithyd_call {
 	struct transaction transaction;
 	struct http_exchange *exchange;
 	smithyd_worker *worker;
-	const smithyd_handler *handler;
-	uint64_t began; /* in nanoseconds, if anything measures it */
+	const smithyd_handler *handler; /* NULL if it reached no operation, and so no plugin */
+	bool is_preflight;
 	char id[CLIENT_ID_LENGTH + 1];
 
 	/* These belong to whoever runs the pipeline. */
 	enum step step;
+	enum need need;
+	bool gathered;                         /* the body has been waited for */
 	const struct interceptor *interceptor; /* the next of this step */
 	size_t scheme;                         /* likewise */
+	smithyd_credential *credential;        /* for that scheme, once it is found */
 	bool presented;                        /* some credential was found */
 	bool answered_in_step;                 /* so sending is left until the step returns */
 	bool resumed_in_step;
@@ -53,6 +64,7 @@ struct smithyd_call {
 	void *input;
 
 	/* These are the worker's. */
+	uint64_t began; /* in nanoseconds, if anything measures it */
 	bool in_pool;
 	bool resume_waits; /* for the pool to finish the step that deferred */
 	bool recorded;     /* in the access log and the metrics */
@@ -70,6 +82,7 @@ struct smithyd_call {
 	atomic_uint holds;
 	atomic_bool answered;
 	atomic_bool has_streams;
+	atomic_bool hides_body; /* from an authenticator that needs only the head */
 	atomic_bool gone;
 	atomic_bool abandoned; /* the client has had another answer, such as 504 */
 };
@@ -119,8 +132,8 @@ struct callback call_callback(const smithyd_call *call, smithyd_callback *functi
 /* Runs a callback on the worker's thread, unless the plugin has done with the call. */
 void call_run_callback(smithyd_call *call, const struct callback *callback);
 
-/* Runs the callback of smithyd_call_on_gone, at most once. */
-void call_run_on_gone(smithyd_call *call);
+/* Tells the call that its client is gone: its streams, and smithyd_call_on_gone at most once. */
+void call_lose_client(smithyd_call *call);
 
 /* An event on the worker's loop that is removed as the call ends; or NULL. It is not yet added. */
 struct event *call_new_event(smithyd_call *call, int fd, short events,
@@ -128,6 +141,9 @@ struct event *call_new_event(smithyd_call *call, int fd, short events,
 
 /* Runs the call from its current step, on this thread or in the pool. */
 void pipeline_run(smithyd_call *call);
+
+/* Lets a call that asked for its body go on, or ends it if that has `failed`. */
+void pipeline_take_body(smithyd_call *call, bool failed);
 
 /* Whether this thread is in one of the call's steps. */
 bool pipeline_is_running(const smithyd_call *call);
@@ -141,5 +157,15 @@ void answer_end(smithyd_call *call);
 
 /* Runs the after-reply interceptors and sends the response. The worker's thread. */
 void answer_send(smithyd_call *call);
+
+/* Ends, with no plugin hearing of it, a call whose body was refused or broke off. Likewise. */
+void answer_forgo(smithyd_call *call);
+
+/* Writes and records a refusal that is sent in place of the call's answer. Likewise. */
+void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
+			 struct response *response);
+
+/* Sends such a refusal for a streamed body, or cuts off an answer that has begun. Likewise. */
+void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal);
 
 #endif

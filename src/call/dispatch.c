@@ -1,31 +1,10 @@
-/* Takes each request from a connection: to a page, a preflight, a refusal or a new call. */
+/* Routes each request once, by its head: to a page, a preflight, a refusal or a handler's steps. */
 #include "call/dispatch.h"
 
 #include "call/call.h"
 #include "call/finish.h"
 #include "call/stream.h"
 #include "service/cors.h"
-
-static void begin_transaction(struct transaction *transaction, const smithyd_worker *worker,
-			      struct http_exchange *exchange, struct response *response,
-			      smithyd_str id)
-{
-	*transaction = (struct transaction){
-		.endpoint = worker->crew->service->endpoint,
-		.request = &exchange->request,
-		.response = response,
-		.arena = &exchange->arena,
-		.request_id = id,
-	};
-	transaction_begin(transaction);
-}
-
-static smithyd_str request_id(smithyd_worker *worker, const struct http_exchange *exchange,
-			      char *room)
-{
-	return client_request_id(&worker->crew->service->settings->trusted_proxies, exchange,
-				 &worker->ids, room);
-}
 
 static bool answer_page(const smithyd_service *service, const struct request *request,
 			struct response *response)
@@ -41,138 +20,124 @@ static bool answer_page(const smithyd_service *service, const struct request *re
 	return true;
 }
 
-/* Routes the request, or writes and records a response that needs no plugin and returns false. */
-static bool route(smithyd_worker *worker, struct http_exchange *exchange,
-		  struct transaction *transaction, uint64_t began)
+/* Routes the request, or writes a response that needs no plugin. */
+static void route(smithyd_call *call)
+{
+	const smithyd_service *service = call_service(call);
+	struct http_exchange *exchange = call->exchange;
+
+	call->is_preflight =
+		unlikely(service->cors) &&
+		cors_answer_preflight(service->cors, &exchange->request, &exchange->response);
+	if (!call->is_preflight && !answer_page(service, &exchange->request, &exchange->response) &&
+	    transaction_route(&call->transaction))
+		call->handler = &service->handlers[call->transaction.operation->index];
+}
+
+/* Fills in a call, as far as the choice of its protocol. */
+static void begin_call(smithyd_call *call, smithyd_worker *worker, struct http_exchange *exchange)
 {
 	const smithyd_service *service = worker->crew->service;
 
-	if (unlikely(service->cors) &&
-	    cors_answer_preflight(service->cors, &exchange->request, &exchange->response))
-		finish_without_cors(worker, exchange, transaction, began);
-	else if (answer_page(service, &exchange->request, &exchange->response) ||
-		 !transaction_route(transaction))
-		finish_response(worker, exchange, transaction, began);
-	else
-		return true;
-	return false;
+	*call = (smithyd_call){
+		.transaction = {.endpoint = service->endpoint,
+				.request = &exchange->request,
+				.response = &exchange->response,
+				.arena = &exchange->arena},
+		.exchange = exchange,
+		.worker = worker,
+		.interceptor = service->interceptors[SMITHYD_BEFORE_DECODE],
+		.lock = PTHREAD_MUTEX_INITIALIZER,
+		.holds = 1,
+	};
+	call->transaction.request_id = client_request_id(&service->settings->trusted_proxies,
+							 exchange, &worker->ids, call->id);
+	transaction_begin(&call->transaction);
 }
 
-static COLD void refuse_for_memory(smithyd_worker *worker, struct http_exchange *exchange,
-				   uint64_t began)
+static bool on_head(void *worker, struct http_exchange *exchange)
 {
-	char id[CLIENT_ID_LENGTH + 1];
-	struct transaction transaction;
+	smithyd_call *call = exchange->data = arena_alloc(&exchange->arena, sizeof(*call));
 
-	begin_transaction(&transaction, worker, exchange, &exchange->response,
-			  request_id(worker, exchange, id));
-	transaction_refuse_for_memory(&transaction);
-	finish_response(worker, exchange, &transaction, began);
+	if (unlikely(!call))
+		return false;
+	begin_call(call, worker, exchange);
+	route(call);
+	return call->handler && !call->handler->whole_body &&
+	       transaction_can_stream(&call->transaction);
+}
+
+static void answer_without_plugins(smithyd_call *call)
+{
+	(call->is_preflight ? finish_without_cors : finish_response)(call, &call->transaction);
+	http_exchange_answer(call->exchange);
+	http_exchange_release(call->exchange);
+}
+
+static COLD void refuse_for_memory(smithyd_worker *worker, struct http_exchange *exchange)
+{
+	smithyd_call call;
+
+	begin_call(&call, worker, exchange);
+	transaction_refuse_for_memory(&call.transaction);
+	answer_without_plugins(&call);
 }
 
 static void on_request(void *context, struct http_exchange *exchange)
 {
 	smithyd_worker *worker = context;
-	const smithyd_service *service = worker->crew->service;
-	uint64_t began = finish_clock(worker->crew);
-	smithyd_call *call = arena_alloc(&exchange->arena, sizeof(*call));
+	smithyd_call *call = exchange->data;
 
-	if (likely(call)) {
-		*call = (smithyd_call){
-			.exchange = exchange,
-			.worker = worker,
-			.began = began,
-			.interceptor = service->interceptors[SMITHYD_BEFORE_DECODE],
-			.lock = PTHREAD_MUTEX_INITIALIZER,
-			.holds = 1,
-		};
-		begin_transaction(&call->transaction, worker, exchange, &exchange->response,
-				  request_id(worker, exchange, call->id));
-	} else {
-		refuse_for_memory(worker, exchange, began);
-	}
-	if (unlikely(!call || !route(worker, exchange, &call->transaction, began))) {
-		http_exchange_answer(exchange);
-		http_exchange_release(exchange);
+	if (unlikely(!call)) {
+		refuse_for_memory(worker, exchange);
 		return;
 	}
-	call->handler = &service->handlers[call->transaction.operation->index];
-	exchange->data = call;
+	call->began = finish_clock(worker->crew);
+	if (unlikely(!call->handler)) {
+		answer_without_plugins(call);
+		return;
+	}
+	call->transaction.streamed = exchange->streamed;
 	worker->call_count++;
 	pipeline_run(call);
 }
 
-/* Finds the operation of a request that has no call, leaving no trace of a failure. */
-static void route_quietly(struct transaction *transaction)
+static void on_gathered(void *worker, struct http_exchange *exchange, bool failed)
 {
-	struct transaction trial = *transaction;
-	struct response ignored = {0};
-
-	trial.response = &ignored;
-	if (transaction->request->path.data && transaction_route(&trial))
-		transaction->operation = trial.operation;
-	buffer_free(&ignored.headers);
-	buffer_free(&ignored.body);
+	(void)worker;
+	pipeline_take_body(exchange->data, failed);
 }
 
-static bool wants_stream(void *context, struct http_exchange *exchange)
-{
-	smithyd_worker *worker = context;
-	struct transaction transaction;
-
-	begin_transaction(&transaction, worker, exchange, NULL, (smithyd_str){0});
-	route_quietly(&transaction);
-	return transaction.operation && transaction_can_stream(&transaction) &&
-	       !worker->crew->service->handlers[transaction.operation->index].whole_body;
-}
-
-/* A call's own transaction may be in another thread's hands, so the refusal has one to itself. */
-static void on_refuse(void *context, struct http_exchange *exchange,
+/* A head that is itself refused has no call. The logs still name its operation, if it has one. */
+static void on_refuse(void *worker, struct http_exchange *exchange,
 		      const struct http_refusal *refusal, struct response *response)
 {
-	smithyd_worker *worker = context;
 	smithyd_call *call = exchange->data;
-	char id[CLIENT_ID_LENGTH + 1];
-	struct transaction transaction;
+	smithyd_call stand_in;
 
-	begin_transaction(&transaction, worker, exchange, response,
-			  call ? smithyd_call_id(call) : request_id(worker, exchange, id));
-	if (call) {
-		transaction.operation = call_operation(call);
-		call->recorded = true;
-		atomic_store(&call->abandoned, true);
-		/* No `gone` follows if the client had closed its side already. */
-		streams_break(call, true);
-		if (refusal->status >= 500)
-			smithyd_log(call, SMITHYD_LOG_ERROR, "%s", refusal->message);
-	} else {
-		route_quietly(&transaction);
+	if (!call) {
+		begin_call(call = &stand_in, worker, exchange);
+		if (exchange->request.path.data)
+			route(call);
 	}
-	transaction_refuse(&transaction, refusal->status, "%s", refusal->message);
-	finish_response(worker, exchange, &transaction, call ? call->began : 0);
+	answer_word_refusal(call, refusal, response);
 }
 
-static void on_gone(void *context, struct http_exchange *exchange)
+static void on_gone(void *worker, struct http_exchange *exchange)
 {
-	smithyd_call *call = exchange->data;
-
-	(void)context;
-	atomic_store(&call->gone, true);
-	streams_break(call, false);
-	call_run_on_gone(call);
+	(void)worker;
+	call_lose_client(exchange->data);
 }
 
-struct http_callbacks dispatch_callbacks(const smithyd_service *service)
-{
-	return (struct http_callbacks){
-		.wants_stream = service->has_input_streams ? wants_stream : NULL,
-		.request = on_request,
-		.refuse = on_refuse,
-		.gone = on_gone,
-		.piece = stream_on_piece,
-		.pieces_ended = stream_on_pieces_ended,
-		.pull = stream_on_pull,
-		.cut_off = stream_on_cut_off,
-		.pulls_ended = stream_on_pulls_ended,
-	};
-}
+const struct http_callbacks dispatch_callbacks = {
+	.head = on_head,
+	.request = on_request,
+	.gathered = on_gathered,
+	.refuse = on_refuse,
+	.gone = on_gone,
+	.piece = stream_on_piece,
+	.pieces_ended = stream_on_pieces_ended,
+	.pull = stream_on_pull,
+	.cut_off = stream_on_cut_off,
+	.pulls_ended = stream_on_pulls_ended,
+};

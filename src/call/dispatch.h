@@ -2,9 +2,9 @@
 #ifndef CALL_DISPATCH_H
 #define CALL_DISPATCH_H
 
-#include "worker/worker.h"
+#include "http/http.h"
 
 /* The callbacks of a worker's http_loop, but for `closed`. Their context is the worker. */
-struct http_callbacks dispatch_callbacks(const smithyd_service *service);
+extern const struct http_callbacks dispatch_callbacks;
 
 #endif

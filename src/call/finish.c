@@ -13,11 +13,11 @@ uint64_t finish_clock(const struct crew *crew)
 	return (uint64_t)monotonic_nanoseconds();
 }
 
-void finish_without_cors(smithyd_worker *worker, const struct http_exchange *exchange,
-			 const struct transaction *transaction, uint64_t began)
+void finish_without_cors(const smithyd_call *call, const struct transaction *transaction)
 {
+	smithyd_worker *worker = call->worker;
 	const struct crew *crew = worker->crew;
-	uint64_t elapsed = began ? finish_clock(crew) - began : 0;
+	uint64_t elapsed = call->began ? finish_clock(crew) - call->began : 0;
 
 	response_add_header(transaction->response, SMITHYD_STR("X-Request-Id"),
 			    transaction->request_id);
@@ -25,15 +25,14 @@ void finish_without_cors(smithyd_worker *worker, const struct http_exchange *exc
 		metrics_record(crew->metrics, worker->index, transaction->operation,
 			       transaction->response->status, elapsed);
 	if (crew->access_log != ACCESS_LOG_OFF)
-		access_log_write(&worker->access_log, exchange, transaction, elapsed);
+		access_log_write(&worker->access_log, call->exchange, transaction, elapsed);
 }
 
-void finish_response(smithyd_worker *worker, const struct http_exchange *exchange,
-		     const struct transaction *transaction, uint64_t began)
+void finish_response(const smithyd_call *call, const struct transaction *transaction)
 {
-	const struct cors *cors = worker->crew->service->cors;
+	const struct cors *cors = call_service(call)->cors;
 
 	if (cors)
 		cors_add_headers(cors, transaction->request, transaction->response);
-	finish_without_cors(worker, exchange, transaction, began);
+	finish_without_cors(call, transaction);
 }

@@ -2,16 +2,16 @@
 #ifndef CALL_FINISH_H
 #define CALL_FINISH_H
 
-#include "protocol/transaction.h"
-#include "worker/worker.h"
+#include "call/call.h"
 
-/* The time in nanoseconds, to pass as `began`; or 0 if nothing would use it. */
+/* The time in nanoseconds, for a call's `began`; or 0 if nothing would use it. */
 uint64_t finish_clock(const struct crew *crew);
 
-/* Call one of these once for a response, on its worker's thread. A preflight has its own CORS. */
-void finish_response(smithyd_worker *worker, const struct http_exchange *exchange,
-		     const struct transaction *transaction, uint64_t began);
-void finish_without_cors(smithyd_worker *worker, const struct http_exchange *exchange,
-			 const struct transaction *transaction, uint64_t began);
+/*
+ * Call one of these once for a response, on the call's worker. The transaction is the call's own,
+ * or that of a refusal. A preflight has its own CORS.
+ */
+void finish_response(const smithyd_call *call, const struct transaction *transaction);
+void finish_without_cors(const smithyd_call *call, const struct transaction *transaction);
 
 #endif

@@ -1,11 +1,16 @@
 /*
- * A call's steps: interceptors, authentication, decoding, more interceptors, the handler.
+ * A call's steps: interceptors, authentication, admission, decoding, more interceptors, the
+ * handler.
  *
- * All of them run where the handler does, so those of a blocking handler may block too. Any that
- * is a plugin's may defer, and then the call goes on from the next when it is resumed.
+ * A call starts with its head alone, on its worker, and goes as far as it can like that. The body
+ * is asked for by the first step that could see it, so a refusal before then costs none. Plugins'
+ * steps and decoding run where the handler does, so those of a blocking handler may block too. A
+ * plugin's step may defer, and then the call goes on from the next when it is resumed.
  */
 #include "call/call.h"
+#include "call/finish.h"
 #include "call/stream.h"
+#include "protocol/body/body.h"
 #include "service/auth.h"
 #include "worker/pool.h"
 
@@ -32,10 +37,45 @@ static void enter_step(smithyd_call *call, enum step step)
 		call->interceptor = service->interceptors[SMITHYD_BEFORE_HANDLER];
 }
 
+/* Whether decoding must wait for the body. */
+static bool lacks_body(const smithyd_call *call)
+{
+	return unlikely(!call->exchange->request.body.data) && !call->exchange->streamed;
+}
+
+/* Interceptors and authenticators are also shown a compressed stream, if it fits max-body-size. */
+static bool lacks_body_to_show(const smithyd_call *call)
+{
+	const struct http_exchange *exchange = call->exchange;
+	int64_t length = exchange->request.body_length;
+
+	if (likely(exchange->request.body.data) || call->gathered)
+		return false;
+	return !exchange->streamed ||
+	       (body_has_stages(&call->transaction) &&
+		(length < 0 || (uint64_t)length <= call_service(call)->settings->http.body_size));
+}
+
+/* Has the step taken again once the call has what it needs. */
+static smithyd_status wait_for(smithyd_call *call, enum need need)
+{
+	call->need = need;
+	return SMITHYD_DEFERRED;
+}
+
+static bool lacks_pool(const smithyd_call *call)
+{
+	return unlikely(call->handler->blocking) && !call->in_pool;
+}
+
 static smithyd_status intercept(smithyd_call *call)
 {
 	const struct interceptor *interceptor = call->interceptor;
 
+	if (lacks_body_to_show(call))
+		return wait_for(call, NEED_BODY);
+	if (lacks_pool(call))
+		return wait_for(call, NEED_POOL);
 	call->interceptor = interceptor->next;
 	enter_plugin(call, interceptor->plugin);
 	return interceptor->function(call);
@@ -50,10 +90,10 @@ smithyd_status smithyd_call_accept(smithyd_call *call, const void *identity)
 	return SMITHYD_OK;
 }
 
-/* Shows the next scheme's credential, if the request has one, to its authenticator. */
-static smithyd_status try_scheme(smithyd_call *call)
+/* Looks for the next scheme's credential, and passes over a scheme that has none. */
+static smithyd_status find_credential(smithyd_call *call)
 {
-	const struct scheme *scheme = call->handler->schemes[call->scheme++];
+	const struct scheme *scheme = call->handler->schemes[call->scheme];
 	smithyd_credential *credential = call_allocate(call, sizeof(*credential));
 	enum credential_status status = CREDENTIAL_OUT_OF_MEMORY;
 
@@ -65,8 +105,25 @@ static smithyd_status try_scheme(smithyd_call *call)
 	if (status == CREDENTIAL_OUT_OF_MEMORY)
 		return smithyd_call_fail(call, "out of memory");
 	call->presented |= status != CREDENTIAL_ABSENT;
-	if (status != CREDENTIAL_FOUND && !scheme->is_opaque)
-		return SMITHYD_OK;
+	if (status == CREDENTIAL_FOUND || scheme->is_opaque)
+		call->credential = credential;
+	else
+		call->scheme++;
+	return SMITHYD_OK;
+}
+
+static smithyd_status show_credential(smithyd_call *call)
+{
+	const struct scheme *scheme = call->handler->schemes[call->scheme];
+	const smithyd_credential *credential = call->credential;
+
+	if (!scheme->head_only && lacks_body_to_show(call))
+		return wait_for(call, NEED_BODY);
+	if (lacks_pool(call))
+		return wait_for(call, NEED_POOL);
+	call->scheme++;
+	call->credential = NULL;
+	atomic_store_explicit(&call->hides_body, scheme->head_only, memory_order_relaxed);
 	enter_plugin(call, scheme->plugin);
 	return scheme->authenticator(call, credential);
 }
@@ -75,11 +132,12 @@ static smithyd_status authenticate(smithyd_call *call)
 {
 	const smithyd_handler *handler = call->handler;
 
+	atomic_store_explicit(&call->hides_body, false, memory_order_relaxed);
 	if (!call->identity && call->scheme < handler->scheme_count)
-		return try_scheme(call);
+		return call->credential ? show_credential(call) : find_credential(call);
 	/* Where none is needed, a wrong credential is refused all the same. */
 	if (call->identity || !handler->scheme_count || (handler->anonymous && !call->presented)) {
-		enter_step(call, STEP_DECODE);
+		enter_step(call, STEP_ADMIT);
 	} else if (answer_begin(call)) {
 		auth_refuse(&call->transaction, handler, call->presented);
 		answer_end(call);
@@ -87,25 +145,47 @@ static smithyd_status authenticate(smithyd_call *call)
 	return SMITHYD_OK;
 }
 
-static smithyd_status decode(smithyd_call *call)
+/*
+ * Answers with the refusal that the transaction has written. Until the handler runs, nothing else
+ * has a use for the call, so that needed no lock.
+ */
+static COLD smithyd_status send_refusal(smithyd_call *call)
+{
+	if (answer_begin(call))
+		answer_end(call);
+	return SMITHYD_OK;
+}
+
+static smithyd_status admit(smithyd_call *call)
 {
 	struct transaction *transaction = &call->transaction;
 	const struct operation *operation = transaction->operation;
+	enum admission admission = ADMISSION_REFUSED;
 
-	/* Until the handler runs, nothing else has a use for the call, so this needs no lock. */
 	if (likely(call->handler->plugin))
-		call->input = transaction_read(transaction);
+		admission = transaction_admit(transaction);
 	else
 		transaction_refuse(transaction, 501, "%s %s", operation->name,
 				   operation->has_event_stream
 					   ? "has an event stream, which smithyd does not support"
 					   : "has no handler");
-	if (unlikely(!call->input)) {
-		if (answer_begin(call))
-			answer_end(call);
-	} else if (unlikely(operation->input.stream) && !stream_attach_input(call)) {
+	if (unlikely(admission != ADMISSION_GRANTED))
+		return admission == ADMISSION_REFUSED ? send_refusal(call)
+						      : wait_for(call, NEED_BODY);
+	enter_step(call, STEP_DECODE);
+	return SMITHYD_OK;
+}
+
+static smithyd_status decode(smithyd_call *call)
+{
+	if (lacks_body(call))
+		return wait_for(call, NEED_BODY);
+	if (lacks_pool(call))
+		return wait_for(call, NEED_POOL);
+	if (unlikely(!(call->input = transaction_read(&call->transaction))))
+		return send_refusal(call);
+	if (unlikely(call_operation(call)->input.stream) && !stream_attach_input(call))
 		return smithyd_call_fail(call, "%s", call->spoiled);
-	}
 	enter_step(call, STEP_BEFORE_HANDLER);
 	return SMITHYD_OK;
 }
@@ -114,6 +194,8 @@ static smithyd_status handle(smithyd_call *call)
 {
 	const smithyd_handler *handler = call->handler;
 
+	if (lacks_pool(call))
+		return wait_for(call, NEED_POOL);
 	enter_step(call, STEP_HANDLED);
 	enter_plugin(call, handler->plugin);
 	if (!handler->invoker)
@@ -131,10 +213,16 @@ static smithyd_status take_step(smithyd_call *call)
 		return intercept(call);
 	switch (call->step) {
 	case STEP_BEFORE_DECODE:
+		/* Those interceptors see every refusal from here on, with its request. */
+		if (unlikely(call_service(call)->interceptors[SMITHYD_AFTER_REPLY]) &&
+		    lacks_body_to_show(call))
+			return wait_for(call, NEED_BODY);
 		enter_step(call, STEP_AUTHENTICATE);
 		return authenticate(call);
 	case STEP_AUTHENTICATE:
 		return authenticate(call);
+	case STEP_ADMIT:
+		return admit(call);
 	case STEP_DECODE:
 		return decode(call);
 	case STEP_BEFORE_HANDLER:
@@ -188,11 +276,43 @@ static void take_steps(smithyd_call *call)
 	activity.call = NULL;
 }
 
-static void send_if_answered(smithyd_call *call)
+static void submit(smithyd_call *call);
+
+static void gather(smithyd_call *call)
 {
-	if (call->answered_in_step) {
+	if (!http_exchange_gather(call->exchange)) {
+		answer_forgo(call);
+		return;
+	}
+	call_hold(call);
+	call->began = 0; /* what is measured is our time, and not the client's */
+}
+
+void pipeline_take_body(smithyd_call *call, bool failed)
+{
+	call->gathered = true;
+	if (failed) {
+		answer_forgo(call);
+	} else {
+		call->began = finish_clock(call->worker->crew);
+		pipeline_run(call);
+	}
+	call_let_go(call);
+}
+
+/* On the worker, does what the steps have stopped for. The call may end. */
+static void go_on(smithyd_call *call)
+{
+	enum need need = call->need;
+
+	call->need = NEED_NOTHING;
+	if (likely(call->answered_in_step)) {
 		call->answered_in_step = false;
 		answer_send(call);
+	} else if (need == NEED_BODY) {
+		gather(call);
+	} else if (need == NEED_POOL) {
+		submit(call);
 	}
 }
 
@@ -201,7 +321,7 @@ static void deliver_return(struct mail *mail)
 	smithyd_call *call = CONTAINER_OF(mail, smithyd_call, pool_mail);
 
 	call->in_pool = false;
-	send_if_answered(call);
+	go_on(call);
 	if (call->resume_waits) {
 		call->resume_waits = false;
 		pipeline_run(call);
@@ -235,12 +355,8 @@ static void submit(smithyd_call *call)
 
 void pipeline_run(smithyd_call *call)
 {
-	if (call->handler->blocking) {
-		submit(call);
-	} else {
-		take_steps(call);
-		send_if_answered(call);
-	}
+	take_steps(call);
+	go_on(call);
 }
 
 smithyd_status smithyd_defer(smithyd_call *call)

@@ -55,6 +55,8 @@ static void deliver_nudge(struct mail *mail)
 	smithyd_call *call = stream->call;
 	bool reads, calls_back;
 
+	if (stream->stages)
+		stream_drain_stages(stream);
 	stream_lock(stream);
 	stream->nudged = false;
 	reads = stream->wanted && !stream->ended && !stream->broken && ring_room(&stream->ring);
@@ -138,7 +140,7 @@ void stream_break(smithyd_stream *stream)
 static bool ends_with_input(const smithyd_stream *stream)
 {
 	if (stream->source == FROM_CLIENT)
-		return !stream->ended;
+		return !stream->ended && !stream->received;
 	return stream->pulled && !stream->ended;
 }
 

@@ -1,17 +1,20 @@
 /* A request's body as a stream: the connection fills it, and the handler reads it. */
 #include "call/stream_parts.h"
+#include "protocol/body/stage.h"
 #include "schema/slot.h"
 
 bool stream_attach_input(smithyd_call *call)
 {
 	smithyd_body *body = slot_in(call->input, call_operation(call)->input.stream);
 	smithyd_blob whole = {body->data ? body->data : (const uint8_t *)"", body->length};
+	struct stage *stages = call->transaction.stages;
 
-	if (call->exchange->streamed)
-		body->stream = stream_new(call, FROM_CLIENT, call->exchange->body_length,
-					  (smithyd_blob){0});
-	else
+	if (!call->exchange->streamed)
 		body->stream = stream_new(call, FROM_CLIENT, (int64_t)whole.length, whole);
+	else if ((body->stream = stream_new(call, FROM_CLIENT,
+					    stages ? -1 : call->exchange->request.body_length,
+					    (smithyd_blob){0})))
+		body->stream->stages = stages;
 	return body->stream;
 }
 
@@ -37,27 +40,61 @@ static smithyd_stream *input_of(const struct http_exchange *exchange)
 		->stream;
 }
 
-size_t stream_on_piece(void *context, struct http_exchange *exchange, smithyd_str bytes)
+/* Takes bytes off `sent` until they end or the ring is full. False if the stages have a fault. */
+static bool pass_stages(smithyd_stream *stream, smithyd_str *sent)
 {
-	smithyd_stream *stream = input_of(exchange);
-	size_t count;
+	struct stage *stages = stream->stages;
 
-	(void)context;
+	while (stage_pull(stages, sent) && stages->output.length && ring_room(&stream->ring))
+		stages->output =
+			str_skip(stages->output, ring_put(&stream->ring, stages->output.data,
+							  stages->output.length));
+	if (stream->received && !stages->output.length)
+		stream->ended = stage_end(stages);
+	return !stages->fault.status;
+}
+
+/* Puts in the ring what it has room for, and returns how many of the bytes that took. */
+static size_t receive(smithyd_stream *stream, smithyd_str sent, bool is_last)
+{
+	smithyd_str rest = sent;
+	bool had_ended, failed = false;
+	uint64_t total;
+
 	stream_lock(stream);
-	count = ring_put(&stream->ring, bytes.data, bytes.length);
-	if (count)
+	had_ended = stream->ended;
+	total = stream->ring.total;
+	stream->received |= is_last;
+	if (!stream->stages) {
+		rest = str_skip(rest, ring_put(&stream->ring, rest.data, rest.length));
+		stream->ended = stream->received;
+	} else if (!stream->broken && !pass_stages(stream, &rest)) {
+		failed = true;
+		stream_break(stream);
+	}
+	if (stream->ring.total != total || stream->ended != had_ended)
 		stream_announce_change(stream);
 	stream_unlock(stream);
-	return count;
+	if (failed)
+		answer_refuse_body(stream->call,
+				   &(struct http_refusal){stream->stages->fault.status,
+							  stream->stages->fault.message});
+	return sent.length - rest.length;
+}
+
+void stream_drain_stages(smithyd_stream *stream)
+{
+	receive(stream, SMITHYD_STR(""), false);
+}
+
+size_t stream_on_piece(void *context, struct http_exchange *exchange, smithyd_str bytes)
+{
+	(void)context;
+	return receive(input_of(exchange), bytes, false);
 }
 
 void stream_on_pieces_ended(void *context, struct http_exchange *exchange)
 {
-	smithyd_stream *stream = input_of(exchange);
-
 	(void)context;
-	stream_lock(stream);
-	stream->ended = true;
-	stream_announce_change(stream);
-	stream_unlock(stream);
+	receive(input_of(exchange), SMITHYD_STR(""), true);
 }

@@ -28,6 +28,11 @@ struct smithyd_stream {
 	bool broken;      /* what has been written is not all, or is not wanted */
 	pthread_cond_t changed;
 
+	/* An input's bytes pass these before the ring, so they may have some left when all has
+	 * come. */
+	struct stage *stages;
+	bool received;
+
 	bool wanted;        /* an input has been asked for, so the client may be told to send it */
 	bool claimed;       /* it is the answer's body */
 	bool open;          /* the handler has yet to close it */
@@ -58,6 +63,9 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 
 /* As `pull` of struct http_callbacks, for a stream FROM_FILE. The worker's thread. */
 ptrdiff_t stream_pull_from_file(smithyd_stream *stream, char *buffer, size_t size);
+
+/* Moves into the ring what an input's stages still hold. The worker's thread. */
+void stream_drain_stages(smithyd_stream *stream);
 
 /* The rest is called under the lock. */
 

@@ -50,7 +50,7 @@ static void on_alarm(evutil_socket_t fd, short events, void *data)
 			struct deadline *deadline = oldest(queue);
 
 			deadline_stop(deadline);
-			queue->passed(deadline, kind);
+			deadline->passed(deadline, kind);
 		}
 	}
 	set_alarm(deadlines, monotonic_coarse_milliseconds());
@@ -65,11 +65,9 @@ bool deadlines_init(struct deadlines *deadlines, struct event_base *base)
 	return deadlines->timer;
 }
 
-void deadlines_define(struct deadlines *deadlines, enum timeout kind, unsigned duration,
-		      deadline_callback *passed)
+void deadlines_define(struct deadlines *deadlines, enum timeout kind, unsigned duration)
 {
 	deadlines->queues[kind].duration = duration;
-	deadlines->queues[kind].passed = passed;
 }
 
 void deadlines_free(struct deadlines *deadlines)

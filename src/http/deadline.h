@@ -23,24 +23,26 @@ enum timeout {
 	TIMEOUT_HANDLER,
 	TIMEOUT_WRITE,
 	TIMEOUT_LINGER,
-	TIMEOUT_SPARE, /* of an exchange in the pool */
+	TIMEOUT_SPARE, /* of an exchange in the pool; from here on, a kind for each transport */
 	TIMEOUT_COUNT
 };
 
-/* All zero while it is stopped. */
-struct deadline {
-	struct link link;
-	int64_t started;
-	enum timeout kind;
-};
+struct deadline;
 
 /* Told of a deadline that has passed, and has been stopped. */
 typedef void deadline_callback(struct deadline *deadline, enum timeout kind);
 
+/* It starts as all zero but for `passed`. */
+struct deadline {
+	struct link link;
+	int64_t started;
+	enum timeout kind; /* TIMEOUT_NONE while it is stopped */
+	deadline_callback *passed;
+};
+
 struct deadline_queue {
 	struct link deadlines; /* oldest first */
 	unsigned duration;     /* in milliseconds; 0 never runs out */
-	deadline_callback *passed;
 };
 
 struct deadlines {
@@ -52,9 +54,8 @@ struct deadlines {
 /* Every duration is 0 at first. False when memory runs out. */
 bool deadlines_init(struct deadlines *deadlines, struct event_base *base);
 
-/* Gives a kind its duration and callback, before any deadline of that kind is started. */
-void deadlines_define(struct deadlines *deadlines, enum timeout kind, unsigned duration,
-		      deadline_callback *passed);
+/* Gives a kind its duration, before any deadline of that kind is started. */
+void deadlines_define(struct deadlines *deadlines, enum timeout kind, unsigned duration);
 
 /* Frees the timer. */
 void deadlines_free(struct deadlines *deadlines);

@@ -1,14 +1,16 @@
 /*
  * Exchanges, with all the memory that a busy connection needs, and their pool.
  *
- * An exchange is in the pool, or serves a connection, or is an orphan: its owner still holds it,
- * but the connection has closed or gone on without it. For this folder only.
+ * An exchange is in the pool, or serves a channel, or is an orphan: its owner still holds it, but
+ * the channel has closed or gone on without it. For src/http only.
  */
 #ifndef HTTP_EXCHANGE_H
 #define HTTP_EXCHANGE_H
 
-#include "http/h1/parser.h"
-#include "http/loop.h"
+#include "http/transport.h"
+
+/* What an arena or a buffer may keep for the next request. */
+#define EXCHANGE_KEPT_SIZE (4 * 1024 * 1024)
 
 /* How far one request has come with the owner. All zero at first. */
 struct progress {
@@ -18,7 +20,9 @@ struct progress {
 	bool told_gone;
 	bool calling; /* a callback is running on an orphan */
 
-	/* A streamed body. */
+	/* The body. */
+	bool asked;     /* the owner has wanted it, in either way */
+	bool gathering; /* `gathered` is owed */
 	bool taking;
 	bool taken_whole;
 	size_t taken;       /* since body_timeout was last renewed */
@@ -27,23 +31,18 @@ struct progress {
 	/* An answer in pieces. */
 	bool pulling; /* `pulls_ended` is owed */
 	bool pull_waits;
-	bool chunked;
-	bool ends_by_close;
 	int64_t unpulled; /* -1 if the length is unknown */
 };
 
 struct exchange {
 	struct http_exchange shared; /* with the owner; nothing else is touched by other threads */
 	struct progress progress;
+	const struct transport *transport;
 	struct http_loop *loop;
-	struct connection *connection; /* NULL for an orphan */
-	struct link link;              /* in the loop's `orphans` or `unsent` */
+	struct channel *channel; /* NULL for an orphan */
+	struct link link;        /* in the loop's `orphans` or `unsent` */
 	struct deadline spare;
-
-	struct buffer output; /* may start with the answers to earlier requests */
-	size_t sent;
-	struct parser parser;
-	char input[];
+	size_t spare_size; /* its memory, while it is in the pool */
 };
 
 static inline struct exchange *exchange_from(struct http_exchange *shared)
@@ -51,24 +50,21 @@ static inline struct exchange *exchange_from(struct http_exchange *shared)
 	return CONTAINER_OF(shared, struct exchange, shared);
 }
 
-/* An empty exchange for the connection, from the pool if it can be. NULL when memory runs out. */
-struct exchange *exchange_take(struct connection *connection);
+/* An empty exchange for the channel, from the pool if it can be. NULL when memory runs out. */
+struct exchange *exchange_take(struct channel *channel);
 
 /* Runs the arena's clean-ups, if the owner has released the exchange since they last ran. */
 void exchange_clean_up(struct exchange *exchange);
 
-/* Makes an exchange that is not held ready for another request, keeping its input and output. */
+/* Makes an exchange that is not held ready for another request, but for its transport's part. */
 void exchange_reuse(struct exchange *exchange);
 
-/* Parts an exchange from its connection: it goes to the pool, or becomes an orphan if held. */
+/* Parts an exchange from its channel: it goes to the pool, or becomes an orphan if held. */
 void exchange_let_go(struct exchange *exchange);
 
 /* Has the owner hear `pulls_ended` for an orphan, in the loop's next round. */
 void exchange_mark_unsent(struct exchange *exchange);
 void exchange_end_unsent(struct exchange *exchange);
-
-/* Frees an exchange that has been in the pool for long. */
-deadline_callback exchange_retire;
 
 /* Frees the orphans and the pool. */
 void exchange_free_all(struct http_loop *loop);

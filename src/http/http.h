@@ -1,8 +1,11 @@
 /*
- * HTTP/1.1 and 1.0 connections on one event loop. Nothing here knows of Smithy.
+ * HTTP connections on one event loop, as exchanges. Nothing here knows of Smithy, and nothing shows
+ * which version of HTTP a client speaks.
  *
- * Every function and callback runs on the loop's thread. A connection has one exchange with its
- * owner at a time, so pipelined answers keep their order. No function here calls back before it
+ * The owner sees a request's head first. Its body is not waited for until the owner asks, so a
+ * request that is answered at once costs none.
+ *
+ * Every function and callback runs on the loop's thread. No function here calls back before it
  * returns, except http_exchange_release and http_loop_free.
  */
 #ifndef HTTP_HTTP_H
@@ -24,7 +27,7 @@ struct http_limits {
 	size_t request_memory; /* an exchange's arena */
 	unsigned head_timeout;
 	unsigned body_timeout;
-	unsigned handler_timeout; /* from `request` to the answer, unless a stream is moving */
+	unsigned handler_timeout; /* to the answer, while no body is moving */
 	unsigned write_timeout;
 	unsigned idle_timeout;
 	unsigned drain_idle_timeout; /* how long an idle connection is kept once draining starts */
@@ -39,17 +42,17 @@ union http_peer {
 
 /*
  * One request and its response. From the `request` callback until http_exchange_release the owner
- * holds it: it stays valid and `request` unchanged, whatever becomes of the connection. Any thread
- * may then use `arena`, and fill in `response` until it is answered.
+ * holds it: it stays valid and `request` unchanged, but for a body that is gathered, whatever
+ * becomes of the connection. Any thread may then use `arena`, and fill in `response` until it is
+ * answered.
  */
 struct http_exchange {
 	struct request request;
 	struct response response;
 	struct arena arena;
 	union http_peer peer;
-	int64_t body_length; /* as announced; -1 for a chunked body */
-	bool streamed;       /* the body comes through the `piece` callback */
-	void *data;          /* the owner's; NULL at first */
+	bool streamed; /* the body comes through the `piece` callback */
+	void *data;    /* the owner's; NULL at first */
 };
 
 /* Why the connection layer answers a request itself. */
@@ -67,11 +70,20 @@ enum {
 
 /* The owner's side. Each callback gets the `context` that the loop was made with. */
 struct http_callbacks {
-	/* Asked when a head announces a body: should it come in pieces? NULL for never. */
-	bool (*wants_stream)(void *context, struct http_exchange *exchange);
+	/*
+	 * A head is whole: should its body, if it has one, come in pieces? The owner may use the
+	 * exchange, but does not hold it yet. `request` or `refuse` follows at once. May be NULL.
+	 */
+	bool (*head)(void *context, struct http_exchange *exchange);
 
-	/* A request is whole, or its head is and it is streamed. The owner now holds it. */
+	/*
+	 * The owner now holds the exchange. The request's body is there if it is empty or came with
+	 * the head. Otherwise it is absent until the owner gathers it, or it is streamed.
+	 */
 	void (*request)(void *context, struct http_exchange *exchange);
+
+	/* Ends http_exchange_gather. If it `failed`, no answer but one that has begun is sent. */
+	void (*gathered)(void *context, struct http_exchange *exchange, bool failed);
 
 	/*
 	 * Fill in `response`, which is sent in place of any answer. The exchange's `request` is all
@@ -127,8 +139,23 @@ void http_loop_close_all(struct http_loop *loop);
 /* Closes every connection and frees the loop, with any exchange still held. Not from a callback. */
 void http_loop_free(struct http_loop *loop);
 
-/* Sends `response`. Every held exchange is answered at most once, in one of these two ways. */
+/*
+ * Asks for the whole body, with "100 Continue" if that is expected. `gathered` follows, unless this
+ * returns false because the request has been refused or its connection has failed.
+ *
+ * A streamed body may be gathered too, before it is read. If it is larger than body_size it stays
+ * absent. Either way, its pieces then come from the start.
+ */
+bool http_exchange_gather(struct http_exchange *exchange);
+
+/*
+ * Sends `response`. Every held exchange is answered in one of these three ways. A small
+ * body that was not asked for is skipped. Any other that is unread ends an HTTP/1 connection.
+ */
 void http_exchange_answer(struct http_exchange *exchange);
+
+/* Likewise, but another response, while `response` is in other hands. Later answers are dropped. */
+void http_exchange_answer_with(struct http_exchange *exchange, const struct response *response);
 
 /* Sends `response`'s head, and a body from `pull` of this length, or -1 if that is unknown. */
 void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t length);
@@ -140,7 +167,7 @@ void http_exchange_wake(struct http_exchange *exchange);
 void http_exchange_read(struct http_exchange *exchange);
 
 /*
- * Gives an answered exchange back; for an answer in pieces, only after `pulls_ended`. No callback
+ * Gives an answered exchange back, after any `gathered` or `pulls_ended` that is owed. No callback
  * names it again. Its arena's clean-ups run now, or when the running callback has returned.
  */
 void http_exchange_release(struct http_exchange *exchange);

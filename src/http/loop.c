@@ -4,9 +4,10 @@
 #include <event2/event.h>
 #include <stdlib.h>
 
-#include "http/h1/connection.h"
+#include "http/exchange.h"
 
-/* Time for a client to read its answer, before closing on unread input resets the connection. */
+/* The silence after which a client that has had its last answer is taken to have stopped sending.
+ */
 #define LINGER_MILLISECONDS 2000
 
 /* How long an exchange that nothing has needed is kept. */
@@ -20,6 +21,11 @@ void loop_request_round(struct http_loop *loop)
 		event_active(loop->next_round, EV_TIMEOUT, 0);
 }
 
+static void run(struct channel *channel)
+{
+	channel->transport->run(channel);
+}
+
 static void run_round(evutil_socket_t fd, short events, void *data)
 {
 	struct http_loop *loop = data;
@@ -30,21 +36,21 @@ static void run_round(evutil_socket_t fd, short events, void *data)
 	(void)events;
 	list_append(&loop->ready, &end_of_round);
 	while ((link = list_pop(&loop->ready)) != &end_of_round)
-		connection_run(CONTAINER_OF(link, struct connection, ready));
+		run(CONTAINER_OF(link, struct channel, ready));
 	while ((link = list_pop(&loop->unsent)))
 		exchange_end_unsent(CONTAINER_OF(link, struct exchange, link));
 }
 
 static void define_timeouts(struct deadlines *deadlines, const struct http_limits *limits)
 {
-	deadlines_define(deadlines, TIMEOUT_IDLE, limits->idle_timeout, timeout_of_wait);
-	deadlines_define(deadlines, TIMEOUT_DRAIN, limits->drain_idle_timeout, timeout_of_wait);
-	deadlines_define(deadlines, TIMEOUT_HEAD, limits->head_timeout, timeout_of_wait);
-	deadlines_define(deadlines, TIMEOUT_BODY, limits->body_timeout, timeout_of_wait);
-	deadlines_define(deadlines, TIMEOUT_HANDLER, limits->handler_timeout, timeout_of_wait);
-	deadlines_define(deadlines, TIMEOUT_WRITE, limits->write_timeout, timeout_of_write);
-	deadlines_define(deadlines, TIMEOUT_LINGER, LINGER_MILLISECONDS, timeout_of_wait);
-	deadlines_define(deadlines, TIMEOUT_SPARE, SPARE_MILLISECONDS, exchange_retire);
+	deadlines_define(deadlines, TIMEOUT_IDLE, limits->idle_timeout);
+	deadlines_define(deadlines, TIMEOUT_DRAIN, limits->drain_idle_timeout);
+	deadlines_define(deadlines, TIMEOUT_HEAD, limits->head_timeout);
+	deadlines_define(deadlines, TIMEOUT_BODY, limits->body_timeout);
+	deadlines_define(deadlines, TIMEOUT_HANDLER, limits->handler_timeout);
+	deadlines_define(deadlines, TIMEOUT_WRITE, limits->write_timeout);
+	deadlines_define(deadlines, TIMEOUT_LINGER, LINGER_MILLISECONDS);
+	deadlines_define(deadlines, TIMEOUT_SPARE, SPARE_MILLISECONDS);
 }
 
 struct http_loop *http_loop_new(struct event_base *base, const struct http_limits *limits,
@@ -61,7 +67,7 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 		.context = context,
 		.next_round = evtimer_new(base, run_round, loop),
 	};
-	list_init(&loop->connections);
+	list_init(&loop->channels);
 	list_init(&loop->ready);
 	list_init(&loop->orphans);
 	list_init(&loop->unsent);
@@ -73,29 +79,29 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 	return loop;
 }
 
-static void for_each_connection(struct http_loop *loop, void (*visit)(struct connection *))
+bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer)
 {
-	for (struct link *link = loop->connections.next; link != &loop->connections;
-	     link = link->next)
-		visit(CONTAINER_OF(link, struct connection, link));
+	return h1_transport.adopt(loop, fd, peer);
 }
 
 void http_loop_drain(struct http_loop *loop)
 {
 	loop->draining = true;
-	for_each_connection(loop, timeout_choose);
-}
+	for (struct link *link = loop->channels.next; link != &loop->channels; link = link->next) {
+		struct channel *channel = CONTAINER_OF(link, struct channel, link);
 
-static void close_soon(struct connection *connection)
-{
-	output_flush(connection);
-	connection_cut(connection);
-	connection_schedule(connection);
+		channel->transport->drain(channel);
+	}
 }
 
 void http_loop_close_all(struct http_loop *loop)
 {
-	for_each_connection(loop, close_soon);
+	for (struct link *link = loop->channels.next; link != &loop->channels; link = link->next) {
+		struct channel *channel = CONTAINER_OF(link, struct channel, link);
+
+		channel->transport->close(channel);
+		channel_schedule(channel);
+	}
 }
 
 void http_loop_free(struct http_loop *loop)
@@ -105,8 +111,8 @@ void http_loop_free(struct http_loop *loop)
 	if (!loop)
 		return;
 	http_loop_close_all(loop);
-	while ((link = list_pop(&loop->connections)))
-		connection_run(CONTAINER_OF(link, struct connection, link));
+	while ((link = list_pop(&loop->channels)))
+		run(CONTAINER_OF(link, struct channel, link));
 	exchange_free_all(loop);
 	deadlines_free(&loop->deadlines);
 	if (loop->next_round)

@@ -1,9 +1,9 @@
-/* What the connections of one event loop share. For this folder, and the loop's thread, only. */
+/* What the connections of one event loop share. For src/http, and the loop's thread, only. */
 #ifndef HTTP_LOOP_H
 #define HTTP_LOOP_H
 
+#include "http/date.h"
 #include "http/deadline.h"
-#include "http/h1/writer.h"
 #include "http/http.h"
 
 struct http_loop {
@@ -12,9 +12,9 @@ struct http_loop {
 	const struct http_callbacks *callbacks;
 	void *context;
 
-	struct link connections;
-	struct link ready;   /* connections that can go on without their socket */
-	struct link orphans; /* exchanges that are held, and have lost their connection */
+	struct link channels;
+	struct link ready;   /* channels that can go on without their socket */
+	struct link orphans; /* exchanges that are held, and have lost their channel */
 	struct link unsent;  /* orphans whose owner is yet to hear `pulls_ended` */
 	struct event *next_round;
 

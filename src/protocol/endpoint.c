@@ -210,6 +210,7 @@ static bool compile(struct endpoint *endpoint, const struct endpoint_options *op
 	endpoint->inflates = inflates;
 	endpoint->max_body_size =
 		options->max_body_size ? options->max_body_size : ENDPOINT_DEFAULT_BODY_SIZE;
+	endpoint->max_stream_size = options->max_stream_size;
 	endpoint->query_compatible =
 		model_trait(schema->service, "aws.protocols#awsQueryCompatible");
 

@@ -20,7 +20,8 @@ struct endpoint_options {
 	bool smithy4s;
 	size_t max_arity;
 	unsigned max_depth;
-	size_t max_body_size; /* of a compressed body, once inflated */
+	size_t max_body_size;     /* of a compressed body, once inflated */
+	uint64_t max_stream_size; /* likewise, if it is streamed; 0 for no limit */
 };
 
 /* A protocol with the options applied. */
@@ -35,6 +36,7 @@ struct endpoint {
 	struct dialect dialects[PROTOCOL_COUNT]; /* in the order of `protocols` */
 	size_t dialect_count;
 	size_t max_body_size;
+	uint64_t max_stream_size;
 	bool query_compatible; /* aws.protocols#awsQueryCompatible */
 	const bool *inflates;  /* by operation: it has @requestCompression with gzip */
 

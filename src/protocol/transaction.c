@@ -1,7 +1,7 @@
 /* One request's way through an endpoint: choosing the protocol, reading input, writing output. */
 #include "protocol/transaction.h"
 
-#include "protocol/content.h"
+#include "protocol/body/body.h"
 #include "protocol/rest/rest.h"
 #include "protocol/transaction_refuse.h"
 
@@ -27,36 +27,20 @@ bool transaction_route(struct transaction *transaction)
 	return transaction->dialect->protocol->find_operation(transaction);
 }
 
-static bool is_chunked(const struct request *request)
-{
-	return request_header(request, SMITHYD_STR("Transfer-Encoding")).data;
-}
-
 bool transaction_can_stream(const struct transaction *transaction)
 {
-	const struct endpoint *endpoint = transaction->endpoint;
 	const struct operation *operation = transaction->operation;
+	const struct bindings *bindings;
 
-	if (!operation->input.stream || !transaction->dialect->protocol->raw_payloads ||
-	    !endpoint->input_bindings[operation->index].payload)
+	if (likely(!operation->input.stream) || !transaction->dialect->protocol->raw_payloads)
 		return false;
-	/* Inflating, and checking a @length that the head does not give, both need all of it. */
-	return !(endpoint->inflates[operation->index] &&
-		 content_is_gzipped(transaction->request)) &&
-	       !(operation->input.stream->constrained && is_chunked(transaction->request));
-}
-
-/* @requiresLength is for a handler that must know the size before the first piece. */
-static bool check_length_is_known(struct transaction *transaction)
-{
-	const struct operation *operation = transaction->operation;
-
-	if (likely(!operation->input.stream) || !transaction->dialect->protocol->raw_payloads ||
-	    !transaction->endpoint->input_bindings[operation->index].requires_length ||
-	    !is_chunked(transaction->request))
-		return true;
-	return transaction_refuse(transaction, 411, "%s needs a Content-Length (@requiresLength)",
-				  operation->name);
+	bindings = &transaction->endpoint->input_bindings[operation->index];
+	if (!bindings->payload)
+		return false;
+	/* A @length or @requiresLength needs all of a body whose size the head does not give. */
+	if (body_has_stages(transaction))
+		return !operation->input.stream->constrained && !bindings->requires_length;
+	return !operation->input.stream->constrained || transaction->request->body_length >= 0;
 }
 
 void *transaction_read(struct transaction *transaction)
@@ -65,11 +49,12 @@ void *transaction_read(struct transaction *transaction)
 	const struct member *root = &transaction->operation->input.root;
 	struct decoder decoder = {.arena = transaction->arena,
 				  .rules = &transaction->dialect->rules};
-	const struct request *request;
+	const struct request *request = transaction->request;
 	void *input;
 
-	if (!content_check_types(transaction) || !check_length_is_known(transaction) ||
-	    !(request = content_decode(transaction)))
+	if (!transaction->admitted && transaction_admit(transaction) != ADMISSION_GRANTED)
+		return NULL;
+	if (body_has_stages(transaction) && !(request = body_decode(transaction)))
 		return NULL;
 	if (unlikely(!(input = arena_calloc(transaction->arena, 1, root->size))))
 		decoder_fail_for_memory(&decoder);

@@ -1,7 +1,8 @@
 /*
  * One request's way through an endpoint, on bytes in memory:
  *
- *     transaction_begin -> transaction_route -> transaction_read -> transaction_write
+ *     transaction_begin -> transaction_route -> transaction_admit    on the head alone
+ *         -> transaction_read -> transaction_write
  *
  * A step that returns false has written the refusal into the response. One thread at a time.
  */
@@ -20,6 +21,9 @@ struct transaction {
 	const struct dialect *dialect;     /* set by transaction_begin */
 	const struct operation *operation; /* set by transaction_route */
 	const smithyd_str *labels;         /* likewise; still percent-encoded */
+	bool streamed;                     /* set by the caller, if transaction_can_stream */
+	bool admitted;                     /* set by transaction_admit */
+	struct stage *stages;              /* set by transaction_read, if a streamed body has any */
 
 	const char *error_type;   /* the name of the error that was written, or NULL */
 	smithyd_stream *stream;   /* the body that transaction_write left to the caller, or NULL */
@@ -47,9 +51,19 @@ bool transaction_route(struct transaction *transaction);
 /* Whether the routed operation's body is a @streaming blob that may be read in pieces. */
 bool transaction_can_stream(const struct transaction *transaction);
 
+enum admission {
+	ADMISSION_GRANTED,
+	ADMISSION_REFUSED,   /* with 406, 411 or 415 */
+	ADMISSION_NEEDS_BODY /* it depends on whether the body is empty; ask again when that has
+				come */
+};
+
+/* Judges the routed request's media types, length and compression. Its body may be absent. */
+enum admission transaction_admit(struct transaction *transaction);
+
 /*
- * Decodes and validates the input structure, or returns NULL. If the request's body is absent, it
- * is being streamed and its member is left for the caller to fill in.
+ * Admits the request, if that is not done, and decodes and validates the input structure; or
+ * returns NULL. The member of a streamed body is left for the caller to fill in.
  */
 void *transaction_read(struct transaction *transaction);
 

@@ -12,6 +12,7 @@ struct scheme {
 	smithyd_str prefix;    /* the word before the credential in the header, or absent */
 	bool is_basic;
 	bool is_opaque; /* we do not know its form, so its authenticator sees every request */
+	bool head_only; /* its authenticator does not read the body */
 	const struct plugin *plugin;
 	smithyd_authenticator *authenticator; /* or NULL */
 };

@@ -201,6 +201,15 @@ smithyd_status smithyd_service_authenticate(smithyd_service *service, const char
 	return SMITHYD_OK;
 }
 
+smithyd_status smithyd_service_authenticate_head(smithyd_service *service, const char *id,
+						 smithyd_authenticator *authenticator)
+{
+	if (smithyd_service_authenticate(service, id, authenticator) != SMITHYD_OK)
+		return SMITHYD_FAILED;
+	auth_scheme(service, id)->head_only = true;
+	return SMITHYD_OK;
+}
+
 void service_add_page(smithyd_service *service, const char *path, int status, smithyd_str headers,
 		      smithyd_str body)
 {

@@ -59,7 +59,6 @@ struct smithyd_service {
 	const struct cors *cors; /* or NULL */
 	struct table pages;      /* by path */
 	bool has_blocking_handlers;
-	bool has_input_streams;
 	bool has_sensitive_paths;
 
 	struct plugin *first_plugin;

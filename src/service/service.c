@@ -24,6 +24,7 @@ struct endpoint_options service_endpoint_options(const struct settings *settings
 		.max_arity = settings->max_arity,
 		.max_depth = settings->max_depth,
 		.max_body_size = settings->http.body_size,
+		.max_stream_size = settings->http.stream_size,
 	};
 }
 
@@ -174,10 +175,8 @@ static void warn_of_missing_handlers(const smithyd_service *service)
 
 bool service_finish(smithyd_service *service, bool serving, struct problem *problem)
 {
-	for (size_t i = 0; i < service->schema->operation_count; i++) {
+	for (size_t i = 0; i < service->schema->operation_count; i++)
 		service->has_blocking_handlers |= service->handlers[i].blocking;
-		service->has_input_streams |= service->schema->operations[i].input.stream != NULL;
-	}
 	if (serving)
 		warn_of_missing_handlers(service);
 	return auth_finish(service, serving, problem);

@@ -169,7 +169,7 @@ static bool make_loop(smithyd_worker *worker)
 	id_source_init(&worker->ids);
 	worker->access_log =
 		(struct access_log){.service = service, .mode = worker->crew->access_log};
-	worker->callbacks = worker->crew->callbacks;
+	worker->callbacks = *worker->crew->callbacks;
 	worker->callbacks.closed = on_closed;
 	return (worker->base = thread_new_event_base()) &&
 	       mailbox_init(&worker->mailbox, worker->base) &&

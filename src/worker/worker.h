@@ -13,7 +13,8 @@
 /* What the workers of one server share. */
 struct crew {
 	const smithyd_service *service;
-	struct http_callbacks callbacks; /* of each loop, but for `closed`; they get the worker */
+	const struct http_callbacks
+		*callbacks;              /* of each loop, but for `closed`; they get the worker */
 	struct pool *pool;               /* NULL if no handler blocks */
 	struct metrics *metrics;         /* NULL if nobody can ask for them */
 	enum access_log_mode access_log; /* not AUTO */

@@ -1,6 +1,7 @@
 """Streaming blobs, with handlers on the event loop and in the pool."""
 
 import base64
+import gzip
 import os
 import socket
 import unittest
@@ -11,6 +12,7 @@ from harness import format_request, wait_until
 from serving import MIB, ServingTest, descriptors_of, memory_of, send_until_stalled, serve
 
 CHUNKED = {"Transfer-Encoding": "chunked"}
+GZIP = {"Content-Encoding": "gzip"}
 BLOCK = bytes(range(251)) * 4096  # Of what the plugin sends, a whole number of periods.
 LARGE = 131 * len(BLOCK)  # Just over 128 MiB.
 
@@ -250,6 +252,86 @@ class Scenarios:
                 self.assertNotIn("ended after", self.server.log)
             self.assertTrue(self.connection.read(len(BLOCK)) == BLOCK)
         self.assert_small_growth(self.server, before)
+
+    def send_gzip(self, target, packed, chunked):
+        if chunked:
+            packed = b"".join(chunk(packed[at:at + 50000]) for at in range(0, len(packed), 50000))
+            return self.connection.request("POST", target, packed + chunk(b""), {**GZIP, **CHUNKED})
+        return self.connection.request("POST", target, packed, GZIP)
+
+    def test_a_compressed_upload_is_inflated_past_max_body_size(self):
+        self.start()
+        for data in (b"", b"a", bytes(131072), bytes(9_000_000), os.urandom(9_000_000)):
+            packed = gzip.compress(data, 1)
+            for chunked in (False, True):
+                self.assertEqual(self.send_gzip("/upload", packed, chunked).json(),
+                                 receipt(data, -1))
+        self.assertEqual(self.send_gzip("/upload", b"", True).json(), receipt(b"", -1))
+
+    def test_a_large_compressed_upload_takes_little_memory(self):
+        self.start()
+        before, count = memory_of(self.server), LARGE // len(BLOCK)
+        response = self.send_gzip("/upload", gzip.compress(BLOCK) * count, False)
+        self.assertEqual(response.json(), receipt(BLOCK * count, -1))
+        self.assert_small_growth(self.server, before)
+
+    def test_a_compressed_piece_is_inflated_before_the_rest_is_sent(self):
+        packer, data = zlib.compressobj(wbits=31), pattern(MIB)
+        self.start()
+        self.begin_upload("/echo", **GZIP)
+        self.assertEqual(self.connection.read_head().status, 200)
+        self.connection.send(chunk(packer.compress(data) + packer.flush(zlib.Z_SYNC_FLUSH)))
+        echoed = b""
+        while len(echoed) < len(data):
+            echoed += self.connection.read_chunk()
+        self.assertTrue(echoed == data)
+        self.connection.send(chunk(packer.flush()) + chunk(b""))
+        self.assertEqual(self.connection.read_chunk(), b"")
+
+    def test_a_client_that_closes_its_side_after_a_compressed_upload_is_answered(self):
+        self.start()
+        for size in range(131072, 131072 * 3, 20000):
+            with self.server.connect() as each:
+                each.send_request("POST", "/upload", gzip.compress(bytes(size)), GZIP)
+                each.socket.shutdown(socket.SHUT_WR)
+                self.assertEqual(each.response().json(), receipt(bytes(size), -1))
+
+    def test_max_stream_size_is_on_the_inflated_bytes(self):
+        self.start("--max-stream-size", "1m")
+        self.assertEqual(self.send_gzip("/upload", gzip.compress(bytes(MIB)), False).status, 200)
+        self.assert_refused(self.send_gzip("/upload", gzip.compress(bytes(MIB + 1)), False),
+                            413, f"inflates to more than {MIB} bytes (max-stream-size)")
+        self.server.wait_for_log("(?s)the upload broke.*ended after")
+
+    def test_a_damaged_compressed_upload_is_refused_and_never_ends_well(self):
+        packed = gzip.compress(pattern(MIB))
+        self.start()
+        damaged = [packed[:-1], packed[:-8] + bytes(8), packed + b"more", b"plain text"]
+        for count, body in enumerate(damaged, 1):
+            self.assert_refused(self.server.request("POST", "/upload", body, GZIP),
+                                400, "not whole gzip")
+            self.server.wait_for_log("the upload broke", count)
+        with self.assertRaises(ConnectionError):
+            self.server.request("POST", "/echo", packed[:-1], GZIP)
+        self.server.wait_for_log("Echo .*cut off: .*not whole gzip")
+        self.server.wait_for_log("ended after", len(damaged) + 1)
+
+    def test_a_compressed_whole_body_is_within_max_body_size(self):
+        self.start("--max-body-size", "1k")
+        self.assertEqual(self.send_gzip("/upload/whole", gzip.compress(bytes(1024)), True).json(),
+                         {"length": 1024, "crc": zlib.crc32(bytes(1024))})
+        self.assert_refused(self.send_gzip("/upload/whole", gzip.compress(bytes(1025)), True),
+                            413, "max-body-size")
+
+    def test_an_interceptor_sees_a_compressed_upload_that_fits_max_body_size(self):
+        self.start("--set", "intercept=yes", "--max-body-size", "200k")
+        for data in (b"a", os.urandom(150_000), bytes(9_000_000), os.urandom(MIB)):
+            packed = gzip.compress(data)
+            for chunked in (False, True):
+                self.assertEqual(self.send_gzip("/upload", packed, chunked).json(),
+                                 receipt(data, -1))
+                seen = self.server.log.rpartition("the body's crc is ")[2].partition(".")[0]
+                self.assertEqual(int(seen), zlib.crc32(packed) if len(packed) <= 204800 else 0)
 
 
 class LoopTest(Scenarios, ServingTest):

@@ -133,12 +133,12 @@ void rig_answer_in_pieces(struct rig *rig)
 		answer_in_pieces(rig, rig->held[0], rig->source_announced);
 }
 
-static bool wants_stream(void *context, struct http_exchange *exchange)
+static bool on_head(void *context, struct http_exchange *exchange)
 {
 	(void)context;
-	REQUIRE(exchange->request.has_body && exchange->body_length);
+	REQUIRE(!exchange->data && !exchange->request.body.data);
 	return path_is(exchange, "/upload") || path_is(exchange, "/pipe") ||
-	       path_is(exchange, "/unread");
+	       path_is(exchange, "/unread") || path_is(exchange, "/peek");
 }
 
 static void end_job(void *data)
@@ -164,13 +164,11 @@ static bool hold(struct rig *rig, struct http_exchange *exchange)
 	return true;
 }
 
-static void on_request(void *context, struct http_exchange *exchange)
+static void serve(struct rig *rig, struct http_exchange *exchange)
 {
-	struct rig *rig = context;
 	struct response *response = &exchange->response;
 
 	REQUIRE(!exchange->data && !response->status && !response->body.length);
-	REQUIRE(exchange->streamed == !exchange->request.body.data);
 	rig->requests++;
 	response->status = 200;
 	response->has_date = true;
@@ -184,13 +182,39 @@ static void on_request(void *context, struct http_exchange *exchange)
 		answer_in_pieces(rig, exchange, rig->source_announced);
 	} else if (exchange->streamed) {
 		if (path_is(exchange, "/pipe"))
-			answer_in_pieces(rig, exchange, exchange->body_length);
+			answer_in_pieces(rig, exchange, exchange->request.body_length);
 		http_exchange_read(exchange);
 	} else {
 		answer(rig, exchange);
 		if (!path_is(exchange, "/keep"))
 			release(rig, exchange);
 	}
+}
+
+static void on_request(void *context, struct http_exchange *exchange)
+{
+	bool gathers = exchange->streamed
+			       ? path_is(exchange, "/peek")
+			       : !exchange->request.body.data && !path_is(exchange, "/early");
+
+	REQUIRE(!exchange->streamed || !exchange->request.body.data);
+	if (gathers)
+		REQUIRE(http_exchange_gather(exchange));
+	else
+		serve(context, exchange);
+}
+
+static void on_gathered(void *context, struct http_exchange *exchange, bool failed)
+{
+	struct rig *rig = context;
+
+	REQUIRE(failed ? !exchange->request.body.data
+		       : exchange->request.body.data || exchange->streamed);
+	rig->gathered = exchange->request.body.length;
+	if (failed)
+		http_exchange_release(exchange);
+	else
+		serve(rig, exchange);
 }
 
 static void on_refuse(void *context, struct http_exchange *exchange,
@@ -208,8 +232,11 @@ static void on_refuse(void *context, struct http_exchange *exchange,
 static void on_gone(void *context, struct http_exchange *exchange)
 {
 	struct rig *rig = context;
-	struct job *job = job_of(rig, exchange);
+	struct job *job;
 
+	if (!exchange->data) /* its body was being gathered */
+		return;
+	job = job_of(rig, exchange);
 	REQUIRE(!job->gone && (!job->answered || job->pulling));
 	job->gone = true;
 	rig->gone++;
@@ -345,8 +372,9 @@ int rig_connect(struct rig *rig)
 bool rig_open(struct rig *rig)
 {
 	static const struct http_callbacks callbacks = {
-		.wants_stream = wants_stream,
+		.head = on_head,
 		.request = on_request,
+		.gathered = on_gathered,
 		.refuse = on_refuse,
 		.gone = on_gone,
 		.piece = on_piece,

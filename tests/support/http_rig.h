@@ -10,7 +10,9 @@
  *	/upload     streams the body in, then answers
  *	/pipe       streams the body in and out again at once
  *	/unread     streams, but waits for rig_answer or http_exchange_read
- *	any other   answers at once
+ *	/peek       gathers a streamed body first, and is then like /upload
+ *	/early      answers without asking for the body
+ *	any other   answers as soon as it has the body
  *
  * The usual answer is the method, the target and the body, with a space between. A refusal's body
  * is its message. No answer has a Date, so that the bytes are the same on each run.
@@ -41,7 +43,7 @@ struct rig {
 
 	/* What the owner has seen. */
 	size_t requests, refusals, gone, pulls_ended, cleanups, closed;
-	size_t taken, pulled;
+	size_t gathered, taken, pulled;
 	struct http_exchange *held[RIG_MOST_HELD]; /* oldest first */
 	size_t held_count;
 

@@ -1,12 +1,15 @@
 /*
- * One connection, as a state machine. For this folder only.
+ * One HTTP/1.1 or 1.0 connection, as a state machine. It has one exchange with its owner at a time,
+ * so pipelined answers keep their order. For this folder only.
  *
  * Whatever happens (the socket is ready, a deadline passes, the owner calls) is only noted, and
  * connection_run then takes steps until none is possible. The owner is called from steps alone, so
  * it may call anything in turn, and a connection is freed nowhere but at the end of a run.
  *
  *	connection.c   the run, the phases after an answer, and the socket's event
+ *	transport.c    what the rest of http/ calls, and the buffers of an exchange
  *	input.c        reading requests, and noticing that the client has left
+ *	closing.c      skipping a body that nobody wants, and closing without a reset
  *	output.c       answers and refusals, and writing
  *	stream.c       bodies in pieces, both ways
  *	timeout.c      which deadline runs, and what its passing does
@@ -16,7 +19,8 @@
 #ifndef HTTP_H1_CONNECTION_H
 #define HTTP_H1_CONNECTION_H
 
-#include "http/exchange.h"
+#include "http/h1/parser.h"
+#include "http/owner.h"
 
 /* Answers are gathered into one write until they are this large. */
 #define OUTPUT_BATCH_SIZE (32 * 1024)
@@ -24,22 +28,31 @@
 enum phase {
 	PHASE_IDLE,      /* between requests, with no exchange */
 	PHASE_HEAD,      /* reading a head */
-	PHASE_BODY,      /* reading a body that is not streamed */
 	PHASE_SERVING,   /* the owner holds the request, and has not wholly answered it */
 	PHASE_FINISHING, /* all of the answer is in the output */
+	PHASE_SKIPPING,  /* discarding a body that was not wanted, after the answer */
 	PHASE_LINGERING  /* discarding input before closing, with no exchange */
 };
 
+struct h1_exchange {
+	struct exchange base;
+	struct buffer output; /* may start with the answers to earlier requests */
+	size_t sent;
+	bool chunked; /* the answer is */
+	bool ends_by_close;
+	struct parser parser;
+	char input[];
+};
+
 struct connection {
-	struct http_loop *loop;
-	struct exchange *exchange;
+	struct channel channel;
+	struct h1_exchange *exchange;
 	struct event *event;
 	int fd;         /* -1 once it is cut */
 	short interest; /* the event's flags */
 	enum phase phase;
 	unsigned work; /* done in this run, in units of a small request */
 
-	bool running;
 	bool readable;    /* and not drained in this run; reading no more keeps the loop fair */
 	bool input_waits; /* the socket has been readable while we wanted nothing from it */
 	bool input_ended; /* the client has closed its side, maybe behind unread input */
@@ -48,11 +61,18 @@ struct connection {
 	bool has_answered;
 
 	struct deadline wait;  /* for the client's input, or for the owner */
-	struct deadline write; /* from when the output was first blocked */
-	struct link link;      /* in the loop's `connections` */
-	struct link ready;     /* in the loop's `ready` */
-	union http_peer peer;
+	struct deadline write; /* from when the output was first blocked, or lingering began */
 };
+
+static inline struct connection *connection_of(struct channel *channel)
+{
+	return CONTAINER_OF(channel, struct connection, channel);
+}
+
+static inline struct h1_exchange *h1_exchange_of(struct exchange *exchange)
+{
+	return exchange ? CONTAINER_OF(exchange, struct h1_exchange, base) : NULL;
+}
 
 static inline bool connection_is_cut(const struct connection *connection)
 {
@@ -62,22 +82,21 @@ static inline bool connection_is_cut(const struct connection *connection)
 /* Takes every step that it can. The connection may be freed. */
 void connection_run(struct connection *connection);
 
-/* Has the connection run in the loop's next round, unless it is running. */
-void connection_schedule(struct connection *connection);
+/* As http_loop_adopt. */
+bool connection_adopt(struct http_loop *loop, int fd, const union http_peer *peer);
 
 /* Closes the socket at once. The owner is told, and the connection freed, when it next runs. */
 void connection_cut(struct connection *connection);
 
 /* Lets go of the exchange, and enters the phase with the next one, which may be NULL. */
-void connection_go_on(struct connection *connection, struct exchange *next, enum phase phase);
+void connection_go_on(struct connection *connection, struct h1_exchange *next, enum phase phase);
 
-/* Tells the owner of a request that it is serving that no answer, or no more of it, is wanted. */
-void connection_abandon(struct connection *connection);
-
-/* The steps of the first three phases. */
+/* The steps of the first two phases. */
 bool input_begin(struct connection *connection);
 bool input_read_head(struct connection *connection);
-bool input_read_body(struct connection *connection);
+
+/* A step that gathers the body for the owner. */
+bool input_gather(struct connection *connection);
 
 /* A step that reads from the socket, after the parser has asked for more. */
 bool input_receive(struct connection *connection);
@@ -88,18 +107,29 @@ bool input_is_wanted(const struct connection *connection);
 /* A step that finds out, without reading, whether the client of a held request has left. */
 bool input_watch(struct connection *connection);
 
-/* Calls `gone`, if the owner holds the exchange and has not been told. */
-void input_tell_gone(struct exchange *exchange);
+/* Whether the connection can serve another request, if this one is answered now. */
+bool closing_can_be_avoided(const struct h1_exchange *exchange);
+
+/* Lets go of the exchange, whose answer has been written and is the last. */
+void closing_begin(struct connection *connection);
+
+/* The steps of the last two phases. */
+bool closing_skip(struct connection *connection);
+bool closing_linger(struct connection *connection);
 
 /* Writes what the socket will take. Says whether all is out. */
 bool output_flush(struct connection *connection);
 
 /* Adds "100 Continue", if the client waits for that. */
-void output_continue(struct exchange *exchange);
+void output_continue(struct h1_exchange *exchange);
 
 /* Adds the head of an answer, and decides whether it is the last. Says whether a body follows. */
 bool output_head(struct connection *connection, const struct response *response, int64_t length,
 		 bool may_go_on);
+
+/* Adds a whole answer, and ends the phase of serving. */
+void output_response(struct connection *connection, const struct response *response,
+		     bool may_go_on);
 
 /* Answers with the parser's refusal, or cuts the connection if an answer has begun. */
 void output_refuse(struct connection *connection) COLD;
@@ -108,8 +138,8 @@ void output_refuse(struct connection *connection) COLD;
 bool stream_offer(struct connection *connection);
 bool stream_pull(struct connection *connection);
 
-/* Calls `pulls_ended`, if that is owed. */
-void stream_end_pulls(struct exchange *exchange);
+/* Adds the head of the exchange's answer, whose body is to be pulled. */
+void stream_begin_answer(struct connection *connection, int64_t length);
 
 /* Cuts a connection whose answer has begun, and tells the owner why if that is in pieces. */
 void stream_cut_off(struct connection *connection, const char *cause);

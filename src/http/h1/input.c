@@ -10,7 +10,7 @@
 
 static COLD void end_input(struct connection *connection)
 {
-	struct exchange *exchange = connection->exchange;
+	struct h1_exchange *exchange = connection->exchange;
 
 	if (!parser_is_blank(&exchange->parser)) {
 		parser_refuse_unfinished(&exchange->parser);
@@ -30,7 +30,7 @@ static COLD void end_input(struct connection *connection)
 static void note_received(struct connection *connection, size_t count, size_t room)
 {
 	connection->exchange->parser.length += count;
-	if (unlikely(count == room) && connection->phase != PHASE_SERVING) {
+	if (unlikely(count == room) && !connection->exchange->parser.message.in_pieces) {
 		connection->readable = true;
 		connection->work += (unsigned)(count / WORK_UNIT_SIZE);
 	}
@@ -64,7 +64,7 @@ bool input_begin(struct connection *connection)
 {
 	if (!connection->readable)
 		return false;
-	connection->exchange = exchange_take(connection);
+	connection->exchange = h1_exchange_of(exchange_take(&connection->channel));
 	if (unlikely(!connection->exchange)) {
 		connection_cut(connection);
 		return true;
@@ -82,20 +82,30 @@ static bool receive_or_refuse(struct connection *connection, enum parser_result 
 	return true;
 }
 
-static void hand_to_owner(struct connection *connection)
+/*
+ * Reads what came with the head. Chunks of a whole body wait until the owner asks, so that a fault
+ * in them does not beat its answer by coming early. False for a refusal.
+ */
+static bool begin_body(struct h1_exchange *exchange)
 {
-	struct http_loop *loop = connection->loop;
+	struct http_exchange *shared = &exchange->base.shared;
+	struct parser *parser = &exchange->parser;
 
-	connection->phase = PHASE_SERVING;
-	connection->exchange->progress.held = true;
-	loop->callbacks->request(loop->context, &connection->exchange->shared);
+	if (parser_limit_body(parser, shared->streamed) == PARSER_REFUSED)
+		return false;
+	if (unlikely(shared->streamed))
+		return parser_read_body(parser) != PARSER_REFUSED;
+	if (likely(!parser->message.chunked && !parser->message.expects_continue) &&
+	    parser_read_body(parser) == PARSER_DONE)
+		parser_keep_body(parser, &shared->request);
+	return true;
 }
 
 bool input_read_head(struct connection *connection)
 {
-	struct http_loop *loop = connection->loop;
-	struct http_exchange *shared = &connection->exchange->shared;
-	struct parser *parser = &connection->exchange->parser;
+	struct h1_exchange *exchange = connection->exchange;
+	struct http_exchange *shared = &exchange->base.shared;
+	struct parser *parser = &exchange->parser;
 	enum parser_result result = parser_read_head(parser, &shared->arena, &shared->request);
 
 	if (unlikely(parser_is_blank(parser)) && !parser_has_rest(parser) &&
@@ -105,53 +115,41 @@ bool input_read_head(struct connection *connection)
 	}
 	if (result != PARSER_DONE)
 		return receive_or_refuse(connection, result);
-	shared->body_length = parser->message.chunked ? -1 : (int64_t)parser->message.announced;
-	shared->streamed = shared->request.has_body && loop->callbacks->wants_stream &&
-			   loop->callbacks->wants_stream(loop->context, shared);
-
-	if (parser_limit_body(parser, shared->streamed) == PARSER_REFUSED ||
-	    (shared->streamed && parser_read_body(parser) == PARSER_REFUSED)) {
+	owner_show_head(&exchange->base);
+	if (unlikely(!begin_body(exchange))) {
 		output_refuse(connection);
-	} else if (shared->streamed) {
-		hand_to_owner(connection);
-	} else {
-		output_continue(connection->exchange);
-		connection->phase = PHASE_BODY;
+		return true;
 	}
+	connection->phase = PHASE_SERVING;
+	owner_hand_over(&exchange->base);
 	return true;
 }
 
-bool input_read_body(struct connection *connection)
+bool input_gather(struct connection *connection)
 {
-	struct exchange *exchange = connection->exchange;
-	enum parser_result result = parser_read_body(&exchange->parser);
+	struct exchange *exchange = &connection->exchange->base;
+	enum parser_result result = PARSER_DONE;
 
-	if (result == PARSER_DONE)
-		result = parser_keep_body(&exchange->parser, &exchange->shared.request);
+	if (likely(!exchange->progress.answered))
+		result = parser_gather_body(&connection->exchange->parser,
+					    &exchange->shared.request);
 	if (result != PARSER_DONE)
 		return receive_or_refuse(connection, result);
-	hand_to_owner(connection);
+	deadline_stop(&connection->wait);
+	owner_end_gathering(exchange, exchange->progress.answered);
 	return true;
 }
 
 bool input_is_wanted(const struct connection *connection)
 {
-	const struct exchange *exchange = connection->exchange;
+	const struct h1_exchange *exchange = connection->exchange;
 
 	if (connection->phase != PHASE_SERVING)
 		return connection->phase != PHASE_FINISHING;
-	return exchange->progress.taking && !parser_is_complete(&exchange->parser) &&
+	if (exchange->base.progress.gathering)
+		return true;
+	return exchange->base.progress.taking && !parser_is_complete(&exchange->parser) &&
 	       !parser_piece(&exchange->parser).length;
-}
-
-void input_tell_gone(struct exchange *exchange)
-{
-	struct http_loop *loop = exchange->loop;
-
-	if (!exchange->progress.held || exchange->progress.told_gone)
-		return;
-	exchange->progress.told_gone = true;
-	loop->callbacks->gone(loop->context, &exchange->shared);
 }
 
 /* Whether the socket holds too little to end the body, when no more will come. */
@@ -167,8 +165,8 @@ static bool body_is_cut_short(const struct connection *connection)
 
 bool input_watch(struct connection *connection)
 {
-	struct exchange *exchange = connection->exchange;
-	const struct progress *progress = &exchange->progress;
+	struct h1_exchange *exchange = connection->exchange;
+	const struct progress *progress = &exchange->base.progress;
 	struct pollfd socket = {.fd = connection->fd, .events = POLLRDHUP};
 
 	if (connection->readable && poll(&socket, 1, 0) > 0) {
@@ -180,14 +178,14 @@ bool input_watch(struct connection *connection)
 	}
 	if (!connection->input_ended || progress->told_gone)
 		return false;
-	if (body_is_cut_short(connection)) {
+	if (exchange->base.shared.streamed && body_is_cut_short(connection)) {
 		end_input(connection);
 		return true;
 	}
 	/* An owner gives its streams up on `gone`, and a half-closed client wants them ended. */
-	if ((exchange->shared.streamed && !progress->taken_whole) ||
+	if ((exchange->base.shared.streamed && !progress->taken_whole) ||
 	    (progress->pulling && !progress->pull_waits))
 		return false;
-	input_tell_gone(exchange);
+	owner_tell_gone(&exchange->base);
 	return true;
 }

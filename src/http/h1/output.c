@@ -3,6 +3,7 @@
 #include <sys/uio.h>
 
 #include "http/h1/connection.h"
+#include "http/h1/writer.h"
 
 /* A larger body is sent from where it lies; copying a smaller one is cheaper than a vector. */
 #define COPIED_BODY_SIZE 4096
@@ -31,7 +32,7 @@ static size_t send_parts(struct connection *connection, smithyd_str first, smith
 /* Puts in the output what is left of a body that was written behind it. */
 static void keep_unsent(struct connection *connection, smithyd_str body)
 {
-	struct exchange *exchange = connection->exchange;
+	struct h1_exchange *exchange = connection->exchange;
 	struct buffer *output = &exchange->output;
 
 	if (exchange->sent >= output->length) {
@@ -47,7 +48,7 @@ static void keep_unsent(struct connection *connection, smithyd_str body)
 /* Writes the output and then `body`, and keeps in the output what the socket does not take. */
 static bool flush_with(struct connection *connection, smithyd_str body)
 {
-	struct exchange *exchange = connection->exchange;
+	struct h1_exchange *exchange = connection->exchange;
 	struct buffer *output = &exchange->output;
 	size_t sent = exchange->sent;
 
@@ -70,7 +71,8 @@ static bool flush_with(struct connection *connection, smithyd_str body)
 		keep_unsent(connection, body);
 	connection->blocked = true;
 	if (connection->write.kind == TIMEOUT_NONE)
-		deadline_start(&connection->loop->deadlines, &connection->write, TIMEOUT_WRITE);
+		deadline_start(&connection->channel.loop->deadlines, &connection->write,
+			       TIMEOUT_WRITE);
 	return false;
 }
 
@@ -79,7 +81,7 @@ bool output_flush(struct connection *connection)
 	return !connection->exchange || flush_with(connection, (smithyd_str){0});
 }
 
-void output_continue(struct exchange *exchange)
+void output_continue(struct h1_exchange *exchange)
 {
 	if (likely(!exchange->parser.message.expects_continue))
 		return;
@@ -90,28 +92,25 @@ void output_continue(struct exchange *exchange)
 bool output_head(struct connection *connection, const struct response *response, int64_t length,
 		 bool may_go_on)
 {
-	struct exchange *exchange = connection->exchange;
+	struct h1_exchange *exchange = connection->exchange;
 	struct parser_message *message = &exchange->parser.message;
 	struct framing framing = {message->is_head, message->is_http_1_0, false, length};
 	bool sends_body = writer_sends_body(response, &framing);
 
-	if (unlikely(sends_body && length < 0)) {
-		exchange->progress.chunked = !message->is_http_1_0;
-		exchange->progress.ends_by_close = message->is_http_1_0;
-	}
+	exchange->chunked = sends_body && length < 0 && !message->is_http_1_0;
+	exchange->ends_by_close = sends_body && length < 0 && message->is_http_1_0;
 	/* After a 1xx the client would take the next request's answer for this one's. */
-	framing.keep_alive = may_go_on && message->keep_alive && !connection->loop->draining &&
-			     !exchange->progress.ends_by_close && response->status >= 200;
+	framing.keep_alive = may_go_on && message->keep_alive &&
+			     !connection->channel.loop->draining && !exchange->ends_by_close &&
+			     response->status >= 200;
 	connection->closing = !framing.keep_alive;
 	message->expects_continue = false;
-	exchange->progress.answered = true;
 	deadline_stop(&connection->wait);
-	writer_append_head(&exchange->output, response, &framing, &connection->loop->date);
+	writer_append_head(&exchange->output, response, &framing, &connection->channel.loop->date);
 	return sends_body;
 }
 
-static void output_response(struct connection *connection, const struct response *response,
-			    bool may_go_on)
+void output_response(struct connection *connection, const struct response *response, bool may_go_on)
 {
 	const struct response *sent = writer_sendable(response);
 	smithyd_str body = str_make(sent->body.data, sent->body.length);
@@ -129,33 +128,17 @@ static void output_response(struct connection *connection, const struct response
 
 void output_refuse(struct connection *connection)
 {
-	struct exchange *exchange = connection->exchange;
-	struct http_loop *loop = connection->loop;
+	struct h1_exchange *exchange = connection->exchange;
 	const struct parser *parser = &exchange->parser;
-	struct response response = {.status = parser->refusal.status};
+	struct response response;
 
-	if (exchange->progress.answered) {
+	if (exchange->base.progress.answered) {
 		stream_cut_off(connection, parser->refusal.message);
 		return;
 	}
-	exchange->progress.answered = true;
-	loop->callbacks->refuse(loop->context, &exchange->shared, &parser->refusal, &response);
+	owner_word_refusal(&exchange->base, &parser->refusal, &response);
 	output_response(connection, &response, parser_is_complete(parser));
 	buffer_free(&response.headers);
 	buffer_free(&response.body);
-	connection_abandon(connection);
-}
-
-void http_exchange_answer(struct http_exchange *exchange)
-{
-	struct exchange *inner = exchange_from(exchange);
-	struct connection *connection = inner->connection;
-
-	if (unlikely(inner->progress.answered))
-		return;
-	output_response(connection, &exchange->response, parser_is_complete(&inner->parser));
-	if (!connection->running) {
-		output_flush(connection);
-		connection_schedule(connection);
-	}
+	owner_abandon(&exchange->base);
 }

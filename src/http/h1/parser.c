@@ -48,6 +48,32 @@ void parser_compact(struct parser *parser)
 	parser->start = 0;
 }
 
+static smithyd_str body_in_place(const struct parser *parser)
+{
+	return str_make(parser->input + parser->body_start, parser->body_end - parser->body_start);
+}
+
+static size_t gathered_untaken(const struct parser *parser)
+{
+	return parser->gathered.length - parser->message.gathered_taken;
+}
+
+smithyd_str parser_piece(const struct parser *parser)
+{
+	if (unlikely(gathered_untaken(parser)))
+		return str_make(parser->gathered.data + parser->message.gathered_taken,
+				gathered_untaken(parser));
+	return body_in_place(parser);
+}
+
+void parser_take(struct parser *parser, size_t count)
+{
+	if (unlikely(gathered_untaken(parser)))
+		parser->message.gathered_taken += count;
+	else
+		parser->body_start += count;
+}
+
 static bool body_may_fit(const struct parser *parser)
 {
 	size_t room = parser->capacity - parser->body_end;
@@ -63,13 +89,18 @@ size_t parser_make_room(struct parser *parser)
 		parser_compact(parser);
 		return parser->capacity - parser->length;
 	}
-	if (!parser->message.streamed && !body_may_fit(parser)) {
-		buffer_append_str(&parser->gathered, parser_piece(parser));
+	if (!parser->message.in_pieces && !body_may_fit(parser)) {
+		buffer_append_str(&parser->gathered, body_in_place(parser));
 		if (parser->gathered.failed) {
 			parser_out_of_memory(parser);
 			return 0;
 		}
 		parser->body_start = parser->body_end;
+	}
+	/* Pieces are only waited for once all before them has been taken. */
+	if (unlikely(parser->message.gathered_taken)) {
+		parser->message.gathered_taken = 0;
+		buffer_free(&parser->gathered);
 	}
 	if (parser->body_start == parser->body_end)
 		parser->body_start = parser->body_end = parser->head_end;
@@ -83,7 +114,8 @@ enum parser_result parser_keep_body(struct parser *parser, struct request *reque
 	struct buffer *gathered = &parser->gathered;
 
 	if (unlikely(gathered->length)) {
-		buffer_append_str(gathered, parser_piece(parser));
+		buffer_append_str(gathered, body_in_place(parser));
+		parser->body_start = parser->body_end;
 		if (!buffer_reserve(gathered, BODY_PADDING) || gathered->failed)
 			return parser_out_of_memory(parser);
 		request->body = buffer_str(gathered);
@@ -93,9 +125,31 @@ enum parser_result parser_keep_body(struct parser *parser, struct request *reque
 		parser->message.terminated = true;
 		parser->message.displaced = parser->input[parser->body_end];
 		parser->input[parser->body_end] = '\0';
-		request->body = parser_piece(parser);
+		request->body = body_in_place(parser);
 	}
 	return PARSER_DONE;
+}
+
+enum parser_result parser_gather_body(struct parser *parser, struct request *request)
+{
+	struct parser_message *message = &parser->message;
+	enum parser_result result = parser_read_body(parser);
+
+	if (result != PARSER_REFUSED && message->announced > parser->limits->body_size)
+		result = PARSER_DONE;
+	else if (result == PARSER_DONE)
+		result = parser_keep_body(parser, request);
+	message->in_pieces = message->streamed && result == PARSER_DONE;
+	return result;
+}
+
+enum parser_result parser_skip_body(struct parser *parser)
+{
+	enum parser_result result = parser_read_body(parser);
+
+	parser->message.in_pieces = true;
+	parser->body_start = parser->body_end;
+	return result;
 }
 
 static void forget_request(struct parser *parser)

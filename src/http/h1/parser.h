@@ -2,8 +2,9 @@
  * Bytes to requests, with no socket.
  *
  * A parser works in place in one input buffer, and looks at each byte once however the input is
- * split. For each request: parser_read_head, parser_limit_body, parser_read_body, then
- * parser_keep_body or parser_take, and parser_next. One thread uses it at a time.
+ * split. For each request: parser_read_head, parser_limit_body, then parser_gather_body,
+ * parser_skip_body, or parser_read_body with parser_take; and parser_next. One thread uses it at a
+ * time.
  */
 #ifndef HTTP_H1_PARSER_H
 #define HTTP_H1_PARSER_H
@@ -37,13 +38,16 @@ struct parser_message {
 	bool keep_alive;
 	bool expects_continue;
 	bool chunked;
-	bool streamed;
+	bool streamed;       /* so its limit is stream_size */
+	bool in_pieces;      /* so it is taken as it comes, and not gathered */
 	bool terminated;     /* a NUL after the body stands in for `displaced` */
 	char displaced;      /* may be the first byte of the next request */
 	char last_framing;   /* the last byte around the chunks */
 	size_t framing_size; /* of what has come since a chunk's data */
 	uint64_t remaining;  /* of the body, or of the chunk */
 	uint64_t announced;  /* the body's length, or the sum of the chunks' so far */
+
+	size_t gathered_taken; /* of a streamed body that was gathered first */
 
 	/* Offsets from the parser's `start`. */
 	size_t target;
@@ -99,6 +103,13 @@ enum parser_result parser_read_body(struct parser *parser);
 /* Gives `request` its whole body, which lasts until parser_next. */
 enum parser_result parser_keep_body(struct parser *parser, struct request *request);
 
+/* Both of those. It is also done, with no body, once a streamed one proves larger than body_size.
+ */
+enum parser_result parser_gather_body(struct parser *parser, struct request *request);
+
+/* As parser_read_body, but it keeps nothing. */
+enum parser_result parser_skip_body(struct parser *parser);
+
 /* Forgets the request, and goes on to the bytes that follow it. */
 void parser_next(struct parser *parser);
 
@@ -132,16 +143,11 @@ void parser_compact(struct parser *parser);
 /* Sets up `after_request_line`. */
 void parser_prepare_heads(struct parser *parser);
 
-/* The decoded bytes of a streamed body that have not been taken. */
-static inline smithyd_str parser_piece(const struct parser *parser)
-{
-	return str_make(parser->input + parser->body_start, parser->body_end - parser->body_start);
-}
+/* The next decoded bytes of a streamed body that have not been taken. */
+smithyd_str parser_piece(const struct parser *parser);
 
-static inline void parser_take(struct parser *parser, size_t count)
-{
-	parser->body_start += count;
-}
+/* Takes the first `count` of them. */
+void parser_take(struct parser *parser, size_t count);
 
 /* Whether the request's last byte has come. */
 static inline bool parser_is_complete(const struct parser *parser)

@@ -50,7 +50,7 @@ static void begin_chunks(struct parser *parser)
 
 enum parser_result parser_limit_body(struct parser *parser, bool streamed)
 {
-	parser->message.streamed = streamed;
+	parser->message.streamed = parser->message.in_pieces = streamed;
 	if (parser->message.chunked)
 		begin_chunks(parser);
 	return check_size(parser);

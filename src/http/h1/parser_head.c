@@ -320,9 +320,9 @@ static enum parser_result judge_headers(struct parser *parser, struct request *r
 	message->keep_alive = llhttp_should_keep_alive(&parser->llhttp);
 	message->chunked = survey.codings;
 	message->announced = message->remaining = parser->llhttp.content_length;
-	request->has_body = message->chunked || message->announced;
+	request->body_length = message->chunked ? -1 : (int64_t)message->announced;
 	message->expects_continue =
-		survey.expects_continue && request->has_body && !message->is_http_1_0;
+		survey.expects_continue && request->body_length && !message->is_http_1_0;
 	return PARSER_DONE;
 }
 

@@ -1,7 +1,6 @@
 /* Bodies that come and go in pieces, at the pace of the slower side. */
-#include <assert.h>
-
 #include "http/h1/connection.h"
+#include "http/h1/writer.h"
 
 /* The most that one `pull` is asked for. */
 #define PULL_SIZE (64 * 1024)
@@ -25,15 +24,10 @@ static void note_movement(struct connection *connection, size_t count)
 
 static void offer_piece(struct connection *connection, smithyd_str piece)
 {
-	struct exchange *exchange = connection->exchange;
-	struct progress *progress = &exchange->progress;
-	struct http_loop *loop = connection->loop;
-	size_t taken;
+	struct h1_exchange *exchange = connection->exchange;
+	struct progress *progress = &exchange->base.progress;
+	size_t taken = owner_offer(&exchange->base, piece);
 
-	progress->taking = false;
-	taken = loop->callbacks->piece(loop->context, &exchange->shared, piece);
-	assert(taken <= piece.length);
-	progress->taking |= taken == piece.length;
 	parser_take(&exchange->parser, taken);
 	note_movement(connection, taken);
 
@@ -47,10 +41,10 @@ static void offer_piece(struct connection *connection, smithyd_str piece)
 
 static bool receive_piece(struct connection *connection)
 {
-	struct exchange *exchange = connection->exchange;
-	unsigned timeout = connection->loop->limits->body_timeout;
+	struct h1_exchange *exchange = connection->exchange;
+	unsigned timeout = connection->channel.loop->limits->body_timeout;
 
-	if (timeout && exchange->progress.body_waits >= timeout) {
+	if (timeout && exchange->base.progress.body_waits >= timeout) {
 		timeout_refuse_body(connection);
 		return true;
 	}
@@ -64,69 +58,39 @@ static bool receive_piece(struct connection *connection)
 
 bool stream_offer(struct connection *connection)
 {
-	struct exchange *exchange = connection->exchange;
-	struct http_loop *loop = connection->loop;
+	struct h1_exchange *exchange = connection->exchange;
 
-	if (!exchange->progress.taking || exchange->progress.taken_whole)
+	if (!exchange->base.progress.taking || exchange->base.progress.taken_whole)
 		return false;
 	if (input_is_wanted(connection))
 		return receive_piece(connection);
-	if (parser_piece(&exchange->parser).length) {
+	if (parser_piece(&exchange->parser).length)
 		offer_piece(connection, parser_piece(&exchange->parser));
-	} else {
-		exchange->progress.taken_whole = true;
-		loop->callbacks->pieces_ended(loop->context, &exchange->shared);
-	}
+	else
+		owner_end_pieces(&exchange->base);
 	return true;
-}
-
-void http_exchange_read(struct http_exchange *exchange)
-{
-	struct exchange *inner = exchange_from(exchange);
-	struct connection *connection = inner->connection;
-
-	if (!exchange->streamed || inner->progress.taking || !connection ||
-	    connection->phase != PHASE_SERVING)
-		return;
-	inner->progress.taking = true;
-	output_continue(inner);
-	connection_schedule(connection);
-}
-
-void stream_end_pulls(struct exchange *exchange)
-{
-	struct http_loop *loop = exchange->loop;
-
-	if (!exchange->progress.pulling)
-		return;
-	exchange->progress.pulling = false;
-	loop->callbacks->pulls_ended(loop->context, &exchange->shared);
 }
 
 void stream_cut_off(struct connection *connection, const char *cause)
 {
-	struct exchange *exchange = connection->exchange;
-	struct http_loop *loop = connection->loop;
-
-	if (!connection_is_cut(connection) && exchange->progress.pulling &&
-	    loop->callbacks->cut_off)
-		loop->callbacks->cut_off(loop->context, &exchange->shared, cause);
+	if (!connection_is_cut(connection))
+		owner_tell_cut_off(&connection->exchange->base, cause);
 	connection_cut(connection);
 }
 
 /* The client tells a broken answer by its missing bytes or last chunk, or else by a reset. */
 static void end_answer(struct connection *connection, bool whole)
 {
-	struct exchange *exchange = connection->exchange;
+	struct h1_exchange *exchange = connection->exchange;
 
-	if (whole && exchange->progress.chunked)
+	if (whole && exchange->chunked)
 		buffer_append_text(&exchange->output, "0\r\n\r\n");
-	if (!whole && exchange->progress.ends_by_close)
+	if (!whole && exchange->ends_by_close)
 		connection_cut(connection);
 	if (!whole || !parser_is_complete(&exchange->parser))
 		connection->closing = true;
 	connection->phase = PHASE_FINISHING;
-	stream_end_pulls(exchange);
+	owner_end_pulls(&exchange->base);
 }
 
 /* Writes a chunk's framing around its data, and returns the end. */
@@ -143,39 +107,26 @@ static char *frame_chunk(char *chunk, size_t size)
 
 static void pull_piece(struct connection *connection, char *room)
 {
-	struct exchange *exchange = connection->exchange;
-	struct progress *progress = &exchange->progress;
-	struct http_loop *loop = connection->loop;
-	bool is_last = progress->unpulled >= 0 && progress->unpulled < PULL_SIZE;
-	size_t size = is_last ? (size_t)progress->unpulled : PULL_SIZE;
-	ptrdiff_t count;
+	struct h1_exchange *exchange = connection->exchange;
+	ptrdiff_t count = owner_pull(&exchange->base,
+				     exchange->chunked ? room + CHUNK_HEAD_SIZE : room, PULL_SIZE);
 
-	progress->pull_waits = true;
-	count = loop->callbacks->pull(loop->context, &exchange->shared,
-				      progress->chunked ? room + CHUNK_HEAD_SIZE : room, size);
-	assert(count <= (ptrdiff_t)size);
 	note_movement(connection, count > 0 ? (size_t)count : 0);
-	if (count == HTTP_PULL_WAIT)
-		return;
-	progress->pull_waits = false;
-	if (count <= 0) {
-		end_answer(connection, count == HTTP_PULL_END && progress->unpulled < 0);
-		return;
-	}
-	buffer_commit(&exchange->output,
-		      progress->chunked ? frame_chunk(room, (size_t)count) : room + count);
-	if (progress->unpulled > 0)
-		progress->unpulled -= count;
+	if (count > 0)
+		buffer_commit(&exchange->output,
+			      exchange->chunked ? frame_chunk(room, (size_t)count) : room + count);
+	else if (count != HTTP_PULL_WAIT)
+		end_answer(connection, count == HTTP_PULL_END);
 }
 
 bool stream_pull(struct connection *connection)
 {
-	struct exchange *exchange = connection->exchange;
+	struct h1_exchange *exchange = connection->exchange;
 	char *room;
 
-	if (!exchange->progress.pulling || exchange->progress.pull_waits)
+	if (!exchange->base.progress.pulling || exchange->base.progress.pull_waits)
 		return false;
-	if (!exchange->progress.unpulled) {
+	if (!exchange->base.progress.unpulled) {
 		end_answer(connection, true);
 		return true;
 	}
@@ -190,36 +141,19 @@ bool stream_pull(struct connection *connection)
 	return true;
 }
 
-void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t length)
+void stream_begin_answer(struct connection *connection, int64_t length)
 {
-	struct exchange *inner = exchange_from(exchange);
-	struct connection *connection = inner->connection;
-	const struct response *response = writer_sendable(&exchange->response);
+	struct h1_exchange *exchange = connection->exchange;
+	const struct response *given = &exchange->base.shared.response;
+	const struct response *response = writer_sendable(given);
 	bool may_read_on = response->status < 300;
 
-	inner->progress.pulling = true;
-	if (inner->progress.answered) {
-		if (!connection)
-			exchange_mark_unsent(inner);
-		return;
-	}
-	if (response != &exchange->response)
+	if (response != given)
 		length = 0;
 	/* The owner may want the body yet, and the client cannot be told so behind this head. */
 	if (may_read_on)
-		output_continue(inner);
+		output_continue(exchange);
 	if (output_head(connection, response, length,
-			may_read_on || parser_is_complete(&inner->parser)))
-		inner->progress.unpulled = length;
-	connection_schedule(connection);
-}
-
-void http_exchange_wake(struct http_exchange *exchange)
-{
-	struct exchange *inner = exchange_from(exchange);
-
-	if (!inner->progress.pull_waits || !inner->connection)
-		return;
-	inner->progress.pull_waits = false;
-	connection_schedule(inner->connection);
+			may_read_on || parser_is_complete(&exchange->parser)))
+		exchange->base.progress.unpulled = length;
 }

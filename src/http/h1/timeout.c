@@ -8,7 +8,7 @@ static bool is_silent(const struct connection *connection)
 
 static enum timeout timeout_when_serving(const struct connection *connection)
 {
-	const struct progress *progress = &connection->exchange->progress;
+	const struct progress *progress = &connection->exchange->base.progress;
 
 	if (input_is_wanted(connection))
 		return TIMEOUT_BODY;
@@ -24,15 +24,15 @@ static enum timeout timeout_for(const struct connection *connection)
 			return TIMEOUT_HEAD;
 		if (connection->blocked)
 			return TIMEOUT_NONE;
-		if (connection->loop->draining)
+		if (connection->channel.loop->draining)
 			return TIMEOUT_DRAIN;
 		return connection->has_answered ? TIMEOUT_IDLE : TIMEOUT_HEAD;
-	case PHASE_BODY:
-		return TIMEOUT_BODY;
 	case PHASE_SERVING:
 		return timeout_when_serving(connection);
 	case PHASE_FINISHING:
 		return TIMEOUT_NONE;
+	case PHASE_SKIPPING:
+		return TIMEOUT_BODY;
 	case PHASE_LINGERING:
 		return TIMEOUT_LINGER;
 	}
@@ -48,8 +48,8 @@ void timeout_choose(struct connection *connection)
 		return;
 	/* An owner that pauses an upload must not hand a trickling client a fresh timeout. */
 	if (wait->kind == TIMEOUT_BODY && connection->phase == PHASE_SERVING)
-		connection->exchange->progress.body_waits += deadline_age(wait);
-	deadline_start(&connection->loop->deadlines, wait, kind);
+		connection->exchange->base.progress.body_waits += deadline_age(wait);
+	deadline_start(&connection->channel.loop->deadlines, wait, kind);
 }
 
 static void refuse(struct connection *connection, int status, const char *cause, unsigned limit)
@@ -61,15 +61,15 @@ static void refuse(struct connection *connection, int status, const char *cause,
 void timeout_refuse_body(struct connection *connection)
 {
 	refuse(connection, 408, "the request's body did not come within body-timeout",
-	       connection->loop->limits->body_timeout);
+	       connection->channel.loop->limits->body_timeout);
 }
 
 void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 {
 	struct connection *connection = CONTAINER_OF(deadline, struct connection, wait);
-	const struct http_limits *limits = connection->loop->limits;
+	const struct http_limits *limits = connection->channel.loop->limits;
 
-	connection->running = true;
+	connection->channel.running = true;
 	if (connection_is_cut(connection) || is_silent(connection))
 		connection_cut(connection);
 	else if (kind == TIMEOUT_HEAD)
@@ -77,7 +77,7 @@ void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 		       limits->head_timeout);
 	else if (kind == TIMEOUT_BODY)
 		timeout_refuse_body(connection);
-	else if (connection->exchange->progress.answered)
+	else if (connection->exchange->base.progress.answered)
 		stream_cut_off(connection, "nothing was written to it within handler-timeout");
 	else
 		refuse(connection, 504, "no answer was ready within handler-timeout",
@@ -92,7 +92,9 @@ void timeout_of_write(struct deadline *deadline, enum timeout kind)
 
 	(void)kind;
 	connection->blocked = false;
-	if (!output_flush(connection))
+	if (connection->phase == PHASE_LINGERING)
+		connection_cut(connection);
+	else if (!output_flush(connection))
 		stream_cut_off(connection, "the client did not take it within write-timeout");
 	connection_run(connection);
 }

@@ -11,9 +11,7 @@ static enum parser_result parse(struct parser *parser, struct arena *arena, stru
 	if (result == PARSER_DONE)
 		result = parser_limit_body(parser, false);
 	if (result == PARSER_DONE)
-		result = parser_read_body(parser);
-	if (result == PARSER_DONE)
-		result = parser_keep_body(parser, request);
+		result = parser_gather_body(parser, request);
 	return result == PARSER_MORE ? parser_refuse_unfinished(parser) : result;
 }
 

@@ -2,7 +2,6 @@
 #include "http/h1/writer.h"
 
 #include "base/number/number.h"
-#include "base/timestamp.h"
 
 /* Enough for the status line, the headers that are added here and a number's scratch. */
 #define ADDED_ROOM 256
@@ -98,24 +97,9 @@ static char *put_status(char *out, int status)
 	return put(out, SMITHYD_STR(" \r\n"));
 }
 
-static COLD void renew_date(struct date_cache *date, time_t now)
-{
-	char line[sizeof(date->line) + TIMESTAMP_ROOM];
-	char *end = put(line, SMITHYD_STR("Date: "));
-
-	end = timestamp_write(end, (smithyd_timestamp){.seconds = now}, TIMESTAMP_HTTP_DATE);
-	put(end, SMITHYD_STR("\r\n"));
-	memcpy(date->line, line, sizeof(date->line));
-	date->second = now;
-}
-
 static char *put_date(char *out, struct date_cache *date)
 {
-	time_t now = time(NULL);
-
-	if (unlikely(now != date->second || !date->line[0]))
-		renew_date(date, now);
-	return put(out, str_make(date->line, sizeof(date->line)));
+	return put(put(put(out, SMITHYD_STR("Date: ")), date_now(date)), SMITHYD_STR("\r\n"));
 }
 
 static char *put_length(char *out, const struct response *response, const struct framing *framing)

@@ -2,15 +2,8 @@
 #ifndef HTTP_H1_WRITER_H
 #define HTTP_H1_WRITER_H
 
-#include <time.h>
-
 #include "base/message.h"
-
-/* The Date line of the current second. All zero at first; for one thread. */
-struct date_cache {
-	time_t second;
-	char line[sizeof("Date: Sun, 02 Jan 2000 20:34:56 GMT\r\n") - 1];
-};
+#include "http/date.h"
 
 /* What decides a response's framing, beside its status. */
 struct framing {

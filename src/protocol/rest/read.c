@@ -1,6 +1,4 @@
 /* Reads an input from a request: its body, and then each member from where it is bound. */
-#include <stdlib.h>
-
 #include "codec/json/reader.h"
 #include "codec/text.h"
 #include "protocol/rest/reading.h"
@@ -28,12 +26,9 @@ static bool read_raw_payload(struct reading *reading, const struct member *membe
 
 	/* A body that is still to come is the caller's to fill in. */
 	if (!body.data) {
-		smithyd_str announced =
-			request_header(reading->request, SMITHYD_STR("Content-Length"));
-
-		if (announced.data)
+		if (reading->request->body_length >= 0)
 			decoder_check_length(reading->decoder, member,
-					     strtoull(announced.data, NULL, 10));
+					     (uint64_t)reading->request->body_length);
 		return true;
 	}
 	/* A stream is there even if it turns out empty. */

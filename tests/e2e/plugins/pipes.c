@@ -183,6 +183,15 @@ static smithyd_status echo(smithyd_call *call, const pipes_incoming *in)
 	return pipes_reply_echo(call, &(pipes_outgoing){in->body});
 }
 
+static smithyd_status report_body(smithyd_call *call)
+{
+	smithyd_blob body = smithyd_call_body(call);
+
+	smithyd_log(call, SMITHYD_LOG_INFO, "the body's crc is %lu.",
+		    crc32_z(0, body.data, body.length));
+	return SMITHYD_OK;
+}
+
 smithyd_status smithyd_plugin_init(smithyd_service *service)
 {
 	const char *blocking = smithyd_service_setting(service, "blocking");
@@ -199,6 +208,8 @@ smithyd_status smithyd_plugin_init(smithyd_service *service)
 		pattern[i] = (uint8_t)(i % PERIOD);
 	for (size_t i = 0; blocking && i < sizeof(handlers) / sizeof(smithyd_handler *); i++)
 		smithyd_handler_set_blocking(handlers[i]);
+	if (smithyd_service_setting(service, "intercept"))
+		smithyd_service_intercept(service, SMITHYD_BEFORE_HANDLER, report_body);
 	smithyd_service_set_state(service, (void *)blocking, NULL);
 	return SMITHYD_OK;
 }

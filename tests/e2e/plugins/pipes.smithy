@@ -58,12 +58,14 @@ structure Order {
     file: String
 }
 
+@requestCompression(encodings: ["gzip"])
 @http(method: "POST", uri: "/upload")
 operation Upload {
     input: Incoming
     output: Receipt
 }
 
+@requestCompression(encodings: ["gzip"])
 @http(method: "POST", uri: "/upload/whole")
 operation UploadWhole {
     input: Incoming
@@ -98,6 +100,7 @@ operation DownloadSized {
     }
 }
 
+@requestCompression(encodings: ["gzip"])
 @http(method: "POST", uri: "/echo")
 operation Echo {
     input: Incoming

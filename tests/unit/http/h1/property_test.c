@@ -12,6 +12,8 @@ static const char *const requests[] = {
 	POST("/keep", 5) "hello",
 	EXPECTING("/", 2) "hi",
 	CHUNKED("/") "3;a=b\r\nabc\r\n10\r\n0123456789abcdef\r\n0\r\nA: b\r\n\r\n",
+	POST("/peek", 5) "hello",
+	CHUNKED("/early") "2\r\nhi\r\n0\r\n\r\n",
 	"GET / HTTP/1.0\r\nConnection: keep-alive\r\n\r\n",
 };
 
@@ -161,7 +163,7 @@ TEST(memory_follows_what_has_come_and_not_what_is_announced)
 	struct connection *connection;
 
 	begin(&rig, POST("/", 8000000));
-	connection = CONTAINER_OF(rig.loop->connections.next, struct connection, link);
+	connection = CONTAINER_OF(rig.loop->channels.next, struct connection, channel.link);
 	say_pattern(&rig, 200000);
 	ck_assert_uint_lt(connection->exchange->parser.gathered.capacity, 500000);
 	say_pattern(&rig, 7800000);

@@ -210,6 +210,40 @@ TEST(lingering_is_bounded)
 	rig_close(&rig);
 }
 
+TEST(a_client_that_keeps_sending_after_its_last_answer_has_write_timeout)
+{
+	struct rig rig = rig_default();
+
+	rig.limits.write_timeout = 20000;
+	begin(&rig, POST("/early", 8000000));
+	for (int second = 0; second < 10; second++) {
+		age(&rig, 1000);
+		say(&rig, "more");
+	}
+	ck_assert(rig.ended && !rig.closed);
+	for (int second = 0; second < 11; second++) {
+		age(&rig, 1000);
+		say(&rig, "more");
+	}
+	ck_assert_uint_eq(rig.closed, 1);
+	rig_close(&rig);
+}
+
+TEST(a_skipped_body_has_body_timeout)
+{
+	struct rig rig = rig_default();
+
+	rig.limits.body_timeout = LONG;
+	begin(&rig, POST("/early", 9));
+	age(&rig, LONG * 2 / 3);
+	say(&rig, "a");
+	ck_assert(!rig.ended);
+	age(&rig, LONG * 2 / 3);
+	assert_heard(&rig, OK(12) "POST /early ");
+	ck_assert(rig.ended && rig.closed == 1);
+	rig_close(&rig);
+}
+
 TEST(a_quiet_loop_gives_its_memory_back)
 {
 	struct rig rig = rig_default();

@@ -76,7 +76,7 @@ TEST(headers_are_trimmed_and_end_in_nul)
 		assert_str_is(request.headers[i].value, expected[i][1]);
 	}
 	assert_str_is(request.headers[16].value, "z");
-	ck_assert(!request.has_body);
+	ck_assert(!request.body_length);
 	arena_free(&arena);
 }
 

@@ -1,4 +1,6 @@
 /* Compressed request bodies. */
+#include "protocol/body/gzip.h"
+
 #define ZLIB_CONST
 #include <zlib.h>
 
@@ -101,5 +103,58 @@ TEST(the_limit_is_on_all_members_once_inflated)
 	ck_assert_str_eq(sent(AWS_1_0, "Echo", GZIP),
 			 "413 PayloadTooLargeException: the body "
 			 "inflates to more than 10000 bytes (max-body-size)");
+}
+END_TEST
+
+/* Feeds the body to a chain in random pieces, and takes its output in others. */
+static bool pass_in_pieces(struct stage *stages, uint64_t *seed, struct buffer *out)
+{
+	for (smithyd_str rest = buffer_str(&body); rest.length;) {
+		size_t most = 1 + test_random(seed) % (1U << test_random(seed) % 16);
+		smithyd_str piece = str_make(rest.data, most < rest.length ? most : rest.length);
+
+		rest = str_skip(rest, piece.length);
+		while (stage_pull(stages, &piece) && stages->output.length) {
+			size_t count = 1 + test_random(seed) % stages->output.length;
+
+			buffer_append(out, stages->output.data, count);
+			stages->output = str_skip(stages->output, count);
+		}
+		ck_assert(!piece.length || stages->fault.status);
+	}
+	return stage_end(stages);
+}
+
+/* Bit 0: compressed twice, for a chain of two. Bit 1: cut short. */
+TEST_REPEATED(stages_give_the_same_bytes_however_they_are_fed, 40)
+{
+	uint64_t seed = (uint64_t)_i;
+	struct buffer plain = {0}, out = {0};
+	struct arena arena = {0};
+	struct stage *stages = gzip_stage(&arena, NULL, 0, "");
+
+	buffer_clear(&body);
+	for (int member = 0; member < 3; member++) {
+		size_t start = plain.length;
+
+		for (size_t runs = test_random(&seed) % 300; runs; runs--)
+			buffer_format(&plain, "%*d", (int)(test_random(&seed) % 900), (int)runs);
+		compress_bytes(str_skip(buffer_str(&plain), start));
+	}
+	if (_i & 1) {
+		struct buffer once = body;
+
+		body = (struct buffer){0};
+		compress_bytes(buffer_str(&once));
+		buffer_free(&once);
+		stages = gzip_stage(&arena, stages, plain.length, "exactly");
+	}
+	body.length -= _i & 2 ? 1 : 0;
+	ck_assert_int_eq(pass_in_pieces(stages, &seed, &out), !(_i & 2));
+	ck_assert_int_eq(stages->fault.status, _i & 2 ? 400 : 0);
+	ck_assert(smithyd_str_equal(buffer_str(&out), buffer_str(&plain)));
+	buffer_free(&plain);
+	buffer_free(&out);
+	arena_free(&arena);
 }
 END_TEST

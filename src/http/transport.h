@@ -1,0 +1,62 @@
+/*
+ * The seam between exchanges and the version of HTTP that carries them. For src/http only.
+ *
+ * This folder keeps the promises of http.h: who holds an exchange, what its owner is told, and when
+ * its memory goes. A transport, in a folder of its own, only moves bytes. It takes exchanges from
+ * exchange.h, reads what their owner wants in their `progress`, and tells it things through
+ * owner.h.
+ */
+#ifndef HTTP_TRANSPORT_H
+#define HTTP_TRANSPORT_H
+
+#include "http/loop.h"
+
+struct exchange;
+
+/* What the loop knows of a connection. It is the start of the transport's own struct. */
+struct channel {
+	const struct transport *transport;
+	struct http_loop *loop;
+	struct link link;  /* in the loop's `channels` */
+	struct link ready; /* in the loop's `ready` */
+	bool running;      /* so it will see any change without being scheduled */
+	union http_peer peer;
+};
+
+/* Only `run` may call the owner. */
+struct transport {
+	/* As http_loop_adopt. */
+	bool (*adopt)(struct http_loop *loop, int fd, const union http_peer *peer);
+
+	/* Takes every step that it can. The channel may be freed. */
+	void (*run)(struct channel *channel);
+
+	/* The loop has begun to drain. */
+	void (*drain)(struct channel *channel);
+
+	/* Closes the socket. The next `run` frees the channel. */
+	void (*close)(struct channel *channel);
+
+	/* These answer an exchange that has a channel and no answer yet. */
+	void (*answer)(struct exchange *exchange, const struct response *response);
+	void (*answer_in_pieces)(struct exchange *exchange, int64_t length);
+
+	/* An exchange is the start of a struct that has the transport's own buffers too. */
+	enum timeout pool;                                /* the queue that holds the spare ones */
+	struct exchange *(*make)(struct http_loop *loop); /* zeroed, from malloc; or NULL */
+	size_t (*clear)(struct exchange *exchange,
+			size_t keep); /* returns the bytes that it keeps */
+};
+
+extern const struct transport h1_transport;
+
+/* Has the channel run in the loop's next round, unless it is running. */
+static inline void channel_schedule(struct channel *channel)
+{
+	if (channel->running || link_is_listed(&channel->ready))
+		return;
+	list_append(&channel->loop->ready, &channel->ready);
+	loop_request_round(channel->loop);
+}
+
+#endif

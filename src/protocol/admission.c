@@ -1,0 +1,133 @@
+/* What a routed request's head decides: its media types, its length and its compression. */
+#include "protocol/body/body.h"
+#include "protocol/headers.h"
+#include "protocol/rest/rest.h"
+
+/* In the order in which they win. */
+enum objection {
+	OBJECTION_NONE,
+	OBJECTION_ACCEPT,
+	OBJECTION_ANY_BODY,
+	OBJECTION_TYPE,
+	OBJECTION_NO_LENGTH,
+	OBJECTION_GZIP
+};
+
+/* NULL in a protocol that has none. */
+static const struct bindings *bindings_of(const struct transaction *transaction,
+					  const struct bindings *by_operation)
+{
+	return transaction->dialect->protocol->http_bindings
+		       ? &by_operation[transaction->operation->index]
+		       : NULL;
+}
+
+/* The media type that a message's body has: absent for no body, empty for any. */
+static smithyd_str media_type_of(const struct transaction *transaction,
+				 const struct bindings *by_operation)
+{
+	const struct bindings *bindings = bindings_of(transaction, by_operation);
+
+	if (bindings && bindings->any_media_type)
+		return SMITHYD_STR("");
+	return bindings && rest_is_raw(transaction, bindings)
+		       ? bindings->raw_media_type
+		       : transaction->dialect->protocol->media_type;
+}
+
+static bool accepts_answer(const struct transaction *transaction)
+{
+	smithyd_str offered = media_type_of(transaction, transaction->endpoint->output_bindings);
+
+	return !transaction->dialect->protocol->checks_accept ||
+	       transaction->operation->output.root.shape->is_unit || !offered.length ||
+	       request_accepts(transaction->request, offered);
+}
+
+static enum objection object_to_types(const struct transaction *transaction, bool has_body)
+{
+	const struct bindings *all_bindings = transaction->endpoint->input_bindings;
+	const struct bindings *bindings = bindings_of(transaction, all_bindings);
+	const struct shape *input = transaction->operation->input.root.shape;
+	smithyd_str wanted = media_type_of(transaction, all_bindings);
+	smithyd_str given;
+
+	if (!accepts_answer(transaction))
+		return OBJECTION_ACCEPT;
+	if (bindings && (!has_body || !wanted.length))
+		return OBJECTION_NONE;
+	given = request_header(transaction->request, SMITHYD_STR("Content-Type"));
+	/* Clients send {} for a structure that has no members at all. */
+	if (bindings && !bindings->payload && !bindings->document.shape->member_count &&
+	    (input->is_unit || input->member_count))
+		return given.data ? OBJECTION_ANY_BODY : OBJECTION_NONE;
+	return (given.data ? media_type_is(given, wanted) : !has_body) ? OBJECTION_NONE
+								       : OBJECTION_TYPE;
+}
+
+static enum objection object_to_framing(const struct transaction *transaction, bool has_body)
+{
+	const struct endpoint *endpoint = transaction->endpoint;
+	const struct operation *operation = transaction->operation;
+	const struct bindings *bindings = bindings_of(transaction, endpoint->input_bindings);
+	bool is_raw = bindings && rest_is_raw(transaction, bindings);
+
+	/* @requiresLength is for a handler that must know the size before the first piece. */
+	if (is_raw && bindings->requires_length && transaction->request->body_length < 0)
+		return OBJECTION_NO_LENGTH;
+	/* A raw payload's coding is the handler's business, as that of a stored object is. */
+	if (has_body && !is_raw && !endpoint->inflates[operation->index] &&
+	    body_is_gzipped(transaction->request))
+		return OBJECTION_GZIP;
+	return OBJECTION_NONE;
+}
+
+static enum objection object(const struct transaction *transaction, bool has_body)
+{
+	enum objection objection = OBJECTION_NONE;
+
+	if (transaction->dialect->protocol->checks_content_type)
+		objection = object_to_types(transaction, has_body);
+	return objection ? objection : object_to_framing(transaction, has_body);
+}
+
+static COLD void refuse(struct transaction *transaction, enum objection objection)
+{
+	const struct endpoint *endpoint = transaction->endpoint;
+	const char *name = transaction->operation->name;
+
+	if (objection == OBJECTION_ACCEPT)
+		transaction_refuse(transaction, 406,
+				   "the answer is %s, which Accept does not allow",
+				   media_type_of(transaction, endpoint->output_bindings).data);
+	else if (objection == OBJECTION_ANY_BODY)
+		transaction_refuse(transaction, 415, "%s takes no body", name);
+	else if (objection == OBJECTION_TYPE)
+		transaction_refuse(transaction, 415, "the Content-Type must be %s",
+				   media_type_of(transaction, endpoint->input_bindings).data);
+	else if (objection == OBJECTION_NO_LENGTH)
+		transaction_refuse(transaction, 411, "%s needs a Content-Length (@requiresLength)",
+				   name);
+	else
+		transaction_refuse(transaction, 415,
+				   "%s has no @requestCompression, so the body cannot be gzip",
+				   name);
+}
+
+enum admission transaction_admit(struct transaction *transaction)
+{
+	const struct request *request = transaction->request;
+	bool is_known = request->body.data && !transaction->streamed;
+	enum objection objection = object(transaction, is_known ? request->body.length != 0
+								: request->body_length != 0);
+
+	transaction->admitted = !objection;
+	if (likely(!objection))
+		return ADMISSION_GRANTED;
+	/* A body of no announced length may yet turn out to be empty. */
+	if (!is_known && !transaction->streamed && request->body_length < 0 &&
+	    object(transaction, false) != objection)
+		return ADMISSION_NEEDS_BODY;
+	refuse(transaction, objection);
+	return ADMISSION_REFUSED;
+}
