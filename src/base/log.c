@@ -5,8 +5,8 @@
 #include <limits.h>
 #include <stdatomic.h>
 #include <stdio.h>
-#include <unistd.h>
 
+#include "base/log_queue.h"
 #include "base/timestamp.h"
 #include "base/utf8.h"
 
@@ -109,9 +109,9 @@ static char *start_line(char line[LINE_SIZE], enum log_level level, enum log_for
 			       now, name);
 }
 
-/* Adds as much of the message as fits after `out`, and sends the line. */
-static void finish_line(char line[LINE_SIZE], char *out, smithyd_str message,
-			enum log_format format)
+/* Adds as much of the message as fits after `out`, and returns the whole line. */
+static smithyd_str finish_line(char line[LINE_SIZE], char *out, smithyd_str message,
+			       enum log_format format)
 {
 	const char *limit = line + LINE_SIZE - LONGEST_ENDING - ESCAPE_ROOM;
 
@@ -120,9 +120,15 @@ static void finish_line(char line[LINE_SIZE], char *out, smithyd_str message,
 	if (message.length)
 		out = stpcpy(out, CUT_MARK);
 	out = stpcpy(out, format == LOG_FORMAT_JSON ? "\"}\n" : "\n");
-	/* There is nowhere to report any other failure. */
-	while (write(STDERR_FILENO, line, (size_t)(out - line)) < 0 && errno == EINTR)
-		continue;
+	return str_between(line, out);
+}
+
+smithyd_str log_format_line(char line[PIPE_BUF], enum log_level level, const char *message)
+{
+	enum log_format format = current_format;
+
+	return finish_line(line, start_line(line, level, format), smithyd_str_from(message),
+			   format);
 }
 
 void log_write(enum log_level level, const char *format, ...)
@@ -132,6 +138,7 @@ void log_write(enum log_level level, const char *format, ...)
 	char message[LINE_SIZE];
 	char line[LINE_SIZE];
 	va_list arguments;
+	smithyd_str text;
 	int length;
 
 	if (!log_is_enabled(level))
@@ -141,9 +148,9 @@ void log_write(enum log_level level, const char *format, ...)
 	va_end(arguments);
 	if (length >= LINE_SIZE)
 		length = LINE_SIZE - 1;
-	finish_line(line, start_line(line, level, line_format),
-		    length < 0 ? smithyd_str_from(format) : str_make(message, (size_t)length),
-		    line_format);
+	text = length < 0 ? smithyd_str_from(format) : str_make(message, (size_t)length);
+	log_queue_put(LOG_STREAM_ERROR,
+		      finish_line(line, start_line(line, level, line_format), text, line_format));
 	errno = saved_errno;
 }
 
@@ -157,5 +164,6 @@ void log_problem(const struct problem *problem)
 		return;
 	}
 	for (char *out = start_line(line, LOG_LEVEL_ERROR, LOG_FORMAT_PLAIN); rest.data; out = line)
-		finish_line(line, out, str_split(&rest, '\n'), LOG_FORMAT_PLAIN);
+		log_queue_put(LOG_STREAM_ERROR,
+			      finish_line(line, out, str_split(&rest, '\n'), LOG_FORMAT_PLAIN));
 }

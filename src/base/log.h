@@ -1,9 +1,11 @@
 /*
- * The process's log, on standard error. Any thread may write; each entry is one write of one line.
+ * The process's log, on standard error. Any thread may write; each entry is one line.
  * Control characters and malformed UTF-8 are escaped, so no text can forge an entry.
  */
 #ifndef BASE_LOG_H
 #define BASE_LOG_H
+
+#include <limits.h>
 
 #include "base/buffer.h"
 #include "base/problem.h"
@@ -34,6 +36,9 @@ void log_write(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Logs a problem as an error. Only the plain format keeps its lines apart. */
 void log_problem(const struct problem *problem);
+
+/* Makes an entry's line, for a caller that sends it out by itself. It takes no lock or memory. */
+smithyd_str log_format_line(char line[PIPE_BUF], enum log_level level, const char *message);
 
 /* Appends any bytes in a form that is safe inside a line of the format, or a JSON string. */
 void log_append_escaped(struct buffer *line, smithyd_str text, enum log_format format);

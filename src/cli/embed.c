@@ -1,6 +1,7 @@
 /* smithyd_server: a server inside another program. It is here because it offers mock and docs. */
 #include <stdlib.h>
 
+#include "base/log_queue.h"
 #include "cli/commands.h"
 
 struct smithyd_server {
@@ -71,6 +72,7 @@ static struct generation *load(const smithyd_server *server, struct problem *pro
 		problem_set(problem, "the server cannot start, because a setting was refused");
 	} else if (settings_load(&settings, &sources, problem)) {
 		log_configure(settings.log_level, settings.log_format);
+		log_queue_start(LOG_TENDER_THREAD);
 		generation = generation_load(&settings, problem);
 	}
 	settings_free(&settings);
@@ -113,6 +115,7 @@ void smithyd_server_free(smithyd_server *server)
 			generation_free(server->generation, &no_sockets);
 		else
 			sockets_close(&server->generation->sockets, &no_sockets);
+		log_queue_flush();
 	}
 	buffer_free(&server->assignments);
 	settings_free(&server->trial);

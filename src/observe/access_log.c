@@ -5,8 +5,8 @@
 #include "observe/access_log.h"
 
 #include <errno.h>
-#include <unistd.h>
 
+#include "base/log_queue.h"
 #include "observe/client.h"
 #include "service/registry.h"
 
@@ -102,11 +102,10 @@ void access_log_write(struct access_log *log, const struct http_exchange *exchan
 	add_word(line, "error", smithyd_str_from(transaction->error_type));
 	add_word(line, "request_id", transaction->request_id);
 	buffer_append_text(line.text, line.json ? "}\n" : "\n");
-
-	/* There is nobody to tell if the log cannot be written, and requests are more important. */
-	while (!line.text->failed && write(STDOUT_FILENO, line.text->data, line.text->length) < 0 &&
-	       errno == EINTR)
-		;
+	if (line.text->failed)
+		log_queue_count_loss(LOG_STREAM_ACCESS, ENOMEM);
+	else
+		log_queue_put(LOG_STREAM_ACCESS, str_make(line.text->data, line.text->length));
 }
 
 void access_log_free(struct access_log *log)

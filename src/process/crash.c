@@ -1,9 +1,11 @@
-/* The handler of crashes. It may use the log, which takes no lock and no memory. */
+/* The handler of crashes. It takes no memory, and waits for nothing without a limit. */
 #include "process/crash.h"
 
 #include <signal.h>
+#include <stdio.h>
 #include <unistd.h>
 
+#include "base/log_queue.h"
 #include "call/call.h"
 
 static const struct {
@@ -17,7 +19,7 @@ static const struct {
 };
 
 static struct sigaction earlier_actions[COUNT_OF(crashes)];
-static void (*notify_of_crash)(void *data);
+static void (*notify_of_crash)(void *data, const char *unlogged);
 static void *notify_data;
 
 static size_t index_of(int number)
@@ -33,20 +35,23 @@ static void on_crash(int number, siginfo_t *info, void *context)
 {
 	const char *operation = call_running_operation();
 	size_t index = index_of(number);
+	char message[512], line[PIPE_BUF];
+	bool logged;
 
 	(void)context;
-	log_error("process %d crashed with %s %s%s", getpid(), crashes[index].name,
-		  operation ? "in operation " : "outside any operation",
-		  operation ? operation : "");
+	snprintf(message, sizeof(message), "process %d crashed with %s %s%s", getpid(),
+		 crashes[index].name, operation ? "in operation " : "outside any operation",
+		 operation ? operation : "");
+	logged = log_queue_put_last(log_format_line(line, LOG_LEVEL_ERROR, message));
 	if (notify_of_crash)
-		notify_of_crash(notify_data);
+		notify_of_crash(notify_data, logged ? NULL : message);
 	sigaction(number, &earlier_actions[index], NULL);
 	/* A fault that recurs shows the core dump or the sanitizer its true place and address. */
 	if (!crashes[index].recurs || info->si_code <= 0)
 		raise(number);
 }
 
-void crash_watch(void (*notify)(void *data), void *data)
+void crash_watch(void (*notify)(void *data, const char *unlogged), void *data)
 {
 	struct sigaction action = {.sa_sigaction = on_crash, .sa_flags = SA_SIGINFO | SA_ONSTACK};
 

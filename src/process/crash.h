@@ -3,9 +3,10 @@
 #define PROCESS_CRASH_H
 
 /*
- * From now on a crash is logged with its operation, and `notify(data)` (or NULL) is run in the
- * signal's handler. The crash then takes its course: a core dump, or a sanitizer's report.
+ * From now on a crash is logged with its operation, and `notify` (or NULL) is run in the signal's
+ * handler, with the message if the log did not take it. The crash then takes its course: a core
+ * dump, or a sanitizer's report.
  */
-void crash_watch(void (*notify)(void *data), void *data);
+void crash_watch(void (*notify)(void *data, const char *unlogged), void *data);
 
 #endif

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/log_queue.h"
 #include "process/snapshot.h"
 
 struct generation *generation_load(struct settings *settings, struct problem *problem)
@@ -113,6 +114,7 @@ void generation_free(struct generation *generation, const struct sockets *kept)
 
 void generation_abandon(void)
 {
+	log_queue_finish();
 	/* The handler may hold the stream's lock for good. */
 	if (ftrylockfile(stdout) == 0)
 		fflush(stdout);

@@ -9,10 +9,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/log_queue.h"
 #include "process/crash.h"
 #include "process/signals.h"
 
-/* A report as it is sent. Only a failure has the problem. */
+/* A report as it is sent. Only a failure, or a crash that is not logged, has the problem. */
 struct report {
 	enum process_report kind;
 	struct problem problem;
@@ -52,12 +53,17 @@ struct reporter {
 	pid_t pid;
 };
 
-static void report_crash(void *data)
+static void report_crash(void *data, const char *unlogged)
 {
 	const struct reporter *reporter = data;
+	struct report crash = {.kind = PROCESS_CRASHED};
 
-	if (getpid() == reporter->pid)
-		report(reporter->self, PROCESS_CRASHED);
+	if (getpid() != reporter->pid)
+		return;
+	if (unlogged)
+		problem_set(&crash.problem, "%s", unlogged);
+	send(reporter->self->channel, &crash, unlogged ? sizeof(crash) : sizeof(crash.kind),
+	     MSG_NOSIGNAL);
 }
 
 static enum server_end await_order(const struct process *self)
@@ -87,6 +93,7 @@ void process_serve(struct process *self, struct generation *generation,
 	struct server *server;
 
 	log_configure(generation->settings.log_level, generation->settings.log_format);
+	log_queue_start(LOG_TENDER_THREAD);
 	crash_watch(report_crash, &reporter);
 	server = start(self, generation, builtins, &failure.problem);
 	sockets_close(&generation->sockets, &generation->sockets);
@@ -117,6 +124,9 @@ enum process_report process_read(struct process *process, struct problem *proble
 		process_close(process);
 	if (size == sizeof(report))
 		*problem = report.problem;
+	/* Our queue outlives the process, so the line is there when the log's reader returns. */
+	if (size == sizeof(report) && report.kind == PROCESS_CRASHED)
+		log_problem(problem);
 	return size >= (ssize_t)sizeof(report.kind) ? report.kind : PROCESS_SILENT;
 }
 

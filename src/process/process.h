@@ -12,7 +12,7 @@ enum process_report {
 	PROCESS_LOADED,  /* the plugins have started, and requests may now reach them */
 	PROCESS_READY,   /* every thread serves */
 	PROCESS_FAILED,  /* it cannot start, and will exit */
-	PROCESS_CRASHED, /* it has logged a crash, and may take a while to dump core */
+	PROCESS_CRASHED, /* its crash is logged, and it may take a while to dump core */
 };
 
 struct process {

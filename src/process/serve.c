@@ -3,9 +3,11 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "base/log_queue.h"
 #include "process/crash.h"
 #include "process/signals.h"
 #include "process/supervisor.h"
@@ -94,6 +96,8 @@ bool serve_run(struct settings *settings, const struct settings_sources *sources
 	fill_standard_descriptors();
 	raise_descriptor_limit();
 	log_configure(settings->log_level, settings->log_format);
+	log_queue_start(settings->supervisor ? LOG_TENDER_CALLER : LOG_TENDER_THREAD);
+	signal(SIGXFSZ, SIG_IGN); /* a log that reaches `ulimit -f` is only a full one */
 	done = systemd_take_sockets(&launch.inherited, problem) &&
 	       (launch.signals = signals_catch(settings->supervisor, problem)) >= 0 &&
 	       (settings->supervisor ? supervisor_run : serve_alone)(&launch, problem);

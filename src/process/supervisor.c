@@ -16,6 +16,7 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 
+#include "base/log_queue.h"
 #include "base/monotonic.h"
 #include "process/process.h"
 #include "process/signals.h"
@@ -449,7 +450,9 @@ static void wait_for_news(const struct supervisor *supervisor)
 		{.fd = supervisor->launch->signals, .events = POLLIN},
 		{.fd = incumbent ? incumbent->process.channel : -1, .events = POLLIN},
 		{.fd = successor ? successor->process.channel : -1, .events = POLLIN},
+		{.fd = -1}, /* for the log */
 	};
+	int log_wait = log_queue_tend(&sources[COUNT_OF(sources) - 1]);
 	int64_t until = NEVER;
 	int64_t wait;
 
@@ -458,7 +461,7 @@ static void wait_for_news(const struct supervisor *supervisor)
 			      supervisor->watch.paths ? supervisor->watch_at : NEVER);
 	for (const struct child *child = supervisor->children; child; child = child->next)
 		until = least(until, child->deadline);
-	wait = least(until - monotonic_milliseconds(), INT32_MAX);
+	wait = least(until - monotonic_milliseconds(), log_wait);
 	poll(sources, COUNT_OF(sources), wait < 0 ? 0 : (int)wait);
 }
 

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <unistd.h>
 
+#include "base/log_queue.h"
 #include "observe/metrics.h"
 #include "worker/pool.h"
 
@@ -36,6 +37,12 @@ static void answer_metrics(const struct admin *admin, struct response *response)
 			 "Calls that wait for a thread of the pool.");
 	buffer_format(out, "smithyd_blocking_queue_length %zu\n",
 		      crew->pool ? pool_backlog(crew->pool) : 0);
+	metrics_describe(out, "smithyd_log_lines_dropped_total", "counter",
+			 "Lines that could not be written, by log.");
+	buffer_format(out,
+		      "smithyd_log_lines_dropped_total{log=\"access\"} %" PRIu64 "\n"
+		      "smithyd_log_lines_dropped_total{log=\"error\"} %" PRIu64 "\n",
+		      log_queue_dropped(LOG_STREAM_ACCESS), log_queue_dropped(LOG_STREAM_ERROR));
 }
 
 static void on_request(void *context, struct http_exchange *exchange)

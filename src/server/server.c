@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/log_queue.h"
 #include "base/monotonic.h"
 #include "call/dispatch.h"
 #include "observe/metrics.h"
@@ -119,6 +120,8 @@ struct server *server_start(const smithyd_service *service, const struct server_
 
 bool server_stop(struct server *server, enum server_end end)
 {
+	/* A slow reader of the logs may have the time that the clients do not need. */
+	log_queue_set_deadline(server->crew.service->settings->drain_timeout);
 	acceptor_stop_accepting(server->acceptor, end);
 	tell_loops(server, worker_drain);
 	if (!wait_for_loops(server, server->crew.service->settings->drain_timeout)) {
