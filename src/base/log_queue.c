@@ -177,40 +177,46 @@ static bool push(struct queue *queue, uint64_t goal)
 	return queue->ring.head >= goal;
 }
 
-/* With the pen of the error log. */
-static bool warn_of_loss(enum log_stream stream, uint64_t count, int64_t deadline)
+/* With the error log's pen: warns of the loss that is untold, if the log takes the warning. */
+static void warn_of_loss(enum log_stream stream, const char *cause, int64_t deadline)
 {
+	struct loss *loss = &losses[stream];
+	uint64_t count = loss->count - loss->reported;
 	char message[256], room[PIPE_BUF];
-	int cause = losses[stream].cause;
 	smithyd_str line;
+	bool told;
 
+	if (!count || !log_is_enabled(LOG_LEVEL_WARNING))
+		return;
 	snprintf(message, sizeof(message), "dropped %" PRIu64 " line%s of the %s log: %s", count,
-		 count == 1 ? "" : "s", stream == LOG_STREAM_ERROR ? "error" : "access",
-		 cause == EAGAIN ? "its reader does not keep up" : strerror(cause));
+		 count == 1 ? "" : "s", stream == LOG_STREAM_ERROR ? "error" : "access", cause);
 	line = log_format_line(room, LOG_LEVEL_WARNING, message);
 	if (errors->remote)
-		return enqueue(errors, LOG_STREAM_ERROR, line) && sem_post(&errors->bell) == 0;
-	/* Ahead of the queue, which a slow reader may keep full for good. */
-	return !errors->ring.taken && write_ahead(line, deadline);
+		told = enqueue(errors, LOG_STREAM_ERROR, line) && sem_post(&errors->bell) == 0;
+	else /* ahead of the queue, which a slow reader may keep full for good */
+		told = !errors->ring.taken && write_ahead(line, deadline);
+	if (told) {
+		loss->reported += count;
+		loss->next_warning = monotonic_milliseconds() + WARNING_INTERVAL;
+	}
 }
 
-/* Warns of a log's loss, if it is time and the error log takes it. False while some is untold. */
+/* Warns of a log's loss if it is time. False while some is untold. */
 static bool report(enum log_stream stream, bool is_last)
 {
 	struct loss *loss = &losses[stream];
 	int64_t now = monotonic_milliseconds();
-	uint64_t count;
+	int cause;
 
 	if (loss->count == loss->reported || !log_is_enabled(LOG_LEVEL_WARNING))
 		return true;
 	if ((!is_last && now < loss->next_warning) || !wait_for(&errors->pen, PATIENCE))
 		return false;
-	count = loss->count - loss->reported;
-	if (count && (is_last || now >= loss->next_warning) &&
-	    warn_of_loss(stream, count, is_last ? now + PATIENCE : now)) {
-		loss->reported += count;
-		loss->next_warning = now + WARNING_INTERVAL;
-	}
+	cause = loss->cause;
+	if (is_last || now >= loss->next_warning)
+		warn_of_loss(stream,
+			     cause == EAGAIN ? "its reader does not keep up" : strerror(cause),
+			     is_last ? now + PATIENCE : now);
 	sem_post(&errors->pen);
 	return loss->count == loss->reported;
 }
@@ -315,9 +321,15 @@ void log_queue_put(enum log_stream stream, smithyd_str line)
 		call_tender(queue);
 }
 
-/* Waits for what is queued now. The two readers have the same time, and neither holds the other up.
- */
-static void flush_until(int64_t deadline)
+uint64_t log_queue_dropped(enum log_stream stream)
+{
+	return losses[stream].count;
+}
+
+/* The end */
+
+/* Waits for what is queued now, for both readers at once. False if some is left. */
+static bool flush_until(int64_t deadline)
 {
 	uint64_t goals[] = {queues[0].ring.tail, queues[1].ring.tail};
 	int64_t now = monotonic_milliseconds(), moved_at = now;
@@ -335,64 +347,31 @@ static void flush_until(int64_t deadline)
 			}
 		}
 		if (queues[0].ring.head >= goals[0] && queues[1].ring.head >= goals[1])
-			return;
+			return true;
 		if (progress != queues[0].ring.head + queues[1].ring.head) {
 			progress = queues[0].ring.head + queues[1].ring.head;
 			moved_at = now;
 		}
 		nap();
 	}
+	return false;
 }
-
-bool log_queue_put_last(smithyd_str line)
-{
-	uint64_t lost = losses[LOG_STREAM_ERROR].count, end;
-	bool has_pen, written;
-
-	if (!is_started) {
-		write_and_wait(STDERR_FILENO, line);
-		return true;
-	}
-	end = enqueue(errors, LOG_STREAM_ERROR, line);
-	flush_until(monotonic_milliseconds() + CRASH_FLUSH);
-	if (errors->remote)
-		return end && errors->ring.head >= end;
-
-	/* The crashed thread may be the one that has the pen. */
-	has_pen = wait_for(&errors->pen, PATIENCE);
-	written = (end && errors->ring.head >= end && losses[LOG_STREAM_ERROR].count == lost) ||
-		  write_ahead(line, monotonic_milliseconds() + PATIENCE);
-	if (has_pen)
-		sem_post(&errors->pen);
-	return written;
-}
-
-uint64_t log_queue_dropped(enum log_stream stream)
-{
-	return losses[stream].count;
-}
-
-/* The start and the end */
 
 void log_queue_set_deadline(unsigned milliseconds)
 {
 	flush_deadline = monotonic_milliseconds() + milliseconds;
 }
 
-void log_queue_flush(void)
+bool log_queue_flush(void)
 {
 	int64_t now = monotonic_milliseconds();
 	int64_t deadline = flush_deadline ? flush_deadline : now + USUAL_FLUSH;
 
-	if (is_started)
-		flush_until(deadline > now + SHORTEST_FLUSH ? deadline : now + SHORTEST_FLUSH);
+	return flush_until(deadline > now + SHORTEST_FLUSH ? deadline : now + SHORTEST_FLUSH);
 }
 
-void log_queue_finish(void)
+static void drop_the_rest(void)
 {
-	if (!is_started)
-		return;
-	log_queue_flush();
 	for (struct queue *queue = queues; queue < queues + COUNT_OF(queues); queue++) {
 		if (!wait_for(&queue->pen, PATIENCE))
 			continue;
@@ -400,11 +379,41 @@ void log_queue_finish(void)
 			drop_first(queue, EAGAIN);
 		sem_post(&queue->pen);
 	}
+}
+
+void log_queue_finish(void)
+{
+	if (!log_queue_flush())
+		drop_the_rest();
 	report(LOG_STREAM_ERROR, true);
 	report(LOG_STREAM_ACCESS, true);
 	if (errors->remote)
 		flush_until(monotonic_milliseconds() + PATIENCE);
 }
+
+bool log_queue_put_last(smithyd_str line)
+{
+	bool has_pen, written;
+	uint64_t end = errors->remote ? enqueue(errors, LOG_STREAM_ERROR, line) : 0;
+	bool flushed = flush_until(monotonic_milliseconds() + CRASH_FLUSH);
+
+	if (errors->remote)
+		return end && errors->ring.head >= end;
+	if (!flushed)
+		drop_the_rest();
+	/* The crashed thread may be the one that has the pen. */
+	has_pen = wait_for(&errors->pen, PATIENCE);
+	written = write_ahead(line, monotonic_milliseconds() + PATIENCE);
+	if (!has_pen)
+		return written;
+	for (enum log_stream stream = 0; written && stream < LOG_STREAM_COUNT; stream++)
+		warn_of_loss(stream, "the process crashed first",
+			     monotonic_milliseconds() + PATIENCE);
+	sem_post(&errors->pen);
+	return written;
+}
+
+/* The start */
 
 /* After a fork, the lines, the losses and the threads are the parent's. */
 static void reset(void)

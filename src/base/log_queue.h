@@ -29,12 +29,12 @@ enum log_tender {
  */
 void log_queue_start(enum log_tender tender);
 
-/* Any thread. The line ends in a newline, and has at most PIPE_BUF bytes. */
+/* From any thread, and even before the start. The line ends in a newline, within PIPE_BUF. */
 void log_queue_put(enum log_stream stream, smithyd_str line);
 
 /*
- * For the handler of a crash: it takes no memory, and waits for under a second. Writes what is
- * queued and then the line, to standard error, and says whether the line got out.
+ * For the handler of a crash: it takes no memory, and waits for about a second at most. Writes what
+ * is queued and then the line, to standard error, and says whether the line got out.
  */
 bool log_queue_put_last(smithyd_str line);
 
@@ -47,8 +47,8 @@ int log_queue_tend(struct pollfd *room);
 /* Limits the flushes to come: they end this long from now, or half a second after they begin. */
 void log_queue_set_deadline(unsigned milliseconds);
 
-/* Waits for what is queued, until the deadline or until no reader has taken any for a second. */
-void log_queue_flush(void);
+/* Waits for what is queued. False at the deadline, or once none has been taken for a second. */
+bool log_queue_flush(void);
 
 /* As the process ends: flushes, drops the rest, and warns of every loss if it can. */
 void log_queue_finish(void);

@@ -294,8 +294,9 @@ class Server:
         """Returns once it serves. `address` is then (host, port), or a Unix socket's path."""
         self._output, self._log = tempfile.TemporaryFile("a+b"), tempfile.TemporaryFile("a+b")
         self._kept = {}
-        options = {"stdin": subprocess.DEVNULL, "stdout": self._output, **self.options}
-        self.process = subprocess.Popen(self.command, env=self.env, stderr=self._log, **options)
+        options = {"stdin": subprocess.DEVNULL, "stdout": self._output, "stderr": self._log,
+                   **self.options}
+        self.process = subprocess.Popen(self.command, env=self.env, **options)
         self.pid = self.process.pid
         try:
             # The admin port's lines come first, so they are there by now.
@@ -366,6 +367,11 @@ class Server:
 
     def admin_request(self, *args, **options):
         return request(self.admin_address, *args, **options)
+
+    def metric(self, name):
+        """The value of one series, such as 'smithyd_connections{worker="0"}'."""
+        text = self.admin_request("GET", "/metrics").text
+        return float(re.search(rf"^{re.escape(name)} (\S+)$", text, re.MULTILINE).group(1))
 
     def children(self):
         """The ids of the serving processes."""

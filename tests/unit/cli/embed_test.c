@@ -1,5 +1,6 @@
 /* A server inside another program: this one. It runs from the top of the source tree. */
 #include <arpa/inet.h>
+#include <pthread.h>
 #include <signal.h>
 #include <smithyd/smithyd.h>
 #include <stdio.h>
@@ -94,6 +95,38 @@ TEST(signals_and_the_environment_are_left_alone)
 	ck_assert_int_eq(smithyd_server_start(server, NULL, NULL), SMITHYD_OK);
 	ck_assert(signal(SIGPIPE, SIG_DFL) == SIG_DFL && signal(SIGHUP, SIG_DFL) == SIG_DFL);
 	smithyd_server_free(server);
+}
+
+static void *read_slowly(void *fd)
+{
+	static size_t lines;
+	char text[4096];
+
+	for (ssize_t size; (size = read(*(int *)fd, text, sizeof(text))) > 0; usleep(2000))
+		while (size)
+			lines += text[--size] == '\n';
+	return &lines;
+}
+
+TEST(an_unread_log_does_not_stop_a_server_and_freeing_it_flushes)
+{
+	smithyd_server *server = new_server();
+	pthread_t reader;
+	int ends[2];
+	void *lines;
+
+	ck_assert_int_eq(pipe(ends), 0);
+	dup2(ends[1], STDOUT_FILENO);
+	close(ends[1]);
+	smithyd_server_set(server, "access-log", "json");
+	ck_assert_int_eq(smithyd_server_start(server, NULL, NULL), SMITHYD_OK);
+	for (int i = 0; i < 1000; i++)
+		ck_assert_int_eq(get(server, 0, "/identity"), 501);
+	ck_assert_int_eq(pthread_create(&reader, NULL, read_slowly, &ends[0]), 0);
+	smithyd_server_free(server);
+	dup2(STDERR_FILENO, STDOUT_FILENO);
+	pthread_join(reader, &lines);
+	ck_assert_uint_eq(*(size_t *)lines, 1000);
 }
 
 TEST(a_refused_setting_fails_the_start)
