@@ -8,6 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/monotonic.h"
 #include "http/wire.h"
 #include "protocol/transaction.h"
 #include "server/admin.h"
@@ -16,13 +17,14 @@
 #define ACCEPTS_AT_THE_END 65536 /* more than any backlog holds */
 #define PAUSE_MILLISECONDS 100
 #define LINGER_MILLISECONDS 1000
-#define MAX_LINGERING 64
+#define SHORTAGE_MILLISECONDS 3000 /* for which clients wait for a descriptor, before 503 */
 #define WARNING_INTERVAL_SECONDS 10
 
 struct listening {
 	struct acceptor *acceptor;
 	struct server_socket socket; /* its fd is -1 once it is closed */
 	struct event *event;
+	int64_t short_since; /* when accepting began to lack descriptors, or 0 */
 };
 
 struct acceptor {
@@ -32,11 +34,12 @@ struct acceptor {
 	struct thread thread;
 	struct event_base *base;
 	struct admin admin;
+	struct descriptors descriptors;
 	struct event *resume;
 	time_t warned;
 
 	/* Turned away. Closed at once, they would be reset before the 503 is read. */
-	int lingering[MAX_LINGERING];
+	int lingering[DESCRIPTORS_MOST_LINGERING];
 	size_t lingering_count;
 	struct event *sweep;
 
@@ -59,22 +62,28 @@ static bool may_warn(struct acceptor *acceptor)
 	return true;
 }
 
+static void close_oldest_lingering(struct acceptor *acceptor)
+{
+	int *lingering = acceptor->lingering;
+	char discarded[16384];
+
+	recv(lingering[0], discarded, sizeof(discarded), 0);
+	close(lingering[0]);
+	memmove(lingering, lingering + 1, --acceptor->lingering_count * sizeof(*lingering));
+}
+
 static void close_lingering(evutil_socket_t fd, short events, void *data)
 {
 	struct acceptor *acceptor = data;
-	char discarded[16384];
 
 	(void)fd;
 	(void)events;
-	while (acceptor->lingering_count) {
-		int lingering = acceptor->lingering[--acceptor->lingering_count];
-
-		recv(lingering, discarded, sizeof(discarded), 0);
-		close(lingering);
-	}
+	while (acceptor->lingering_count)
+		close_oldest_lingering(acceptor);
+	descriptors_restock(&acceptor->descriptors);
 }
 
-static void turn_away(struct acceptor *acceptor, int fd)
+static void turn_away(struct acceptor *acceptor, int fd, const char *message)
 {
 	struct timeval linger = timeval_from_milliseconds(LINGER_MILLISECONDS);
 	const struct request unread = {0};
@@ -85,13 +94,9 @@ static void turn_away(struct acceptor *acceptor, int fd)
 	struct buffer bytes = {0};
 
 	acceptor->admin.turned_away++;
-	if (may_warn(acceptor))
-		log_warning("turning connections away: %u are open (max-connections)",
-			    acceptor->settings->max_connections);
 	transaction_begin(&transaction);
 	buffer_append_text(&response.headers, "Retry-After: 1\r\nConnection: close\r\n");
-	transaction_refuse(&transaction, 503,
-			   "the server has too many connections (max-connections)");
+	transaction_refuse(&transaction, 503, "%s", message);
 	http_write_response(&bytes, &unread, &response);
 	send(fd, bytes.data, bytes.failed ? 0 : bytes.length, MSG_NOSIGNAL);
 	shutdown(fd, SHUT_WR);
@@ -99,8 +104,8 @@ static void turn_away(struct acceptor *acceptor, int fd)
 	buffer_free(&response.headers);
 	buffer_free(&response.body);
 
-	if (acceptor->lingering_count == MAX_LINGERING)
-		close_lingering(-1, 0, acceptor);
+	if (acceptor->lingering_count == acceptor->descriptors.lingering)
+		close_oldest_lingering(acceptor);
 	if (!acceptor->lingering_count)
 		event_add(acceptor->sweep, &linger);
 	acceptor->lingering[acceptor->lingering_count++] = fd;
@@ -122,34 +127,65 @@ static void hand_over(struct acceptor *acceptor, int fd, const union http_peer *
 		}
 	}
 	acceptor->turn = chosen + 1;
-	if (total < acceptor->settings->max_connections)
+	if (total < acceptor->descriptors.connections) {
 		worker_adopt(&acceptor->workers[chosen], fd, peer);
-	else
-		turn_away(acceptor, fd);
-}
-
-static void set_listening(struct acceptor *acceptor, bool listening)
-{
-	for (size_t i = 0; i < acceptor->count; i++) {
-		if (acceptor->sockets[i].socket.fd < 0)
-			continue;
-		if (listening)
-			event_add(acceptor->sockets[i].event, NULL);
-		else
-			event_del(acceptor->sockets[i].event);
+		return;
 	}
+	if (may_warn(acceptor))
+		log_warning("turning connections away: %u are open (max-connections)",
+			    acceptor->descriptors.connections);
+	turn_away(acceptor, fd, "the server has too many connections (max-connections)");
 }
 
-static void on_resume(evutil_socket_t fd, short events, void *acceptor)
+static void on_resume(evutil_socket_t fd, short events, void *data)
 {
+	struct acceptor *acceptor = data;
+
 	(void)fd;
 	(void)events;
-	set_listening(acceptor, true);
+	for (size_t i = 0; i < acceptor->count; i++)
+		if (acceptor->sockets[i].socket.fd >= 0)
+			event_add(acceptor->sockets[i].event, NULL);
 }
 
-/* With no descriptor to accept into, the socket stays readable, and the loop would spin. */
-static void pause_accepting(struct acceptor *acceptor, int error)
+static int accept_one(const struct listening *listening, union http_peer *peer)
 {
+	socklen_t size = sizeof(*peer);
+
+	*peer = (union http_peer){0};
+	return accept4(listening->socket.fd, &peer->any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+}
+
+/*
+ * Others have used up the descriptors. The admin port is served from the spares. Clients wait for
+ * the shortage to pass, and get 503 if it lasts. False if whoever waits must go on waiting.
+ */
+static bool accept_into_spare(struct listening *listening)
+{
+	struct acceptor *acceptor = listening->acceptor;
+	int64_t now = monotonic_milliseconds();
+	union http_peer peer;
+	int fd;
+
+	if (!listening->short_since)
+		listening->short_since = now;
+	if ((!listening->socket.admin && now - listening->short_since < SHORTAGE_MILLISECONDS) ||
+	    !descriptors_spend_spare(&acceptor->descriptors))
+		return false;
+	if ((fd = accept_one(listening, &peer)) < 0) {
+		descriptors_restock(&acceptor->descriptors);
+		return errno == EAGAIN;
+	}
+	if (listening->socket.admin)
+		admin_adopt(&acceptor->admin, fd, &peer);
+	else
+		turn_away(acceptor, fd, "the server has run out of descriptors");
+	return true;
+}
+
+static void on_accept_failed(struct listening *listening, int error)
+{
+	struct acceptor *acceptor = listening->acceptor;
 	struct timeval pause = timeval_from_milliseconds(PAUSE_MILLISECONDS);
 
 	if (may_warn(acceptor))
@@ -158,27 +194,31 @@ static void pause_accepting(struct acceptor *acceptor, int error)
 				    ? "; raise the limit (ulimit -n), or lower max-connections"
 				    : "");
 	close_lingering(-1, 0, acceptor);
+	if ((error == EMFILE || error == ENFILE) && accept_into_spare(listening))
+		return;
+	/* The socket stays readable, and the loop would spin. */
 	if (event_add(acceptor->resume, &pause) == 0)
-		set_listening(acceptor, false);
+		event_del(listening->event);
 }
 
 static void accept_some(struct listening *listening, unsigned most)
 {
 	struct acceptor *acceptor = listening->acceptor;
 
+	descriptors_restock(&acceptor->descriptors);
 	while (most-- > 0) {
-		union http_peer peer = {0};
-		socklen_t size = sizeof(peer);
-		int fd = accept4(listening->socket.fd, &peer.any, &size,
-				 SOCK_NONBLOCK | SOCK_CLOEXEC);
+		union http_peer peer;
+		int fd = accept_one(listening, &peer);
 
 		if (fd >= 0 && listening->socket.admin) {
 			admin_adopt(&acceptor->admin, fd, &peer);
 		} else if (fd >= 0) {
 			hand_over(acceptor, fd, &peer);
 		} else if (errno != ECONNABORTED && errno != EINTR && errno != EPROTO) {
-			if (errno != EAGAIN)
-				pause_accepting(acceptor, errno);
+			if (errno == EAGAIN)
+				listening->short_since = 0;
+			else
+				on_accept_failed(listening, errno);
 			return;
 		}
 	}
@@ -263,11 +303,13 @@ struct acceptor *acceptor_start(const struct crew *crew, smithyd_worker *workers
 {
 	struct acceptor *acceptor =
 		calloc(1, sizeof(*acceptor) + socket_count * sizeof(struct listening));
+	bool has_admin = false;
 
 	for (size_t i = 0; i < socket_count; i++) {
+		has_admin |= sockets[i].admin;
 		if (acceptor)
 			acceptor->sockets[acceptor->count++] =
-				(struct listening){acceptor, sockets[i], NULL};
+				(struct listening){.acceptor = acceptor, .socket = sockets[i]};
 		else
 			close(sockets[i].fd);
 	}
@@ -277,12 +319,19 @@ struct acceptor *acceptor_start(const struct crew *crew, smithyd_worker *workers
 	}
 	acceptor->settings = crew->service->settings;
 	acceptor->workers = workers;
-	acceptor->admin = (struct admin){.crew = crew, .workers = workers, .ready = true};
+	acceptor->admin = (struct admin){.crew = crew,
+					 .workers = workers,
+					 .descriptors = &acceptor->descriptors,
+					 .ready = true};
 	sem_init(&acceptor->stopped, 0, 0);
-	if (!make_events(acceptor))
+	if (make_events(acceptor)) {
+		descriptors_init(&acceptor->descriptors, acceptor->settings->max_connections,
+				 has_admin);
+		if (thread_start(&acceptor->thread, "smithyd-accept", run, acceptor, problem))
+			return acceptor;
+	} else {
 		problem_set(problem, "cannot accept connections: %s", strerror(errno));
-	else if (thread_start(&acceptor->thread, "smithyd-accept", run, acceptor, problem))
-		return acceptor;
+	}
 	acceptor_free(acceptor);
 	return NULL;
 }
@@ -298,6 +347,7 @@ void acceptor_free(struct acceptor *acceptor)
 		stop_listening(&acceptor->sockets[i]);
 	close_lingering(-1, 0, acceptor);
 	admin_destroy(&acceptor->admin);
+	descriptors_destroy(&acceptor->descriptors);
 	mailbox_destroy(&acceptor->mailbox);
 	if (acceptor->resume)
 		event_free(acceptor->resume);

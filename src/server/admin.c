@@ -8,8 +8,6 @@
 #include "observe/metrics.h"
 #include "worker/pool.h"
 
-#define MAX_CONNECTIONS 256
-
 static void answer_text(struct response *response, int status, const char *text)
 {
 	response->status = status;
@@ -31,7 +29,7 @@ static void answer_metrics(const struct admin *admin, struct response *response)
 		buffer_format(out, "smithyd_connections{worker=\"%u\"} %u\n", i,
 			      atomic_load(&admin->workers[i].connection_count));
 	metrics_describe(out, "smithyd_connections_refused_total", "counter",
-			 "Connections past max-connections.");
+			 "Connections past max-connections, or past the limit on descriptors.");
 	buffer_format(out, "smithyd_connections_refused_total %" PRIu64 "\n", admin->turned_away);
 	metrics_describe(out, "smithyd_blocking_queue_length", "gauge",
 			 "Calls that wait for a thread of the pool.");
@@ -78,7 +76,11 @@ static void on_refuse(void *context, struct http_exchange *exchange,
 
 static void on_closed(void *context)
 {
-	((struct admin *)context)->connection_count--;
+	struct admin *admin = context;
+
+	admin->connection_count--;
+	/* It may have had a spare's place, which a handler would soon take. */
+	descriptors_restock(admin->descriptors);
 }
 
 bool admin_init(struct admin *admin, struct event_base *base)
@@ -95,7 +97,7 @@ bool admin_init(struct admin *admin, struct event_base *base)
 
 void admin_adopt(struct admin *admin, int fd, const union http_peer *peer)
 {
-	if (admin->connection_count >= MAX_CONNECTIONS)
+	if (admin->connection_count >= admin->descriptors->admin_connections)
 		close(fd);
 	else if (http_loop_adopt(admin->http, fd, peer))
 		admin->connection_count++;
