@@ -18,9 +18,10 @@ $(PROGRAM): $(FAST_DIR)/src/cli/main.o $(FAST_OBJECTS) $(OBJECTS_RECORD) src/bui
 	$(Q)$(LINK) $(USED_LTO_FLAGS) -Wl,--dynamic-list=src/build/program.map $(filter %.o,$^) \
 		$(ALL_LIBS) -o $@
 
+# dlclose must not unmap it, since the log's thread outlives the last server.
 $(SHARED_LIBRARY).$(VERSION): $(FAST_OBJECTS) $(OBJECTS_RECORD) src/build/library.map
 	$(call step,LINK)
-	$(Q)$(LINK) $(USED_LTO_FLAGS) -shared -Wl,-soname,$(SONAME) \
+	$(Q)$(LINK) $(USED_LTO_FLAGS) -shared -Wl,-soname,$(SONAME) -Wl,-z,nodelete \
 		-Wl,--version-script=src/build/library.map $(FAST_OBJECTS) $(ALL_LIBS) -o $@
 
 # $(call link_shared_library,FOLDER) gives it the names that the loader and the linker look for.
