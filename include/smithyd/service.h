@@ -41,6 +41,9 @@ SMITHYD_API smithyd_handler *smithyd_handler_set_blocking(smithyd_handler *handl
 /* Has a @streaming input read whole, within max-body-size, before the handler runs. */
 SMITHYD_API smithyd_handler *smithyd_handler_set_whole_body(smithyd_handler *handler);
 
+/* Lets the handler have at most this many calls at once, or any number for 0. Others wait. */
+SMITHYD_API smithyd_handler *smithyd_handler_set_limit(smithyd_handler *handler, unsigned calls);
+
 /* Interceptors */
 
 typedef enum smithyd_stage {

@@ -104,7 +104,8 @@ void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
 	};
 
 	call->recorded = true;
-	atomic_store(&call->abandoned, true);
+	atomic_store(&call->refused, true);
+	schedule_abandon(call);
 	/* No `gone` follows if the client had closed its side already. */
 	streams_break(call, true);
 	if (refusal->status >= 500 && call->exchange->data && call->handler)

@@ -22,10 +22,15 @@ struct timer {
 void call_let_go(smithyd_call *call)
 {
 	smithyd_worker *worker = call->worker;
+	struct turns *turns = NULL;
 
 	if (atomic_fetch_sub_explicit(&call->holds, 1, memory_order_acq_rel) > 1)
 		return;
+	if (unlikely(call->has_turn))
+		turns = &call_traffic(call)->turns;
 	http_exchange_release(call->exchange);
+	if (unlikely(turns))
+		turns_give_back(turns);
 	worker->call_count--;
 	worker_check_drained(worker);
 }

@@ -2,15 +2,17 @@
  * The inside of a call.
  *
  *	dispatch.c   routes requests by their heads, and makes calls of them
- *	pipeline.c   runs interceptors, authenticators and the handler, here or in the pool
+ *	pipeline.c   takes the steps: interceptors, authenticators, decoding, the handler
+ *	schedule.c   gets the steps what they wait for: the body, a turn, a thread of the pool
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
  *	finish.c     adds what every response has, and records it
  *	stream*.c    move bodies in pieces
  *	call.c       a call's lifetime, memory, timers and facts
  *
  * A call belongs to the worker that received it. Other threads tell that worker things by mail.
- * The call lasts while anything holds it: the answer that is owed, each piece of mail, a turn in
- * the pool, and an output stream. Only the worker lets go of a hold, so only there does a call end.
+ * The call lasts while anything holds it: the answer that is owed, each piece of mail, anything
+ * that it waits for, and an output stream. Only the worker lets go of a hold, so only there does a
+ * call end.
  */
 #ifndef CALL_CALL_H
 #define CALL_CALL_H
@@ -31,6 +33,7 @@ enum step {
 enum need {
 	NEED_NOTHING,
 	NEED_BODY,
+	NEED_TURN,
 	NEED_POOL
 };
 
@@ -53,6 +56,7 @@ struct smithyd_call {
 	/* These belong to whoever runs the pipeline. */
 	enum step step;
 	enum need need;
+	bool has_turn;                         /* under its handler's limit, until it ends */
 	bool gathered;                         /* the body has been waited for */
 	const struct interceptor *interceptor; /* the next of this step */
 	size_t scheme;                         /* likewise */
@@ -70,7 +74,7 @@ struct smithyd_call {
 	bool recorded;     /* in the access log and the metrics */
 	struct callback on_gone;
 	struct timer *spare_timer; /* it has run, and can be set again */
-	struct mail pool_mail, answer_mail, resume_mail;
+	struct mail queue_mail, answer_mail, resume_mail;
 
 	/* The lock guards these, the arena, and the response until it is answered. */
 	pthread_mutex_t lock;
@@ -84,7 +88,8 @@ struct smithyd_call {
 	atomic_bool has_streams;
 	atomic_bool hides_body; /* from an authenticator that needs only the head */
 	atomic_bool gone;
-	atomic_bool abandoned; /* the client has had another answer, such as 504 */
+	atomic_bool refused;   /* the client has had another answer, such as 504 */
+	atomic_bool abandoned; /* that, or its connection has failed */
 };
 
 /* Any thread, so long as the call is sure to be held already. */
@@ -113,6 +118,11 @@ static inline const struct operation *call_operation(const smithyd_call *call)
 	return call->transaction.operation;
 }
 
+static inline struct traffic *call_traffic(const smithyd_call *call)
+{
+	return &call->worker->crew->traffic[call_operation(call)->index];
+}
+
 /* The operation whose plugin code this thread is running, or NULL. Safe in a signal handler. */
 const char *call_running_operation(void);
 
@@ -139,11 +149,17 @@ void call_lose_client(smithyd_call *call);
 struct event *call_new_event(smithyd_call *call, int fd, short events,
 			     void (*function)(int, short, void *), void *data);
 
-/* Runs the call from its current step, on this thread or in the pool. */
-void pipeline_run(smithyd_call *call);
+/* Runs the call from its current step, on this thread or in the pool. The worker's thread. */
+void schedule_run(smithyd_call *call);
 
-/* Lets a call that asked for its body go on, or ends it if that has `failed`. */
-void pipeline_take_body(smithyd_call *call, bool failed);
+/* Lets a call that asked for its body go on, or ends it if that has `failed`. Likewise. */
+void schedule_take_body(smithyd_call *call, bool failed);
+
+/* Says that nobody can receive the call's answer, and takes it out of any queue. Likewise. */
+void schedule_abandon(smithyd_call *call);
+
+/* Takes steps until the call is answered or deferred, or has a `need`. */
+void pipeline_take_steps(smithyd_call *call);
 
 /* Whether this thread is in one of the call's steps. */
 bool pipeline_is_running(const smithyd_call *call);

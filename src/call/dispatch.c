@@ -99,13 +99,13 @@ static void on_request(void *context, struct http_exchange *exchange)
 	}
 	call->transaction.streamed = exchange->streamed;
 	worker->call_count++;
-	pipeline_run(call);
+	schedule_run(call);
 }
 
 static void on_gathered(void *worker, struct http_exchange *exchange, bool failed)
 {
 	(void)worker;
-	pipeline_take_body(exchange->data, failed);
+	schedule_take_body(exchange->data, failed);
 }
 
 /* A head that is itself refused has no call. The logs still name its operation, if it has one. */
@@ -129,12 +129,19 @@ static void on_gone(void *worker, struct http_exchange *exchange)
 	call_lose_client(exchange->data);
 }
 
+static void on_lost(void *worker, struct http_exchange *exchange)
+{
+	(void)worker;
+	schedule_abandon(exchange->data);
+}
+
 const struct http_callbacks dispatch_callbacks = {
 	.head = on_head,
 	.request = on_request,
 	.gathered = on_gathered,
 	.refuse = on_refuse,
 	.gone = on_gone,
+	.lost = on_lost,
 	.piece = stream_on_piece,
 	.pieces_ended = stream_on_pieces_ended,
 	.pull = stream_on_pull,

@@ -8,11 +8,9 @@
  * plugin's step may defer, and then the call goes on from the next when it is resumed.
  */
 #include "call/call.h"
-#include "call/finish.h"
 #include "call/stream.h"
 #include "protocol/body/body.h"
 #include "service/auth.h"
-#include "worker/pool.h"
 
 /* The call whose steps this thread is running. `activity` covers its callbacks too. */
 static _Thread_local const smithyd_call *stepping __attribute__((tls_model("initial-exec")));
@@ -66,6 +64,13 @@ static smithyd_status wait_for(smithyd_call *call, enum need need)
 static bool lacks_pool(const smithyd_call *call)
 {
 	return unlikely(call->handler->blocking) && !call->in_pool;
+}
+
+/* Takes one of the handler's turns, if it has a limit and one is free. */
+static bool lacks_turn(smithyd_call *call)
+{
+	return unlikely(call->handler->limit) && !call->has_turn &&
+	       !(call->has_turn = turns_try(&call_traffic(call)->turns));
 }
 
 static smithyd_status intercept(smithyd_call *call)
@@ -180,6 +185,8 @@ static smithyd_status decode(smithyd_call *call)
 {
 	if (lacks_body(call))
 		return wait_for(call, NEED_BODY);
+	if (lacks_turn(call))
+		return wait_for(call, NEED_TURN);
 	if (lacks_pool(call))
 		return wait_for(call, NEED_POOL);
 	if (unlikely(!(call->input = transaction_read(&call->transaction))))
@@ -249,16 +256,28 @@ static COLD void fail_unanswered(smithyd_call *call, smithyd_status status)
 				  call->spoiled ? call->spoiled : "");
 }
 
-/* Takes steps until the call is answered or deferred. */
-static void take_steps(smithyd_call *call)
+/* With nginx's status for a client that has left. Only the logs and the interceptors see it. */
+static COLD void refuse_abandoned(smithyd_call *call)
+{
+	static const struct refusal left = {499, "ClientClosedRequest",
+					    STR_INIT("the client has gone"), NULL, 0};
+
+	if (!answer_begin(call))
+		return;
+	if (call->refused)
+		transaction_refuse(&call->transaction, 504, "the call waited too long");
+	else
+		transaction_refuse_with(&call->transaction, &left);
+	answer_end(call);
+}
+
+void pipeline_take_steps(smithyd_call *call)
 {
 	activity.call = call;
 	stepping = call;
-	/* Work that waited past its 504 would only keep a queue from ever catching up. */
-	if (unlikely(call->abandoned) && !call->answered && answer_begin(call)) {
-		transaction_refuse(&call->transaction, 504, "the call waited too long");
-		answer_end(call);
-	}
+	/* Work that nobody can receive would only keep a queue from ever catching up. */
+	if (unlikely(call->abandoned) && !call->answered)
+		refuse_abandoned(call);
 	while (!atomic_load_explicit(&call->answered, memory_order_acquire)) {
 		smithyd_status status;
 
@@ -274,115 +293,4 @@ static void take_steps(smithyd_call *call)
 	}
 	stepping = NULL;
 	activity.call = NULL;
-}
-
-static void submit(smithyd_call *call);
-
-static void gather(smithyd_call *call)
-{
-	if (!http_exchange_gather(call->exchange)) {
-		answer_forgo(call);
-		return;
-	}
-	call_hold(call);
-	call->began = 0; /* what is measured is our time, and not the client's */
-}
-
-void pipeline_take_body(smithyd_call *call, bool failed)
-{
-	call->gathered = true;
-	if (failed) {
-		answer_forgo(call);
-	} else {
-		call->began = finish_clock(call->worker->crew);
-		pipeline_run(call);
-	}
-	call_let_go(call);
-}
-
-/* On the worker, does what the steps have stopped for. The call may end. */
-static void go_on(smithyd_call *call)
-{
-	enum need need = call->need;
-
-	call->need = NEED_NOTHING;
-	if (likely(call->answered_in_step)) {
-		call->answered_in_step = false;
-		answer_send(call);
-	} else if (need == NEED_BODY) {
-		gather(call);
-	} else if (need == NEED_POOL) {
-		submit(call);
-	}
-}
-
-static void deliver_return(struct mail *mail)
-{
-	smithyd_call *call = CONTAINER_OF(mail, smithyd_call, pool_mail);
-
-	call->in_pool = false;
-	go_on(call);
-	if (call->resume_waits) {
-		call->resume_waits = false;
-		pipeline_run(call);
-	}
-	call_let_go(call);
-}
-
-static void run_in_pool(struct mail *mail)
-{
-	smithyd_call *call = CONTAINER_OF(mail, smithyd_call, pool_mail);
-
-	take_steps(call);
-	pool_make_room(call->worker->crew->pool);
-	mailbox_post(&call->worker->mailbox, mail, deliver_return);
-}
-
-static void submit(smithyd_call *call)
-{
-	call_hold(call);
-	call->in_pool = true;
-	if (pool_submit(call->worker->crew->pool, &call->pool_mail, run_in_pool))
-		return;
-	call->in_pool = false;
-	if (answer_begin(call)) {
-		buffer_append_text(&call->transaction.response->headers, "Retry-After: 1\r\n");
-		transaction_refuse(&call->transaction, 503, "the server is busy (blocking-queue)");
-		answer_end(call);
-	}
-	call_let_go(call);
-}
-
-void pipeline_run(smithyd_call *call)
-{
-	take_steps(call);
-	go_on(call);
-}
-
-smithyd_status smithyd_defer(smithyd_call *call)
-{
-	/* Another thread may have the call already, so nothing of it is touched. */
-	(void)call;
-	return SMITHYD_DEFERRED;
-}
-
-static void deliver_resume(struct mail *mail)
-{
-	smithyd_call *call = CONTAINER_OF(mail, smithyd_call, resume_mail);
-
-	/* The step that deferred has given the call up, so it must not be the one to answer. */
-	call->on_gone.function = NULL;
-	if (call->in_pool)
-		call->resume_waits = true;
-	else
-		pipeline_run(call);
-	call_let_go(call);
-}
-
-void smithyd_call_resume(smithyd_call *call)
-{
-	if (pipeline_is_running(call))
-		call->resumed_in_step = true;
-	else
-		call_post(call, &call->resume_mail, deliver_resume);
 }

@@ -98,6 +98,9 @@ struct http_callbacks {
 	 */
 	void (*gone)(void *context, struct http_exchange *exchange);
 
+	/* The connection has failed before the answer, so nobody will have it. May be NULL. */
+	void (*lost)(void *context, struct http_exchange *exchange);
+
 	/* Offers a streamed body's next bytes. Taking fewer stops it until http_exchange_read. */
 	size_t (*piece)(void *context, struct http_exchange *exchange, smithyd_str bytes);
 

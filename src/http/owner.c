@@ -149,7 +149,12 @@ void owner_end_pulls(struct exchange *exchange)
 
 void owner_abandon(struct exchange *exchange)
 {
+	struct http_loop *loop = exchange->loop;
+	bool is_lost = !exchange->progress.answered;
+
 	exchange->progress.answered = true;
+	if (is_lost && loop->callbacks->lost)
+		loop->callbacks->lost(loop->context, &exchange->shared);
 	owner_tell_gone(exchange);
 	owner_end_gathering(exchange, true);
 	owner_end_pulls(exchange);

@@ -15,6 +15,15 @@ static void answer_text(struct response *response, int status, const char *text)
 	buffer_format(&response->body, "%s\n", text);
 }
 
+static size_t count_queued(const struct crew *crew)
+{
+	size_t count = crew->pool ? pool_backlog(crew->pool) : 0;
+
+	for (size_t i = 0; i < crew->service->schema->operation_count; i++)
+		count += turns_backlog(&crew->traffic[i].turns);
+	return count;
+}
+
 static void answer_metrics(const struct admin *admin, struct response *response)
 {
 	const struct crew *crew = admin->crew;
@@ -31,10 +40,10 @@ static void answer_metrics(const struct admin *admin, struct response *response)
 	metrics_describe(out, "smithyd_connections_refused_total", "counter",
 			 "Connections past max-connections, or past the limit on descriptors.");
 	buffer_format(out, "smithyd_connections_refused_total %" PRIu64 "\n", admin->turned_away);
-	metrics_describe(out, "smithyd_blocking_queue_length", "gauge",
-			 "Calls that wait for a thread of the pool.");
-	buffer_format(out, "smithyd_blocking_queue_length %zu\n",
-		      crew->pool ? pool_backlog(crew->pool) : 0);
+	metrics_describe(
+		out, "smithyd_blocking_queue_length", "gauge",
+		"Calls that wait for a thread of the pool, or under their handler's limit.");
+	buffer_format(out, "smithyd_blocking_queue_length %zu\n", count_queued(crew));
 	metrics_describe(out, "smithyd_log_lines_dropped_total", "counter",
 			 "Lines that could not be written, by log.");
 	buffer_format(out,

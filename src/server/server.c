@@ -43,6 +43,26 @@ static void tell_loops(struct server *server, void (*tell)(smithyd_worker *))
 			tell(&server->workers[i]);
 }
 
+static bool make_traffic(struct crew *crew)
+{
+	const smithyd_service *service = crew->service;
+	size_t count = service->schema->operation_count;
+
+	if (!(crew->traffic = calloc(count + 1, sizeof(struct traffic))))
+		return false;
+	for (size_t i = 0; i < count; i++)
+		turns_init(&crew->traffic[i].turns, service->handlers[i].limit,
+			   service->settings->blocking_queue);
+	return true;
+}
+
+static void free_traffic(struct crew *crew)
+{
+	for (size_t i = 0; crew->traffic && i < crew->service->schema->operation_count; i++)
+		turns_destroy(&crew->traffic[i].turns);
+	free(crew->traffic);
+}
+
 /* The loops have been told to drain, and have nothing that could keep them. */
 static void server_free(struct server *server)
 {
@@ -53,6 +73,7 @@ static void server_free(struct server *server)
 	for (unsigned i = 0; i < server->worker_count; i++)
 		worker_free(&server->workers[i]);
 	metrics_free(server->crew.metrics);
+	free_traffic(&server->crew);
 	pool_destroy(&server->pool);
 	sem_destroy(&server->crew.started);
 	sem_destroy(&server->crew.drained);
@@ -74,7 +95,8 @@ static bool start_workers(struct server *server, const smithyd_service *service,
 	sem_init(&crew->started, 0, 0);
 	sem_init(&crew->drained, 0, 0);
 	pool_init(&server->pool, settings->blocking_threads, settings->blocking_queue);
-	if (measured && !(crew->metrics = metrics_new(service->schema, settings->workers)))
+	if (!make_traffic(crew) ||
+	    (measured && !(crew->metrics = metrics_new(service->schema, settings->workers))))
 		return problem_out_of_memory(problem);
 
 	/* One at a time, so that plugins need no lock in their start-up. */

@@ -156,6 +156,14 @@ smithyd_handler *smithyd_handler_set_whole_body(smithyd_handler *handler)
 	return handler;
 }
 
+smithyd_handler *smithyd_handler_set_limit(smithyd_handler *handler, unsigned calls)
+{
+	if (!handler || !is_starting(handler->service, "a handler's limit"))
+		return NULL;
+	handler->limit = calls;
+	return handler;
+}
+
 void handler_waive_authentication(smithyd_handler *handler)
 {
 	if (handler)

@@ -25,6 +25,7 @@ struct smithyd_handler {
 	smithyd_abi_function *function;
 	bool blocking;
 	bool whole_body;
+	unsigned limit; /* on its calls at once; 0 for none */
 
 	/* How callers authenticate: by any of `schemes`, in order. */
 	const struct scheme **schemes; /* the model's, ended by NULL */

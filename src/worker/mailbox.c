@@ -8,29 +8,25 @@
 static void on_readable(evutil_socket_t fd, short events, void *data)
 {
 	struct mailbox *mailbox = data;
-	struct mail *next;
+	struct mail_queue queue;
+	struct mail *mail;
 	eventfd_t count;
 
 	(void)events;
 	eventfd_read(fd, &count);
 	pthread_mutex_lock(&mailbox->lock);
-	next = mailbox->first;
-	mailbox->first = NULL;
-	mailbox->end = &mailbox->first;
+	queue = mailbox->queue;
+	mailbox->queue = (struct mail_queue){0};
 	pthread_mutex_unlock(&mailbox->lock);
-	while (next) {
-		struct mail *mail = next;
-
-		next = mail->next;
+	while ((mail = mail_queue_take(&queue)))
 		mail->deliver(mail);
-	}
 }
 
 bool mailbox_init(struct mailbox *mailbox, struct event_base *base)
 {
 	*mailbox = (struct mailbox){
 		.lock = PTHREAD_MUTEX_INITIALIZER,
-		.end = &mailbox->first,
+		.initialised = true,
 		.fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
 	};
 	if (mailbox->fd >= 0)
@@ -41,19 +37,17 @@ bool mailbox_init(struct mailbox *mailbox, struct event_base *base)
 
 void mailbox_post(struct mailbox *mailbox, struct mail *mail, void (*deliver)(struct mail *))
 {
-	*mail = (struct mail){.deliver = deliver};
 	pthread_mutex_lock(&mailbox->lock);
 	/* Under the lock, since this may be the last mail, after which the mailbox is destroyed. */
-	if (!mailbox->first)
+	if (!mailbox->queue.length)
 		eventfd_write(mailbox->fd, 1);
-	*mailbox->end = mail;
-	mailbox->end = &mail->next;
+	mail_queue_add(&mailbox->queue, mail, deliver);
 	pthread_mutex_unlock(&mailbox->lock);
 }
 
 void mailbox_destroy(struct mailbox *mailbox)
 {
-	if (!mailbox->end)
+	if (!mailbox->initialised)
 		return;
 	if (mailbox->event)
 		event_free(mailbox->event);

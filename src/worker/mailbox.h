@@ -6,21 +6,17 @@
 #define WORKER_MAILBOX_H
 
 #include <pthread.h>
-#include <stdbool.h>
+
+#include "worker/mail.h"
 
 struct event_base;
 
-/* Part of what it is about, so posting cannot fail. It is not posted again until delivered. */
-struct mail {
-	void (*deliver)(struct mail *mail);
-	struct mail *next;
-};
-
 struct mailbox {
 	pthread_mutex_t lock;
-	struct mail *first, **end;
+	struct mail_queue queue;
 	struct event *event;
 	int fd;
+	bool initialised;
 };
 
 /* False, with errno, if it fails. It must be destroyed all the same. */

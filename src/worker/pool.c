@@ -6,7 +6,6 @@ void pool_init(struct pool *pool, size_t thread_count, size_t queue_length)
 	*pool = (struct pool){
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 		.has_work = PTHREAD_COND_INITIALIZER,
-		.end = &pool->first,
 		.capacity = thread_count + queue_length,
 	};
 }
@@ -15,18 +14,24 @@ bool pool_submit(struct pool *pool, struct mail *mail, void (*deliver)(struct ma
 {
 	bool accepted;
 
-	*mail = (struct mail){.deliver = deliver};
 	pthread_mutex_lock(&pool->lock);
-	accepted = pool->waiting + pool->running < pool->capacity;
-	if (accepted) {
-		*pool->end = mail;
-		pool->end = &mail->next;
-		pool->waiting++;
-	}
+	accepted = pool->waiting.length + pool->running < pool->capacity;
+	if (accepted)
+		mail_queue_add(&pool->waiting, mail, deliver);
 	pthread_mutex_unlock(&pool->lock);
 	if (accepted)
 		pthread_cond_signal(&pool->has_work);
 	return accepted;
+}
+
+bool pool_withdraw(struct pool *pool, const struct mail *mail)
+{
+	bool found;
+
+	pthread_mutex_lock(&pool->lock);
+	found = mail_queue_remove(&pool->waiting, mail);
+	pthread_mutex_unlock(&pool->lock);
+	return found;
 }
 
 void pool_make_room(struct pool *pool)
@@ -41,15 +46,10 @@ static struct mail *take(struct pool *pool)
 	struct mail *mail;
 
 	pthread_mutex_lock(&pool->lock);
-	while (!pool->first && !pool->closed)
+	while (!pool->waiting.length && !pool->closed)
 		pthread_cond_wait(&pool->has_work, &pool->lock);
-	mail = pool->first;
-	if (mail) {
-		if (!(pool->first = mail->next))
-			pool->end = &pool->first;
-		pool->waiting--;
+	if ((mail = mail_queue_take(&pool->waiting)))
 		pool->running++;
-	}
 	pthread_mutex_unlock(&pool->lock);
 	return mail;
 }
@@ -67,7 +67,7 @@ size_t pool_backlog(struct pool *pool)
 	size_t waiting;
 
 	pthread_mutex_lock(&pool->lock);
-	waiting = pool->waiting;
+	waiting = pool->waiting.length;
 	pthread_mutex_unlock(&pool->lock);
 	return waiting;
 }

@@ -9,6 +9,12 @@
 #include "service/registry.h"
 #include "worker/mailbox.h"
 #include "worker/thread.h"
+#include "worker/turns.h"
+
+/* What the calls of one operation share, whichever workers have them. */
+struct traffic {
+	struct turns turns; /* if its handler has a limit */
+};
 
 /* What the workers of one server share. */
 struct crew {
@@ -16,6 +22,7 @@ struct crew {
 	const struct http_callbacks
 		*callbacks;              /* of each loop, but for `closed`; they get the worker */
 	struct pool *pool;               /* NULL if no handler blocks */
+	struct traffic *traffic;         /* by operation */
 	struct metrics *metrics;         /* NULL if nobody can ask for them */
 	enum access_log_mode access_log; /* not AUTO */
 	sem_t started;                   /* posted by each worker, once it serves or has failed */

@@ -1,23 +1,12 @@
 """Workers, deferred calls, timers and the blocking pool."""
 
-import socket
-import struct
 import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from harness import format_request, run, wait_until
-from serving import ServingTest, flags_of, serve
-
-
-def release(server, name):
-    assert server.request("POST", "/run/release", headers={"X-Name": name}).status == 200
-
-
-def reset(connection):
-    connection.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
-    connection.close()
+from serving import ServingTest, flags_of, release, reset, serve
 
 
 class WorkerTest(ServingTest):

@@ -1,6 +1,8 @@
 """What the tests of a running service share."""
 
 import functools
+import socket
+import struct
 import tempfile
 import unittest
 from pathlib import Path
@@ -32,6 +34,16 @@ def memory_of(server, kind="VmRSS"):
 
 def descriptors_of(server):
     return len(list(Path(f"/proc/{server.pid}/fd").iterdir()))
+
+
+def release(server, name, way="run"):
+    """Lets a call of the plugin `later` go on."""
+    assert server.request("POST", f"/{way}/release", headers={"X-Name": name}).status == 200
+
+
+def reset(connection):
+    connection.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    connection.close()
 
 
 def send_until_stalled(connection, piece, most):

@@ -85,6 +85,16 @@ static smithyd_status sized(smithyd_call *call, const gate_sized_input *in)
 	return gate_reply_sized(call);
 }
 
+static smithyd_status upload(smithyd_call *call, const gate_upload_input *in)
+{
+	char piece[4096];
+
+	smithyd_log(call, SMITHYD_LOG_INFO, "uploading");
+	while (smithyd_stream_read(in->body.stream, piece, sizeof(piece)) > 0)
+		;
+	return gate_reply_upload(call);
+}
+
 smithyd_status smithyd_plugin_init(smithyd_service *service)
 {
 	const char *stage = smithyd_service_setting(service, "intercept");
@@ -93,6 +103,7 @@ smithyd_status smithyd_plugin_init(smithyd_service *service)
 	smithyd_service_set_state(service, NULL, join_threads);
 	gate_on_open(service, open_to_all);
 	gate_on_sized(service, sized);
+	smithyd_handler_set_limit(smithyd_handler_set_blocking(gate_on_upload(service, upload)), 2);
 	if (smithyd_service_setting(service, "blocking"))
 		smithyd_handler_set_blocking(handler);
 	if (stage)

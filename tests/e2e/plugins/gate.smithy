@@ -9,7 +9,7 @@ use aws.protocols#restJson1
 @cors
 service Gate {
     version: "1"
-    operations: [Guarded, Open, Unhandled, Sized]
+    operations: [Guarded, Open, Unhandled, Sized, Upload]
 }
 
 structure Note {
@@ -45,5 +45,16 @@ operation Sized {
     input := {
         @httpPayload
         body: SizedBytes = ""
+    }
+}
+
+@streaming
+blob Bytes
+
+@http(method: "POST", uri: "/upload")
+operation Upload {
+    input := {
+        @httpPayload
+        body: Bytes = ""
     }
 }

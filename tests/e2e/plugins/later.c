@@ -193,11 +193,17 @@ static void stop_worker(void *worker_state)
 
 smithyd_status smithyd_plugin_init(smithyd_service *service)
 {
+	const char *limited = smithyd_service_setting(service, "limited");
+	smithyd_handler *block_handler;
+
 	evthread_use_pthreads(); /* as a library might: the loops must work all the same */
 	smithyd_service_set_state(service, (void *)smithyd_service_setting(service, "failing"),
 				  join_threads);
 	smithyd_service_on_worker(service, start_worker, stop_worker);
 	run_handler = later_on_run(service, run);
-	smithyd_handler_set_blocking(later_on_block(service, run));
+	block_handler = smithyd_handler_set_blocking(later_on_block(service, run));
+	if (limited)
+		smithyd_handler_set_limit(strcmp(limited, "Run") == 0 ? run_handler : block_handler,
+					  1);
 	return SMITHYD_OK;
 }

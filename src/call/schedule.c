@@ -1,0 +1,181 @@
+/*
+ * Where and when a call's steps run. They start on its worker, and stop when they lack something.
+ * The worker then gets that for them, and has them go on.
+ */
+#include "call/finish.h"
+#include "worker/pool.h"
+
+static void go_on(smithyd_call *call);
+
+static smithyd_call *queued_call(struct mail *mail)
+{
+	return CONTAINER_OF(mail, smithyd_call, queue_mail);
+}
+
+static COLD void refuse_as_busy(smithyd_call *call, const char *cause)
+{
+	if (!answer_begin(call))
+		return;
+	buffer_append_text(&call->transaction.response->headers, "Retry-After: 1\r\n");
+	transaction_refuse(&call->transaction, 503, "%s", cause);
+	answer_end(call);
+}
+
+/* The body */
+
+static void gather(smithyd_call *call)
+{
+	if (!http_exchange_gather(call->exchange)) {
+		answer_forgo(call);
+		return;
+	}
+	call_hold(call);
+	call->began = 0; /* what is measured is our time, and not the client's */
+}
+
+void schedule_take_body(smithyd_call *call, bool failed)
+{
+	call->gathered = true;
+	if (failed) {
+		answer_forgo(call);
+	} else {
+		call->began = finish_clock(call->worker->crew);
+		schedule_run(call);
+	}
+	call_let_go(call);
+}
+
+/* A turn under the handler's limit */
+
+static void deliver_turn(struct mail *mail)
+{
+	smithyd_call *call = queued_call(mail);
+
+	call->has_turn = true;
+	schedule_run(call);
+	call_let_go(call);
+}
+
+/* On the worker of the call that has just ended. */
+static void pass_turn_on(struct mail *mail)
+{
+	mailbox_post(&queued_call(mail)->worker->mailbox, mail, deliver_turn);
+}
+
+static void await_turn(smithyd_call *call)
+{
+	call_hold(call);
+	if (turns_await(&call_traffic(call)->turns, &call->queue_mail, pass_turn_on))
+		return;
+	refuse_as_busy(call, "too many calls wait for this operation (blocking-queue)");
+	call_let_go(call);
+}
+
+/* A thread of the pool */
+
+static void deliver_return(struct mail *mail)
+{
+	smithyd_call *call = queued_call(mail);
+
+	call->in_pool = false;
+	go_on(call);
+	if (call->resume_waits) {
+		call->resume_waits = false;
+		schedule_run(call);
+	}
+	call_let_go(call);
+}
+
+static void run_in_pool(struct mail *mail)
+{
+	smithyd_call *call = queued_call(mail);
+
+	pipeline_take_steps(call);
+	pool_make_room(call->worker->crew->pool);
+	mailbox_post(&call->worker->mailbox, mail, deliver_return);
+}
+
+static void submit(smithyd_call *call)
+{
+	call_hold(call);
+	call->in_pool = true;
+	if (pool_submit(call->worker->crew->pool, &call->queue_mail, run_in_pool))
+		return;
+	call->in_pool = false;
+	refuse_as_busy(call, "the server is busy (blocking-queue)");
+	call_let_go(call);
+}
+
+/* Going on */
+
+/* Does what the steps have stopped for. The call may end. */
+static void go_on(smithyd_call *call)
+{
+	enum need need = call->need;
+
+	call->need = NEED_NOTHING;
+	if (likely(call->answered_in_step)) {
+		call->answered_in_step = false;
+		answer_send(call);
+	} else if (need == NEED_BODY) {
+		gather(call);
+	} else if (need == NEED_TURN) {
+		await_turn(call);
+	} else if (need == NEED_POOL) {
+		submit(call);
+	}
+}
+
+void schedule_run(smithyd_call *call)
+{
+	pipeline_take_steps(call);
+	go_on(call);
+}
+
+static void deliver_withdrawn(struct mail *mail)
+{
+	smithyd_call *call = queued_call(mail);
+
+	call->in_pool = false;
+	schedule_run(call);
+	call_let_go(call);
+}
+
+void schedule_abandon(smithyd_call *call)
+{
+	struct mail *mail = &call->queue_mail;
+
+	atomic_store(&call->abandoned, true);
+	if (call->in_pool ? pool_withdraw(call->worker->crew->pool, mail)
+			  : call->handler && call->handler->limit &&
+				    turns_withdraw(&call_traffic(call)->turns, mail))
+		mailbox_post(&call->worker->mailbox, mail, deliver_withdrawn);
+}
+
+smithyd_status smithyd_defer(smithyd_call *call)
+{
+	/* Another thread may have the call already, so nothing of it is touched. */
+	(void)call;
+	return SMITHYD_DEFERRED;
+}
+
+static void deliver_resume(struct mail *mail)
+{
+	smithyd_call *call = CONTAINER_OF(mail, smithyd_call, resume_mail);
+
+	/* The step that deferred has given the call up, so it must not be the one to answer. */
+	call->on_gone.function = NULL;
+	if (call->in_pool)
+		call->resume_waits = true;
+	else
+		schedule_run(call);
+	call_let_go(call);
+}
+
+void smithyd_call_resume(smithyd_call *call)
+{
+	if (pipeline_is_running(call))
+		call->resumed_in_step = true;
+	else
+		call_post(call, &call->resume_mail, deliver_resume);
+}
