@@ -1,7 +1,7 @@
 /* smithyd_server: a server inside another program. It is here because it offers mock and docs. */
 #include <stdlib.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "cli/commands.h"
 
 struct smithyd_server {

@@ -1,7 +1,7 @@
 /* Questions that a finished model answers. */
 #include <stdlib.h>
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "model/definition.h"
 
 static const char *const types_with_articles[] = {

@@ -6,7 +6,7 @@
 
 #include <errno.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "observe/client.h"
 #include "service/registry.h"
 

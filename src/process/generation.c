@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "process/snapshot.h"
 
 struct generation *generation_load(struct settings *settings, struct problem *problem)

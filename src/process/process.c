@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "process/crash.h"
 #include "process/signals.h"
 

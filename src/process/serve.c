@@ -7,7 +7,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "process/crash.h"
 #include "process/signals.h"
 #include "process/supervisor.h"

@@ -16,7 +16,7 @@
 #include <sys/stat.h>
 #include <sys/wait.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "base/monotonic.h"
 #include "process/process.h"
 #include "process/signals.h"

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "protocol/router.h"
 
 static bool has_string(const json_t *array, const char *text)

@@ -1,7 +1,7 @@
 /* Writes smithyd's own errors, framed as each protocol frames a modelled one. */
 #include "protocol/transaction_refuse.h"
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "codec/json/encode.h"
 
 const char *refusal_usual_type(int status)

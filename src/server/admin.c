@@ -4,7 +4,7 @@
 #include <inttypes.h>
 #include <unistd.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "observe/metrics.h"
 #include "worker/pool.h"
 

@@ -7,7 +7,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "base/log.h"
+#include "base/log/log.h"
 
 #define MOST_ADMIN_CONNECTIONS 256
 #define MOST_FOR_HANDLERS 1024

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "base/monotonic.h"
 #include "call/dispatch.h"
 #include "observe/metrics.h"

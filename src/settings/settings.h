@@ -6,7 +6,7 @@
 #define SETTINGS_SETTINGS_H
 
 #include "base/arena.h"
-#include "base/log.h"
+#include "base/log/log.h"
 #include "base/problem.h"
 #include "http/http.h"
 

@@ -1,7 +1,7 @@
 /* Reads the entries of an operation's @examples. */
 #include "tools/example.h"
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "schema/literal.h"
 
 static const struct error *error_with_id(const struct operation *operation, smithyd_str id)

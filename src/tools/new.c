@@ -9,7 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "config.h"
 #include "tools/gen/names.h"
 #include "tools/gen/text.h"

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "model/model.h"
 
 /* Loads a model and prints it. False if it is refused. */

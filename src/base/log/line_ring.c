@@ -3,7 +3,7 @@
  * tag plus 1, and its length. Free room is all zero and the first byte is stored last, so that byte
  * says whether the line is all there.
  */
-#include "base/line_ring.h"
+#include "base/log/line_ring.h"
 
 #include <stdatomic.h>
 

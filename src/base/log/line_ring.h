@@ -2,8 +2,8 @@
  * A queue of lines, each with a small tag. Any thread or signal handler may add to it, with no lock
  * and no waiting. The other functions are for one thread at a time.
  */
-#ifndef BASE_LINE_RING_H
-#define BASE_LINE_RING_H
+#ifndef BASE_LOG_LINE_RING_H
+#define BASE_LOG_LINE_RING_H
 
 #include <limits.h>
 

@@ -1,12 +1,12 @@
 /* The process's log. An entry is built on the stack, so it is written even with no memory left. */
-#include "base/log.h"
+#include "base/log/log.h"
 
 #include <errno.h>
 #include <limits.h>
 #include <stdatomic.h>
 #include <stdio.h>
 
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 #include "base/timestamp.h"
 #include "base/utf8.h"
 

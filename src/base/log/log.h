@@ -2,8 +2,8 @@
  * The process's log, on standard error. Any thread may write; each entry is one line.
  * Control characters and malformed UTF-8 are escaped, so no text can forge an entry.
  */
-#ifndef BASE_LOG_H
-#define BASE_LOG_H
+#ifndef BASE_LOG_LOG_H
+#define BASE_LOG_LOG_H
 
 #include <limits.h>
 

@@ -1,6 +1,6 @@
 /* Each kind of descriptor has its own way not to wait. None is remembered, as dup2 may change it.
  */
-#include "base/nowait.h"
+#include "base/log/nowait.h"
 
 #include <errno.h>
 #include <fcntl.h>

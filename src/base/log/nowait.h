@@ -2,8 +2,8 @@
  * Writing to an inherited descriptor without waiting for its reader. O_NONBLOCK cannot be set on
  * it: the flag would reach the shell, and every other process that shares the descriptor.
  */
-#ifndef BASE_NOWAIT_H
-#define BASE_NOWAIT_H
+#ifndef BASE_LOG_NOWAIT_H
+#define BASE_LOG_NOWAIT_H
 
 #include <stdbool.h>
 #include <sys/types.h>

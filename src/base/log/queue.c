@@ -4,7 +4,7 @@
  * and the tender while the queue is behind. Nobody waits for the pen without a limit, and nobody
  * waits for a reader while holding it, but for the sake of a line that skips the queue.
  */
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -19,10 +19,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/line_ring.h"
-#include "base/log.h"
+#include "base/log/line_ring.h"
+#include "base/log/log.h"
+#include "base/log/nowait.h"
 #include "base/monotonic.h"
-#include "base/nowait.h"
 
 /* Times are in milliseconds. */
 #define PATIENCE 100 /* with another thread's write; also the time between two tries */

@@ -1,7 +1,7 @@
 /* Builds drafts, with the rules that hold in both syntaxes. */
 #include "model/read/draft.h"
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "model/place.h"
 
 #define FIRST_ARRAY_CAPACITY 2

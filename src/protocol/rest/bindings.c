@@ -1,7 +1,7 @@
 /* Works out where each member of a message goes, and checks that against the route. */
 #include "protocol/rest/bindings.h"
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "base/message.h"
 
 /* Which messages a binding trait has effect in. Elsewhere its member is in the body. */

@@ -1,7 +1,7 @@
 /* Prepares a mock's answers: an example's, mended where it must be, or one that is made up. */
 #include "tools/mock/answer.h"
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "schema/literal.h"
 #include "schema/reflect.h"
 #include "schema/slot.h"

@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "call/call.h"
 #include "schema/compare.h"
 #include "schema/slot.h"

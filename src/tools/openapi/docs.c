@@ -6,7 +6,7 @@
 #include "tools/openapi/docs.h"
 
 #include "base/file.h"
-#include "base/log.h"
+#include "base/log/log.h"
 #include "protocol/router.h"
 #include "service/service.h"
 #include "tools/openapi/openapi.h"

@@ -6,7 +6,7 @@
  */
 #include "tools/openapi/openapi.h"
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "tools/openapi/writer.h"
 
 struct paths {

@@ -1,5 +1,5 @@
 /* Compares plain trees, and says where and how they differ. */
-#include "base/log.h"
+#include "base/log/log.h"
 #include "base/number/decimal.h"
 #include "tools/test/tree.h"
 

@@ -2,7 +2,7 @@
 #include "tools/test/trial.h"
 
 #include "base/base64.h"
-#include "base/log.h"
+#include "base/log/log.h"
 #include "http/wire.h"
 #include "schema/literal.h"
 #include "schema/slot.h"

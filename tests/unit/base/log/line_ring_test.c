@@ -1,5 +1,5 @@
 /* The ring of lines. */
-#include "base/line_ring.h"
+#include "base/log/line_ring.h"
 
 #include "support/test.h"
 

@@ -1,5 +1,5 @@
 /* The log. Standard error becomes a datagram socket, so that each write arrives on its own. */
-#include "base/log.h"
+#include "base/log/log.h"
 
 #include <errno.h>
 #include <jansson.h>

@@ -1,6 +1,6 @@
 /* What tests/e2e/logs_test.py cannot arrange. Each test needs the process that Check forks for it.
  */
-#include "base/log_queue.h"
+#include "base/log/queue.h"
 
 #include <fcntl.h>
 #include <limits.h>

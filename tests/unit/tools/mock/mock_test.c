@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "base/log.h"
+#include "base/log/log.h"
 #include "support/allocation.h"
 #include "support/test.h"
 #include "tools/openapi/docs.h"
