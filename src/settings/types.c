@@ -4,7 +4,7 @@
 #include <limits.h>
 
 #include "http/listener.h"
-#include "settings/cpus.h"
+#include "settings/machine.h"
 #include "settings/table.h"
 
 static bool refuse(const struct setting_input *input, const char *wanted, struct problem *problem)

@@ -1,5 +1,5 @@
 /* The count of CPUs, from affinity and from control groups laid out in a scratch folder. */
-#include "settings/cpus.h"
+#include "settings/machine.h"
 
 #include <ftw.h>
 #include <limits.h>

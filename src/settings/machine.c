@@ -1,5 +1,5 @@
 /* Counts CPUs. In a container the quota is often far below the number that the kernel shows. */
-#include "settings/cpus.h"
+#include "settings/machine.h"
 
 #include <limits.h>
 #include <sched.h>
