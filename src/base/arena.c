@@ -2,7 +2,8 @@
 #include "base/arena.h"
 
 #include <stdio.h>
-#include <stdlib.h>
+
+#include "base/budget.h"
 
 #define FIRST_BLOCK_SIZE 4096
 
@@ -33,7 +34,7 @@ static void open_block(struct arena *arena, struct arena_block *block)
 
 static bool add_block(struct arena *arena, size_t size)
 {
-	struct arena_block *block = malloc(sizeof(*block) + size);
+	struct arena_block *block = account_resize(arena->account, NULL, 0, sizeof(*block) + size);
 
 	if (!block)
 		return false;
@@ -97,7 +98,8 @@ static void *grow_lone_piece(struct arena *arena, size_t size)
 	if (!fits(arena, size, allowance(arena, others)))
 		return NULL;
 	ASAN_UNPOISON_MEMORY_REGION(block->bytes, block->size);
-	if (!(block = realloc(block, sizeof(*block) + footprint(size))))
+	if (!(block = account_resize(arena->account, block, sizeof(*block) + block->size,
+				     sizeof(*block) + footprint(size))))
 		return NULL;
 	block->size = footprint(size);
 	arena->blocks = block;
@@ -207,9 +209,9 @@ void arena_free(struct arena *arena)
 		struct arena_block *block = arena->blocks;
 
 		arena->blocks = block->older;
-		free(block);
+		account_free(arena->account, block, sizeof(*block) + block->size);
 	}
-	*arena = (struct arena){.limit = arena->limit};
+	*arena = (struct arena){.limit = arena->limit, .account = arena->account};
 }
 
 void arena_reset(struct arena *arena, size_t keep)

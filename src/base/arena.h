@@ -24,6 +24,8 @@
 /* Enough for every type that a Smithy value takes. */
 #define ARENA_ALIGNMENT 8
 
+struct account;
+
 struct arena {
 	char *next;                     /* the free part of the newest block */
 	size_t room;                    /* its size, a multiple of the alignment */
@@ -31,6 +33,7 @@ struct arena {
 	struct arena_cleanup *cleanups; /* newest first */
 	size_t size;                    /* of all blocks */
 	size_t limit;                   /* on `size`; 0 for none */
+	struct account *account;        /* that its blocks come from, or NULL */
 	bool over_limit;                /* an allocation was refused because of `limit` */
 };
 
@@ -89,7 +92,7 @@ bool arena_on_release(struct arena *arena, void (*cleanup)(void *), void *data);
  */
 void arena_reset(struct arena *arena, size_t keep);
 
-/* Takes everything back. The arena stays usable, with its limit. */
+/* Takes everything back. The arena stays usable, with its limit and its account. */
 void arena_free(struct arena *arena);
 
 #endif

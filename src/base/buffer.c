@@ -2,27 +2,34 @@
 #include "base/buffer.h"
 
 #include <stdio.h>
-#include <stdlib.h>
+
+#include "base/budget.h"
 
 #define FIRST_CAPACITY 512
+
+bool buffer_resize(struct buffer *buffer, size_t capacity)
+{
+	char *data = account_resize(buffer->account, buffer->data, buffer->capacity, capacity);
+
+	if (!data)
+		return false;
+	buffer->data = data;
+	buffer->capacity = capacity;
+	return true;
+}
 
 char *buffer_grow(struct buffer *buffer, size_t room)
 {
 	size_t capacity = buffer->capacity ? buffer->capacity * 2 : FIRST_CAPACITY;
-	char *data = NULL;
 
-	if (!buffer->failed && room < SIZE_MAX / 4 - buffer->length) {
-		if (capacity <= buffer->length + room)
-			capacity = buffer->length + room + FIRST_CAPACITY;
-		data = realloc(buffer->data, capacity);
-	}
-	if (!data) {
-		buffer->failed = true;
-		return NULL;
-	}
-	buffer->data = data;
-	buffer->capacity = capacity;
-	return data + buffer->length;
+	/* A budget counts all of the capacity, so a large buffer grows by less. */
+	if (buffer->account && buffer->capacity > BUDGET_SMALL)
+		capacity = buffer->capacity + buffer->capacity / 4;
+	if (capacity <= buffer->length + room)
+		capacity = buffer->length + room + FIRST_CAPACITY;
+	buffer->failed = buffer->failed || room >= SIZE_MAX / 4 - buffer->length ||
+			 !buffer_resize(buffer, capacity);
+	return buffer->failed ? NULL : buffer->data + buffer->length;
 }
 
 void buffer_vformat(struct buffer *buffer, const char *format, va_list arguments)
@@ -66,6 +73,6 @@ smithyd_str buffer_str(struct buffer *buffer)
 
 void buffer_free(struct buffer *buffer)
 {
-	free(buffer->data);
-	*buffer = (struct buffer){0};
+	account_free(buffer->account, buffer->data, buffer->capacity);
+	*buffer = (struct buffer){.account = buffer->account};
 }

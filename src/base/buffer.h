@@ -12,15 +12,21 @@
 #include "base/compiler.h"
 #include "base/str.h"
 
+struct account;
+
 struct buffer {
 	char *data;
 	size_t length;
 	size_t capacity;
 	bool failed;
+	struct account *account; /* that its memory comes from, or NULL */
 };
 
 /* The part of buffer_reserve that allocates. */
 char *buffer_grow(struct buffer *buffer, size_t room);
+
+/* Gives the buffer just this capacity, which is more than its length. False if it fails. */
+bool buffer_resize(struct buffer *buffer, size_t capacity);
 
 /* Makes room for `room` more bytes and a NUL. Returns where they go, or NULL. */
 static inline char *buffer_reserve(struct buffer *buffer, size_t room)
@@ -74,7 +80,7 @@ static inline void buffer_clear(struct buffer *buffer)
 	buffer->failed = false;
 }
 
-/* Empties the buffer and frees its memory. */
+/* Empties the buffer and frees its memory. It keeps its account. */
 void buffer_free(struct buffer *buffer);
 
 /* Empties the buffer, and frees its memory if that is more than `keep` bytes. */

@@ -30,4 +30,12 @@
 #endif
 #endif
 
+#if defined(__SANITIZE_THREAD__)
+#define HAVE_THREAD_SANITIZER 1
+#elif defined(__has_feature)
+#if __has_feature(thread_sanitizer)
+#define HAVE_THREAD_SANITIZER 1
+#endif
+#endif
+
 #endif

@@ -1,5 +1,5 @@
 /* A call's answer: encoded on the thread that gives it, and sent from the call's worker. */
-#include "call/call.h"
+#include "call/appetite.h"
 #include "call/finish.h"
 #include "call/stream.h"
 
@@ -42,6 +42,8 @@ static void deliver_answer(struct mail *mail)
 
 void answer_end(smithyd_call *call)
 {
+	if (likely(call->decoding))
+		appetite_learn(call);
 	pthread_mutex_unlock(&call->lock);
 	/* A blocking handler goes on to write its stream, which must be flowing by then. */
 	if (likely(pipeline_is_running(call)) &&
@@ -151,7 +153,7 @@ static const char *encode(smithyd_call *call, const struct error *error, const v
 	const char *cause = call->spoiled;
 
 	if (likely(!cause) && !transaction_write(transaction, error, value, &cause))
-		return cause;
+		return account_was_denied(transaction->arena->account) ? BUDGET_REFUSAL : cause;
 	if (unlikely(transaction->stream))
 		cause = stream_claim(call, transaction->stream);
 	if (unlikely(cause)) {

@@ -70,6 +70,8 @@ smithyd_status call_spoil(smithyd_call *call, const char *reason)
 
 smithyd_status call_spoil_for_memory(smithyd_call *call)
 {
+	if (account_was_denied(call->exchange->arena.account))
+		return call_spoil(call, BUDGET_REFUSAL);
 	return call_spoil(call, "out of memory, or past max-request-memory");
 }
 
@@ -324,18 +326,25 @@ static struct timer *take_timer(smithyd_call *call)
 	return timer && timer->event ? timer : NULL;
 }
 
-smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
-				  smithyd_callback *callback, void *data)
+smithyd_status call_after(smithyd_call *call, unsigned milliseconds, struct callback callback)
 {
 	struct timeval delay = timeval_from_milliseconds(milliseconds);
-	struct timer *timer;
+	struct timer *timer = take_timer(call);
 
-	if (!call_expect_worker(call, __func__) || !(timer = take_timer(call)))
+	if (!timer)
 		return SMITHYD_FAILED;
-	timer->callback = call_callback(call, callback, data);
+	timer->callback = callback;
 	/* Otherwise the delay would count from when the loop woke, however long ago that was. */
 	event_base_update_cache_time(call->worker->base);
 	return event_add(timer->event, &delay) == 0 ? SMITHYD_OK : call_spoil_for_memory(call);
+}
+
+smithyd_status smithyd_call_after(smithyd_call *call, unsigned milliseconds,
+				  smithyd_callback *callback, void *data)
+{
+	if (!call_expect_worker(call, __func__))
+		return SMITHYD_FAILED;
+	return call_after(call, milliseconds, call_callback(call, callback, data));
 }
 
 static void run_on_gone(smithyd_call *call, void *data)

@@ -3,7 +3,7 @@
  *
  *	dispatch.c   routes requests by their heads, and makes calls of them
  *	pipeline.c   takes the steps: interceptors, authenticators, decoding, the handler
- *	schedule.c   gets the steps what they wait for: the body, a turn, a thread of the pool
+ *	schedule.c   gets the steps what they wait for: the body, a turn, a thread, memory
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
  *	finish.c     adds what every response has, and records it
  *	stream*.c    move bodies in pieces
@@ -34,7 +34,8 @@ enum need {
 	NEED_NOTHING,
 	NEED_BODY,
 	NEED_TURN,
-	NEED_POOL
+	NEED_POOL,
+	NEED_MEMORY
 };
 
 /* A plugin's function that is to be run later. */
@@ -56,8 +57,10 @@ struct smithyd_call {
 	/* These belong to whoever runs the pipeline. */
 	enum step step;
 	enum need need;
-	bool has_turn;                         /* under its handler's limit, until it ends */
-	bool gathered;                         /* the body has been waited for */
+	bool has_turn;    /* under its handler's limit, until it ends */
+	bool goes_hungry; /* it has waited for memory that it may not need, and waits no more */
+	bool decoding;    /* it has come that far */
+	bool gathered;    /* the body has been waited for */
 	const struct interceptor *interceptor; /* the next of this step */
 	size_t scheme;                         /* likewise */
 	smithyd_credential *credential;        /* for that scheme, once it is found */
@@ -69,6 +72,7 @@ struct smithyd_call {
 
 	/* These are the worker's. */
 	uint64_t began; /* in nanoseconds, if anything measures it */
+	struct budget_wait starving;
 	bool in_pool;
 	bool resume_waits; /* for the pool to finish the step that deferred */
 	bool recorded;     /* in the access log and the metrics */
@@ -144,6 +148,9 @@ void call_run_callback(smithyd_call *call, const struct callback *callback);
 
 /* Tells the call that its client is gone: its streams, and smithyd_call_on_gone at most once. */
 void call_lose_client(smithyd_call *call);
+
+/* Runs the callback after a delay, unless the call has been answered. The worker's thread. */
+smithyd_status call_after(smithyd_call *call, unsigned milliseconds, struct callback callback);
 
 /* An event on the worker's loop that is removed as the call ends; or NULL. It is not yet added. */
 struct event *call_new_event(smithyd_call *call, int fd, short events,

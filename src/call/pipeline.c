@@ -7,7 +7,7 @@
  * steps and decoding run where the handler does, so those of a blocking handler may block too. A
  * plugin's step may defer, and then the call goes on from the next when it is resumed.
  */
-#include "call/call.h"
+#include "call/appetite.h"
 #include "call/stream.h"
 #include "protocol/body/body.h"
 #include "service/auth.h"
@@ -71,6 +71,15 @@ static bool lacks_turn(smithyd_call *call)
 {
 	return unlikely(call->handler->limit) && !call->has_turn &&
 	       !(call->has_turn = turns_try(&call_traffic(call)->turns));
+}
+
+/* Sets aside what the call is expected to need, until its steps stop. */
+static bool lacks_memory(const smithyd_call *call)
+{
+	size_t appetite = appetite_of(call);
+
+	return unlikely(appetite) && !account_reserve(call->exchange->arena.account, appetite) &&
+	       !call->goes_hungry;
 }
 
 static smithyd_status intercept(smithyd_call *call)
@@ -189,6 +198,9 @@ static smithyd_status decode(smithyd_call *call)
 		return wait_for(call, NEED_TURN);
 	if (lacks_pool(call))
 		return wait_for(call, NEED_POOL);
+	if (lacks_memory(call))
+		return wait_for(call, NEED_MEMORY);
+	call->decoding = true;
 	if (unlikely(!(call->input = transaction_read(&call->transaction))))
 		return send_refusal(call);
 	if (unlikely(call_operation(call)->input.stream) && !stream_attach_input(call))
@@ -291,6 +303,7 @@ void pipeline_take_steps(smithyd_call *call)
 		if (status != SMITHYD_OK || call->step == STEP_HANDLED)
 			fail_unanswered(call, status);
 	}
+	account_unreserve(call->exchange->arena.account);
 	stepping = NULL;
 	activity.call = NULL;
 }

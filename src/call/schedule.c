@@ -2,8 +2,12 @@
  * Where and when a call's steps run. They start on its worker, and stop when they lack something.
  * The worker then gets that for them, and has them go on.
  */
+#include "call/appetite.h"
 #include "call/finish.h"
 #include "worker/pool.h"
+
+/* How long a call waits in vain for memory that it may not need, before it tries without. */
+#define GUESS_MILLISECONDS 2000
 
 static void go_on(smithyd_call *call);
 
@@ -16,9 +20,18 @@ static COLD void refuse_as_busy(smithyd_call *call, const char *cause)
 {
 	if (!answer_begin(call))
 		return;
-	buffer_append_text(&call->transaction.response->headers, "Retry-After: 1\r\n");
 	transaction_refuse(&call->transaction, 503, "%s", cause);
 	answer_end(call);
+}
+
+/* Has the steps taken again, for a call that is in no queue. */
+static void deliver_again(struct mail *mail)
+{
+	smithyd_call *call = queued_call(mail);
+
+	call->in_pool = false;
+	schedule_run(call);
+	call_let_go(call);
 }
 
 /* The body */
@@ -106,6 +119,46 @@ static void submit(smithyd_call *call)
 	call_let_go(call);
 }
 
+/* Memory */
+
+static void await_memory(smithyd_call *call);
+
+/* The wait ends a little before handler-timeout, so that the client is told to try again. */
+static bool may_wait_on(smithyd_call *call)
+{
+	const struct http_limits *limits = &call_service(call)->settings->http;
+	unsigned stall = http_memory_timeout(limits);
+
+	if (!appetite_is_certain(call) && stall > GUESS_MILLISECONDS)
+		stall = GUESS_MILLISECONDS;
+	return budget_wait_on(&call->worker->crew->budget, &call->starving, stall,
+			      limits->handler_timeout - limits->handler_timeout / 4);
+}
+
+/* A call may not end in its own timer, so it goes on by mail. */
+static void look_for_memory(smithyd_call *call, void *data)
+{
+	(void)data;
+	if (call->abandoned ||
+	    budget_has_room(&call->worker->crew->budget, BUDGET_SMALL + 1, appetite_of(call)))
+		call_post(call, &call->queue_mail, deliver_again);
+	else
+		await_memory(call);
+}
+
+static void await_memory(smithyd_call *call)
+{
+	if (may_wait_on(call) &&
+	    call_after(call, BUDGET_INTERVAL, (struct callback){.function = look_for_memory}) ==
+		    SMITHYD_OK)
+		return;
+	call->goes_hungry = !appetite_is_certain(call);
+	if (call->goes_hungry)
+		call_post(call, &call->queue_mail, deliver_again);
+	else
+		refuse_as_busy(call, BUDGET_REFUSAL);
+}
+
 /* Going on */
 
 /* Does what the steps have stopped for. The call may end. */
@@ -123,6 +176,8 @@ static void go_on(smithyd_call *call)
 		await_turn(call);
 	} else if (need == NEED_POOL) {
 		submit(call);
+	} else if (need == NEED_MEMORY) {
+		await_memory(call);
 	}
 }
 
@@ -130,15 +185,6 @@ void schedule_run(smithyd_call *call)
 {
 	pipeline_take_steps(call);
 	go_on(call);
-}
-
-static void deliver_withdrawn(struct mail *mail)
-{
-	smithyd_call *call = queued_call(mail);
-
-	call->in_pool = false;
-	schedule_run(call);
-	call_let_go(call);
 }
 
 void schedule_abandon(smithyd_call *call)
@@ -149,7 +195,7 @@ void schedule_abandon(smithyd_call *call)
 	if (call->in_pool ? pool_withdraw(call->worker->crew->pool, mail)
 			  : call->handler && call->handler->limit &&
 				    turns_withdraw(&call_traffic(call)->turns, mail))
-		mailbox_post(&call->worker->mailbox, mail, deliver_withdrawn);
+		mailbox_post(&call->worker->mailbox, mail, deliver_again);
 }
 
 smithyd_status smithyd_defer(smithyd_call *call)

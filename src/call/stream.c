@@ -9,8 +9,14 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 	size_t capacity =
 		length >= 0 && (uint64_t)length < RING_SIZE ? (size_t)length + 1 : RING_SIZE;
 	bool has_ring = !whole.data && source != FROM_FILE;
-	smithyd_stream *stream = call_allocate(call, sizeof(*stream) + (has_ring ? capacity : 0));
+	smithyd_stream *stream = NULL;
 
+	/* A stream may last for hours, so it must not live on the reserve for small requests. */
+	if (source == FROM_CLIENT || (uint64_t)length < RING_SIZE / 4 ||
+	    account_may_be_large(call->exchange->arena.account))
+		stream = call_allocate(call, sizeof(*stream) + (has_ring ? capacity : 0));
+	else
+		call_spoil_for_memory(call);
 	if (!stream)
 		return NULL;
 	*stream = (smithyd_stream){

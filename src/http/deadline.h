@@ -21,6 +21,7 @@ enum timeout {
 	TIMEOUT_HEAD,
 	TIMEOUT_BODY,
 	TIMEOUT_HANDLER,
+	TIMEOUT_MEMORY, /* to look for room in the budget again */
 	TIMEOUT_WRITE,
 	TIMEOUT_LINGER,
 	TIMEOUT_SPARE, /* of an exchange in the pool; from here on, a kind for each transport */

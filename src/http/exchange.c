@@ -8,14 +8,22 @@
 #include "http/owner.h"
 
 /* Enough for some hundreds of calls in flight to need no malloc. */
-#define POOL_SIZE (64 * 1024 * 1024)
+#define POOL_SIZE ((size_t)64 << 20)
+#define TIGHT_POOL_SIZE ((size_t)1 << 20)
 
-static void exchange_free(struct exchange *exchange)
+void exchange_shed(struct exchange *exchange)
 {
 	arena_free(&exchange->shared.arena);
 	buffer_free(&exchange->shared.response.headers);
 	buffer_free(&exchange->shared.response.body);
+}
+
+static void exchange_free(struct exchange *exchange)
+{
+	exchange_shed(exchange);
 	exchange->transport->clear(exchange, 0);
+	exchange_note_size(exchange, 0);
+	account_unreserve(&exchange->account);
 	free(exchange);
 }
 
@@ -45,16 +53,23 @@ static void retire(struct deadline *spare, enum timeout kind)
 #endif
 }
 
-static COLD struct exchange *exchange_new(const struct channel *channel)
+struct exchange *exchange_new(const struct transport *transport, struct http_loop *loop,
+			      size_t size, size_t zeroed)
 {
-	struct exchange *exchange = channel->transport->make(channel->loop);
+	struct exchange *exchange = malloc(size);
+	struct http_exchange *shared;
 
 	if (!exchange)
 		return NULL;
-	exchange->transport = channel->transport;
-	exchange->loop = channel->loop;
+	memset(exchange, 0, zeroed);
+	exchange->transport = transport;
+	exchange->loop = loop;
+	exchange->account.budget = loop->budget;
 	exchange->spare.passed = retire;
-	exchange->shared.arena.limit = channel->loop->limits->request_memory;
+	shared = &exchange->shared;
+	shared->arena.limit = loop->limits->request_memory;
+	shared->arena.account = loop->budget ? &exchange->account : NULL;
+	shared->response.headers.account = shared->response.body.account = shared->arena.account;
 	return exchange;
 }
 
@@ -63,7 +78,8 @@ struct exchange *exchange_take(struct channel *channel)
 {
 	struct deadline *spare =
 		deadlines_newest(&channel->loop->deadlines, channel->transport->pool);
-	struct exchange *exchange = likely(spare) ? leave_pool(spare) : exchange_new(channel);
+	struct exchange *exchange =
+		likely(spare) ? leave_pool(spare) : channel->transport->make(channel->loop);
 
 	if (unlikely(!exchange))
 		return NULL;
@@ -77,22 +93,31 @@ void exchange_clean_up(struct exchange *exchange)
 	if (!exchange->progress.released)
 		return;
 	exchange->progress.released = false;
-	arena_reset(&exchange->shared.arena, EXCHANGE_KEPT_SIZE);
+	arena_reset(&exchange->shared.arena, exchange_kept_size(exchange));
 }
 
 void exchange_reuse(struct exchange *exchange)
 {
 	struct http_exchange *shared = &exchange->shared;
 	struct response *response = &shared->response;
+	size_t keep = exchange_kept_size(exchange);
 
-	arena_reset(&shared->arena, EXCHANGE_KEPT_SIZE);
-	buffer_reset(&response->headers, EXCHANGE_KEPT_SIZE);
-	buffer_reset(&response->body, EXCHANGE_KEPT_SIZE);
+	arena_reset(&shared->arena, keep);
+	buffer_reset(&response->headers, keep);
+	buffer_reset(&response->body, keep);
 	*response = (struct response){.headers = response->headers, .body = response->body};
 	shared->request = (struct request){0};
 	shared->streamed = false;
 	shared->data = NULL;
 	exchange->progress = (struct progress){0};
+	account_unreserve(&exchange->account);
+	atomic_store_explicit(&exchange->account.denied, 0, memory_order_relaxed);
+}
+
+static size_t pool_size(const struct http_loop *loop)
+{
+	return unlikely(loop->budget && budget_is_tight(loop->budget)) ? TIGHT_POOL_SIZE
+								       : POOL_SIZE;
 }
 
 static void enter_pool(struct exchange *exchange)
@@ -102,10 +127,10 @@ static void enter_pool(struct exchange *exchange)
 
 	link_remove(&exchange->link);
 	exchange_reuse(exchange);
-	exchange->spare_size = exchange->transport->clear(exchange, EXCHANGE_KEPT_SIZE) +
+	exchange->spare_size = exchange->transport->clear(exchange, exchange_kept_size(exchange)) +
 			       shared->arena.size + shared->response.headers.capacity +
 			       shared->response.body.capacity;
-	if (unlikely(loop->spare_size + exchange->spare_size > POOL_SIZE)) {
+	if (unlikely(loop->spare_size + exchange->spare_size > pool_size(loop))) {
 		exchange_free(exchange);
 		return;
 	}

@@ -9,9 +9,6 @@
 
 #include "http/transport.h"
 
-/* What an arena or a buffer may keep for the next request. */
-#define EXCHANGE_KEPT_SIZE (4 * 1024 * 1024)
-
 /* How far one request has come with the owner. All zero at first. */
 struct progress {
 	bool held;
@@ -27,6 +24,7 @@ struct progress {
 	bool taken_whole;
 	size_t taken;       /* since body_timeout was last renewed */
 	int64_t body_waits; /* the milliseconds of it that earlier waits have used */
+	struct budget_wait starving;
 
 	/* An answer in pieces. */
 	bool pulling; /* `pulls_ended` is owed */
@@ -41,6 +39,8 @@ struct exchange {
 	struct http_loop *loop;
 	struct channel *channel; /* NULL for an orphan */
 	struct link link;        /* in the loop's `orphans` or `unsent` */
+	struct account account;
+	size_t noted_size; /* what the account has been told of beside its blocks */
 	struct deadline spare;
 	size_t spare_size; /* its memory, while it is in the pool */
 };
@@ -48,6 +48,26 @@ struct exchange {
 static inline struct exchange *exchange_from(struct http_exchange *shared)
 {
 	return CONTAINER_OF(shared, struct exchange, shared);
+}
+
+/* For a transport: a struct of `size` bytes whose first `zeroed` are zero but for the exchange. */
+struct exchange *exchange_new(const struct transport *transport, struct http_loop *loop,
+			      size_t size, size_t zeroed);
+
+/* Says how much memory the exchange holds beside the blocks of its account. */
+static inline void exchange_note_size(struct exchange *exchange, size_t size)
+{
+	if (unlikely(size != exchange->noted_size))
+		account_note(exchange->shared.arena.account, exchange->noted_size, size);
+	exchange->noted_size = size;
+}
+
+/* What an arena or a buffer may keep for the next request. */
+static inline size_t exchange_kept_size(const struct exchange *exchange)
+{
+	const struct budget *budget = exchange->loop->budget;
+
+	return unlikely(budget && budget_is_tight(budget)) ? 16 << 10 : 4 << 20;
 }
 
 /* An empty exchange for the channel, from the pool if it can be. NULL when memory runs out. */
@@ -58,6 +78,9 @@ void exchange_clean_up(struct exchange *exchange);
 
 /* Makes an exchange that is not held ready for another request, but for its transport's part. */
 void exchange_reuse(struct exchange *exchange);
+
+/* Frees the arena and the response of an exchange that is not held. */
+void exchange_shed(struct exchange *exchange);
 
 /* Parts an exchange from its channel: it goes to the pool, or becomes an orphan if held. */
 void exchange_let_go(struct exchange *exchange);

@@ -15,6 +15,7 @@
 #include <sys/socket.h>
 
 #include "base/arena.h"
+#include "base/budget.h"
 #include "base/message.h"
 
 struct event_base;
@@ -32,6 +33,23 @@ struct http_limits {
 	unsigned idle_timeout;
 	unsigned drain_idle_timeout; /* how long an idle connection is kept once draining starts */
 };
+
+/* How long a request waits for memory while no other gets through. */
+static inline unsigned http_memory_timeout(const struct http_limits *limits)
+{
+	unsigned half = limits->handler_timeout / 2;
+
+	return half && half < 10000 ? half : 10000;
+}
+
+/* What bodies leave free of a budget, for decoding and answering those that have come. */
+static inline size_t http_working_memory(const struct http_limits *limits,
+					 const struct budget *budget)
+{
+	size_t half = (budget->limit - limits->body_size) / 2;
+
+	return limits->request_memory < half ? limits->request_memory : half;
+}
 
 /* The other end of a connection. For a Unix socket only the family is set. */
 union http_peer {
@@ -123,9 +141,13 @@ struct http_callbacks {
 /* The connections of one event loop, with their shared buffers and timers. */
 struct http_loop;
 
-/* The limits and callbacks outlive the loop. NULL when memory runs out. */
+/*
+ * The limits, the budget and the callbacks outlive the loop. The budget may be NULL, or shared with
+ * other loops; its limit is at least twice body_size. NULL when memory runs out.
+ */
 struct http_loop *http_loop_new(struct event_base *base, const struct http_limits *limits,
-				const struct http_callbacks *callbacks, void *context);
+				struct budget *budget, const struct http_callbacks *callbacks,
+				void *context);
 
 /* Serves an accepted, non-blocking socket. On failure it is closed, and `closed` is not called. */
 bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer);
@@ -152,13 +174,14 @@ void http_loop_free(struct http_loop *loop);
 bool http_exchange_gather(struct http_exchange *exchange);
 
 /*
- * Sends `response`. Every held exchange is answered in one of these three ways. A small
- * body that was not asked for is skipped. Any other that is unread ends an HTTP/1 connection.
+ * Sends `response`, whose body it may take. Every held exchange is answered in one of these three
+ * ways. A small body that was not asked for is skipped. Any other that is unread ends an HTTP/1
+ * connection.
  */
 void http_exchange_answer(struct http_exchange *exchange);
 
 /* Likewise, but another response, while `response` is in other hands. Later answers are dropped. */
-void http_exchange_answer_with(struct http_exchange *exchange, const struct response *response);
+void http_exchange_answer_with(struct http_exchange *exchange, struct response *response);
 
 /* Sends `response`'s head, and a body from `pull` of this length, or -1 if that is unknown. */
 void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t length);

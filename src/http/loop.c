@@ -48,13 +48,15 @@ static void define_timeouts(struct deadlines *deadlines, const struct http_limit
 	deadlines_define(deadlines, TIMEOUT_HEAD, limits->head_timeout);
 	deadlines_define(deadlines, TIMEOUT_BODY, limits->body_timeout);
 	deadlines_define(deadlines, TIMEOUT_HANDLER, limits->handler_timeout);
+	deadlines_define(deadlines, TIMEOUT_MEMORY, BUDGET_INTERVAL);
 	deadlines_define(deadlines, TIMEOUT_WRITE, limits->write_timeout);
 	deadlines_define(deadlines, TIMEOUT_LINGER, LINGER_MILLISECONDS);
 	deadlines_define(deadlines, TIMEOUT_SPARE, SPARE_MILLISECONDS);
 }
 
 struct http_loop *http_loop_new(struct event_base *base, const struct http_limits *limits,
-				const struct http_callbacks *callbacks, void *context)
+				struct budget *budget, const struct http_callbacks *callbacks,
+				void *context)
 {
 	struct http_loop *loop = malloc(sizeof(*loop));
 
@@ -63,6 +65,7 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 	*loop = (struct http_loop){
 		.base = base,
 		.limits = limits,
+		.budget = budget,
 		.callbacks = callbacks,
 		.context = context,
 		.next_round = evtimer_new(base, run_round, loop),

@@ -9,6 +9,7 @@
 struct http_loop {
 	struct event_base *base;
 	const struct http_limits *limits;
+	struct budget *budget; /* or NULL */
 	const struct http_callbacks *callbacks;
 	void *context;
 

@@ -28,7 +28,7 @@ void http_exchange_read(struct http_exchange *exchange)
 	channel_schedule(inner->channel);
 }
 
-void http_exchange_answer_with(struct http_exchange *exchange, const struct response *response)
+void http_exchange_answer_with(struct http_exchange *exchange, struct response *response)
 {
 	struct exchange *inner = exchange_from(exchange);
 

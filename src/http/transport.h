@@ -38,12 +38,12 @@ struct transport {
 	void (*close)(struct channel *channel);
 
 	/* These answer an exchange that has a channel and no answer yet. */
-	void (*answer)(struct exchange *exchange, const struct response *response);
+	void (*answer)(struct exchange *exchange, struct response *response);
 	void (*answer_in_pieces)(struct exchange *exchange, int64_t length);
 
 	/* An exchange is the start of a struct that has the transport's own buffers too. */
 	enum timeout pool;                                /* the queue that holds the spare ones */
-	struct exchange *(*make)(struct http_loop *loop); /* zeroed, from malloc; or NULL */
+	struct exchange *(*make)(struct http_loop *loop); /* from exchange_new */
 	size_t (*clear)(struct exchange *exchange,
 			size_t keep); /* returns the bytes that it keeps */
 };

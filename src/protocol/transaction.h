@@ -77,17 +77,17 @@ bool transaction_write(struct transaction *transaction, const struct error *erro
 /* Writes one of smithyd's own errors, framed as the protocol frames errors. Returns false. */
 bool transaction_refuse_with(struct transaction *transaction, const struct refusal *refusal);
 
-/* Likewise, with the usual type for the status. */
+/* Likewise, with the usual type for the status. A 503 has Retry-After. */
 bool transaction_refuse(struct transaction *transaction, int status, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 
 /* Writes the 405 for a path that takes only these methods. */
 bool transaction_refuse_method(struct transaction *transaction, smithyd_str allowed);
 
-/* After the arena has failed: 413 if that was for its limit, else 500. */
+/* After the arena has failed: 413 if that was for its limit, else as the next. */
 bool transaction_refuse_for_memory(struct transaction *transaction);
 
-/* Writes the 500 that tells the client nothing. */
+/* Writes the 500 that tells the client nothing, or 503 if the budget has denied memory. */
 bool transaction_refuse_internally(struct transaction *transaction);
 
 #endif

@@ -1,6 +1,7 @@
 /* Writes smithyd's own errors, framed as each protocol frames a modelled one. */
 #include "protocol/transaction_refuse.h"
 
+#include "base/budget.h"
 #include "base/log/log.h"
 #include "codec/json/encode.h"
 
@@ -125,6 +126,8 @@ bool transaction_refuse(struct transaction *transaction, int status, const char 
 	va_start(arguments, format);
 	buffer_vformat(&message, format, arguments);
 	va_end(arguments);
+	if (status == 503)
+		buffer_append_text(&transaction->response->headers, "Retry-After: 1\r\n");
 	transaction_refuse_with(transaction, &(struct refusal){.status = status,
 							       .type = refusal_usual_type(status),
 							       .message = buffer_str(&message)});
@@ -135,6 +138,8 @@ bool transaction_refuse(struct transaction *transaction, int status, const char 
 
 bool transaction_refuse_internally(struct transaction *transaction)
 {
+	if (account_was_denied(transaction->arena->account))
+		return transaction_refuse(transaction, 503, BUDGET_REFUSAL);
 	return transaction_refuse(transaction, 500,
 				  "the server could not answer; its log says why");
 }
@@ -146,7 +151,8 @@ bool transaction_refuse_for_memory(struct transaction *transaction)
 			transaction, 413,
 			"the request needs more than %zu bytes once decoded (max-request-memory)",
 			transaction->arena->limit);
-	log_error("out of memory while reading a request");
+	if (!account_was_denied(transaction->arena->account))
+		log_error("out of memory while reading a request");
 	return transaction_refuse_internally(transaction);
 }
 

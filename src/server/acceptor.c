@@ -95,7 +95,7 @@ static void turn_away(struct acceptor *acceptor, int fd, const char *message)
 
 	acceptor->admin.turned_away++;
 	transaction_begin(&transaction);
-	buffer_append_text(&response.headers, "Retry-After: 1\r\nConnection: close\r\n");
+	buffer_append_text(&response.headers, "Connection: close\r\n");
 	transaction_refuse(&transaction, 503, "%s", message);
 	http_write_response(&bytes, &unread, &response);
 	send(fd, bytes.data, bytes.failed ? 0 : bytes.length, MSG_NOSIGNAL);

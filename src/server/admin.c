@@ -44,6 +44,11 @@ static void answer_metrics(const struct admin *admin, struct response *response)
 		out, "smithyd_blocking_queue_length", "gauge",
 		"Calls that wait for a thread of the pool, or under their handler's limit.");
 	buffer_format(out, "smithyd_blocking_queue_length %zu\n", count_queued(crew));
+	metrics_describe(out, "smithyd_memory_bytes", "gauge",
+			 "Memory of requests and answers, as max-memory counts it.");
+	buffer_format(out, "smithyd_memory_bytes %zu\n", budget_used(&crew->budget));
+	metrics_describe(out, "smithyd_memory_limit_bytes", "gauge", "The max-memory in force.");
+	buffer_format(out, "smithyd_memory_limit_bytes %zu\n", crew->budget.limit);
 	metrics_describe(out, "smithyd_log_lines_dropped_total", "counter",
 			 "Lines that could not be written, by log.");
 	buffer_format(out,
@@ -100,7 +105,7 @@ bool admin_init(struct admin *admin, struct event_base *base)
 
 	admin->limits = admin->crew->service->settings->http;
 	admin->limits.body_size = 4096;
-	admin->http = http_loop_new(base, &admin->limits, &callbacks, admin);
+	admin->http = http_loop_new(base, &admin->limits, NULL, &callbacks, admin);
 	return admin->http;
 }
 

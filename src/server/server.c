@@ -87,6 +87,7 @@ static bool start_workers(struct server *server, const smithyd_service *service,
 	struct crew *crew = &server->crew;
 
 	crew->service = service;
+	crew->budget.limit = settings_memory_limit(settings);
 	crew->callbacks = &dispatch_callbacks;
 	crew->pool = service->has_blocking_handlers ? &server->pool : NULL;
 	crew->access_log = settings->access_log;

@@ -1,4 +1,4 @@
-/* Counts CPUs. In a container the quota is often far below the number that the kernel shows. */
+/* Reads control groups. A container's limits are often far below what the machine has. */
 #include "settings/machine.h"
 
 #include <limits.h>
@@ -27,74 +27,98 @@ static long long read_number(const char *folder, const char *name, int position)
 	return number;
 }
 
-static unsigned fewer(unsigned count, long long other)
+static uint64_t least(uint64_t a, uint64_t b)
 {
-	return other < count ? (unsigned)other : count;
+	return a < b ? a : b;
 }
 
-/* Walks from a group's folder up to the root, whose path is `root_length` long. */
-static unsigned tightest_quota(char *folder, size_t root_length, bool unified)
+static uint64_t cpus_of(const char *folder, bool unified)
 {
-	unsigned cpus = UINT_MAX;
+	long long quota = read_number(folder, unified ? "cpu.max" : "cpu.cfs_quota_us", 0);
+	long long period = read_number(folder, unified ? "cpu.max" : "cpu.cfs_period_us", unified);
 
-	for (char *end = strchr(folder, '\0'); end; end = strrchr(folder + root_length, '/')) {
-		long long quota;
-		long long period;
-
-		*end = '\0';
-		quota = read_number(folder, unified ? "cpu.max" : "cpu.cfs_quota_us", 0);
-		period = read_number(folder, unified ? "cpu.max" : "cpu.cfs_period_us", unified);
-		if (quota > 0 && period > 0)
-			cpus = fewer(cpus, (quota - 1) / period + 1);
-	}
-	return cpus;
+	return quota > 0 && period > 0 ? (uint64_t)((quota - 1) / period + 1) : UINT64_MAX;
 }
 
-static bool controls_cpu(smithyd_str controllers)
+static uint64_t memory_of(const char *folder, bool unified)
 {
-	while (controllers.data)
-		if (smithyd_str_is(str_split(&controllers, ','), "cpu"))
+	long long limit = read_number(folder, unified ? "memory.max" : "memory.limit_in_bytes", 0);
+
+	return limit > 0 ? (uint64_t)limit : UINT64_MAX;
+}
+
+static const struct controller {
+	const char *name;
+	uint64_t (*limit_of)(const char *folder, bool unified);
+} controllers[] = {[MACHINE_CPUS] = {"cpu", cpus_of}, [MACHINE_MEMORY] = {"memory", memory_of}};
+
+static bool lists(smithyd_str names, const char *name)
+{
+	while (names.data)
+		if (smithyd_str_is(str_split(&names, ','), name))
 			return true;
 	return false;
 }
 
 /* A line is "ID:CONTROLLERS:PATH". The unified hierarchy's has no controllers. */
-static unsigned quota_of_line(smithyd_str line, const char *mount)
+static uint64_t limit_of_line(const struct controller *controller, smithyd_str line,
+			      const char *mount)
 {
+	uint64_t limit = UINT64_MAX;
 	char folder[PATH_MAX];
-	smithyd_str controllers;
-	const char *branch;
+	smithyd_str names;
+	size_t root_length;
+	int length;
 
 	str_split(&line, ':');
-	controllers = str_split(&line, ':');
-	if (!line.data || (controllers.length && !controls_cpu(controllers)))
-		return UINT_MAX;
-	branch = controllers.length ? "/cpu" : "";
-	if (snprintf(folder, sizeof(folder), "%s%s%.*s", mount, branch, STR_ARG(line)) >= PATH_MAX)
-		return UINT_MAX;
-	return tightest_quota(folder, strlen(mount) + strlen(branch), !controllers.length);
+	names = str_split(&line, ':');
+	if (!line.data || (names.length && !lists(names, controller->name)))
+		return limit;
+	length = snprintf(folder, sizeof(folder), "%s/%s%.*s", mount,
+			  names.length ? controller->name : "", STR_ARG(line));
+	if (length >= PATH_MAX)
+		return limit;
+	root_length = (size_t)length - line.length;
+	/* From the group's folder up to the root. */
+	for (char *end = folder + length; end; end = strrchr(folder + root_length, '/')) {
+		*end = '\0';
+		limit = least(limit, controller->limit_of(folder, !names.length));
+	}
+	return limit;
 }
 
-unsigned cpus_quota(const char *membership, const char *mount)
+uint64_t machine_group_limit(enum machine_resource resource, const char *membership,
+			     const char *mount)
 {
 	FILE *file = fopen(membership, "re");
-	unsigned cpus = UINT_MAX;
+	uint64_t limit = UINT64_MAX;
 	char line[PATH_MAX];
 
 	if (!file)
-		return cpus;
+		return limit;
 	while (fgets(line, sizeof(line), file))
-		cpus = fewer(cpus, quota_of_line(str_make(line, strcspn(line, "\n")), mount));
+		limit = least(limit, limit_of_line(&controllers[resource],
+						   str_make(line, strcspn(line, "\n")), mount));
 	fclose(file);
-	return cpus;
+	return limit;
 }
 
-unsigned cpus_usable(void)
+static uint64_t own_limit(enum machine_resource resource)
+{
+	return machine_group_limit(resource, "/proc/self/cgroup", "/sys/fs/cgroup");
+}
+
+unsigned machine_cpus(void)
 {
 	cpu_set_t allowed;
 	long count = sched_getaffinity(0, sizeof(allowed), &allowed) == 0
 			     ? CPU_COUNT(&allowed)
 			     : sysconf(_SC_NPROCESSORS_ONLN);
 
-	return fewer(cpus_quota("/proc/self/cgroup", "/sys/fs/cgroup"), count > 0 ? count : 1);
+	return (unsigned)least(own_limit(MACHINE_CPUS), count > 0 ? (uint64_t)count : 1);
+}
+
+uint64_t machine_memory(void)
+{
+	return own_limit(MACHINE_MEMORY);
 }

@@ -4,7 +4,10 @@
 #include <assert.h>
 
 #include "base/spelling.h"
+#include "settings/machine.h"
 #include "settings/table.h"
+
+#define USUAL_MEMORY ((size_t)256 << 20)
 
 #define VARIABLE_PREFIX "SMITHYD_"
 #define PLUGIN_VARIABLE_PREFIX VARIABLE_PREFIX "PLUGIN_"
@@ -99,6 +102,23 @@ void settings_init(struct settings *settings)
 void settings_free(struct settings *settings)
 {
 	arena_free(&settings->arena);
+}
+
+size_t settings_memory_limit(const struct settings *settings)
+{
+	/* A body, what it is decoded into, and an answer as large as the body. */
+	size_t least = 2 * settings->http.body_size + settings->http.request_memory;
+	uint64_t half = machine_memory() / 2;
+	size_t limit = settings->max_memory  ? settings->max_memory
+		       : half < USUAL_MEMORY ? (size_t)half
+					     : USUAL_MEMORY;
+
+	if (limit < least && (settings->max_memory || half < least))
+		log_warning(
+			"max-memory is raised from %zu to %zu bytes, which one request may use; "
+			"lower max-body-size or max-request-memory",
+			limit, least);
+	return limit < least ? least : limit;
 }
 
 bool settings_require_model(const struct settings *settings, struct problem *problem)

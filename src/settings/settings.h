@@ -74,6 +74,7 @@ struct settings {
 
 	/* Limits */
 	struct http_limits http;
+	size_t max_memory; /* 0 for auto; see settings_memory_limit */
 	unsigned max_connections;
 	unsigned max_depth;
 	size_t max_arity; /* 0 for the protocol's own */
@@ -126,6 +127,9 @@ bool settings_load(struct settings *settings, const struct settings_sources *sou
 
 /* Whether the settings name a model, as every command needs them to. */
 bool settings_require_model(const struct settings *settings, struct problem *problem);
+
+/* The budget of a process that is about to serve. It warns if max-memory has to be raised. */
+size_t settings_memory_limit(const struct settings *settings);
 
 /* The value of a key in the [plugin] section, or NULL. Case is ignored, and "-._" are all one. */
 const char *settings_plugin_value(const struct settings *settings, const char *key);

@@ -67,6 +67,8 @@ const struct setting settings_table[] = {
 	 &setting_large_size, FIELD(http.stream_size), .topic = TOPIC_SERVING},
 	{"max-request-memory", "SIZE", "64m", "that one request may use",
 	 &setting_size, FIELD(http.request_memory), .topic = TOPIC_SERVING, .least = 1},
+	{"max-memory", "SIZE", "auto", "that all requests and answers may use",
+	 &setting_memory, FIELD(max_memory), .topic = TOPIC_SERVING, .least = 1},
 	{"head-timeout", "TIME", "10s", "to send a request's head",
 	 &setting_time, FIELD(http.head_timeout), .topic = TOPIC_SERVING},
 	{"body-timeout", "TIME", "60s", "to send its body",

@@ -176,7 +176,15 @@ static bool read_workers(const struct setting_input *input, struct problem *prob
 {
 	if (find_word("auto", input->text) < 0)
 		return read_number(input, problem);
-	*(unsigned *)input->field = cpus_usable();
+	*(unsigned *)input->field = machine_cpus();
+	return true;
+}
+
+static bool read_memory(const struct setting_input *input, struct problem *problem)
+{
+	if (find_word("auto", input->text) < 0)
+		return read_size(input, problem);
+	*(size_t *)input->field = 0;
 	return true;
 }
 
@@ -197,6 +205,7 @@ const struct setting_type setting_count = {.read = read_count};
 const struct setting_type setting_size = {.read = read_size};
 const struct setting_type setting_large_size = {.read = read_large_size};
 const struct setting_type setting_workers = {.read = read_workers};
+const struct setting_type setting_memory = {.read = read_memory};
 const struct setting_type setting_mode = {.read = read_mode};
 
 /* Text */

@@ -174,7 +174,7 @@ static bool make_loop(smithyd_worker *worker)
 	return (worker->base = thread_new_event_base()) &&
 	       mailbox_init(&worker->mailbox, worker->base) &&
 	       (worker->http = http_loop_new(worker->base, &service->settings->http,
-					     &worker->callbacks, worker));
+					     &worker->crew->budget, &worker->callbacks, worker));
 }
 
 bool worker_start(smithyd_worker *worker, struct crew *crew, unsigned index, bool has_loop,

@@ -14,14 +14,19 @@
 /* What the calls of one operation share, whichever workers have them. */
 struct traffic {
 	struct turns turns; /* if its handler has a limit */
+
+	/* What its last calls took to decode and answer. See call/appetite.c. */
+	atomic_size_t bytes;    /* with a small body */
+	atomic_size_t per_byte; /* of a large body */
 };
 
 /* What the workers of one server share. */
 struct crew {
 	const smithyd_service *service;
 	const struct http_callbacks
-		*callbacks;              /* of each loop, but for `closed`; they get the worker */
-	struct pool *pool;               /* NULL if no handler blocks */
+		*callbacks; /* of each loop, but for `closed`; they get the worker */
+	struct pool *pool;  /* NULL if no handler blocks */
+	struct budget budget;
 	struct traffic *traffic;         /* by operation */
 	struct metrics *metrics;         /* NULL if nobody can ask for them */
 	enum access_log_mode access_log; /* not AUTO */

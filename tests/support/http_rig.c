@@ -385,7 +385,7 @@ bool rig_open(struct rig *rig)
 	};
 
 	rig->base = event_base_new();
-	rig->loop = http_loop_new(rig->base, &rig->limits, &callbacks, rig);
+	rig->loop = http_loop_new(rig->base, &rig->limits, rig->budget, &callbacks, rig);
 	rig->client = rig->loop ? rig_connect(rig) : -1;
 	return rig->client >= 0;
 }

@@ -27,6 +27,7 @@
 struct rig {
 	/* Set before rig_open. */
 	struct http_limits limits;
+	struct budget *budget;
 	bool tcp; /* use loopback TCP */
 
 	/* May be changed at any time. */

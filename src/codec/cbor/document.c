@@ -72,7 +72,7 @@ static const uint8_t *read_item(struct cbor_reader *reader, const uint8_t *at, s
 
 const uint8_t *cbor_read_document(struct cbor_reader *reader, const uint8_t *at, smithyd_str *text)
 {
-	struct buffer out = {0};
+	struct buffer out = {.account = reader->decoder.arena->account};
 
 	at = read_item(reader, at, &out);
 	*text = at && !out.failed ? arena_copy(reader->decoder.arena, buffer_str(&out))

@@ -75,7 +75,7 @@ static void begin_pipelined(struct connection *connection)
 	if (likely(!exchange->base.progress.held)) {
 		exchange_reuse(&exchange->base);
 		parser_next(&exchange->parser);
-		buffer_reset(&exchange->parser.gathered, EXCHANGE_KEPT_SIZE);
+		buffer_reset(&exchange->parser.gathered, exchange_kept_size(&exchange->base));
 		connection->phase = PHASE_HEAD;
 	} else if ((next = h1_exchange_of(exchange_take(&connection->channel)))) {
 		parser_copy_rest(&exchange->parser, &next->parser);
@@ -92,7 +92,7 @@ static bool finish(struct connection *connection)
 	bool skips = !connection->closing && !parser_is_complete(&exchange->parser);
 	bool pipelined = !connection->closing && !skips && parser_has_rest(&exchange->parser);
 	bool batches = pipelined && !exchange->base.progress.held && !connection->blocked &&
-		       exchange->output.length < OUTPUT_BATCH_SIZE;
+		       exchange->output.length < OUTPUT_BATCH_SIZE && !exchange->body.data;
 
 	if (unlikely(exchange->base.progress.gathering)) {
 		owner_end_gathering(&exchange->base, true);
@@ -183,6 +183,21 @@ static void choose_interest(struct connection *connection, bool yields)
 		change_interest(connection, interest);
 }
 
+/* Leaves an unfinished exchange until the next run. An answer that waits keeps only its bytes. */
+static void pause_exchange(struct connection *connection)
+{
+	struct h1_exchange *exchange = connection->exchange;
+
+	output_flush(connection);
+	exchange_clean_up(&exchange->base);
+	if (connection->phase == PHASE_FINISHING && connection->blocked &&
+	    !exchange->base.progress.held) {
+		exchange_shed(&exchange->base);
+		buffer_free(&exchange->parser.gathered);
+	}
+	h1_exchange_note_size(exchange);
+}
+
 void connection_run(struct connection *connection)
 {
 	bool yields = false;
@@ -193,10 +208,8 @@ void connection_run(struct connection *connection)
 	while (!yields && !connection_is_cut(connection) && step(connection))
 		yields = connection->work >= WORK_PER_RUN;
 
-	if (unlikely(connection->exchange)) {
-		output_flush(connection);
-		exchange_clean_up(&connection->exchange->base);
-	}
+	if (unlikely(connection->exchange))
+		pause_exchange(connection);
 	if (!connection_is_cut(connection))
 		choose_interest(connection, yields);
 	if (unlikely(connection_is_cut(connection))) {

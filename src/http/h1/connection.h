@@ -37,8 +37,11 @@ enum phase {
 struct h1_exchange {
 	struct exchange base;
 	struct buffer output; /* may start with the answers to earlier requests */
-	size_t sent;
-	bool chunked; /* the answer is */
+	struct buffer
+		body;   /* a large one that follows the output, if the socket has not taken it */
+	size_t sent;    /* of both */
+	size_t touched; /* of the input, which is how much of that is really in memory */
+	bool chunked;   /* the answer is */
 	bool ends_by_close;
 	struct parser parser;
 	char input[];
@@ -77,6 +80,13 @@ static inline struct h1_exchange *h1_exchange_of(struct exchange *exchange)
 static inline bool connection_is_cut(const struct connection *connection)
 {
 	return connection->fd < 0;
+}
+
+/* Tells the budget of the buffers that grow whatever it says, since they are bounded. */
+static inline void h1_exchange_note_size(struct h1_exchange *exchange)
+{
+	exchange_note_size(&exchange->base,
+			   sizeof(*exchange) + exchange->touched + exchange->output.capacity);
 }
 
 /* Takes every step that it can. The connection may be freed. */
@@ -128,8 +138,7 @@ bool output_head(struct connection *connection, const struct response *response,
 		 bool may_go_on);
 
 /* Adds a whole answer, and ends the phase of serving. */
-void output_response(struct connection *connection, const struct response *response,
-		     bool may_go_on);
+void output_response(struct connection *connection, struct response *response, bool may_go_on);
 
 /* Answers with the parser's refusal, or cuts the connection if an answer has begun. */
 void output_refuse(struct connection *connection) COLD;
@@ -147,8 +156,8 @@ void stream_cut_off(struct connection *connection, const char *cause);
 /* Starts the deadline that suits the connection's state, unless it is running already. */
 void timeout_choose(struct connection *connection);
 
-/* Answers 408 for a body that comes too slowly. */
-void timeout_refuse_body(struct connection *connection) COLD;
+/* Answers 408 if the waits for a body, between our own pauses, add up to body_timeout. */
+bool timeout_refuse_if_body_is_late(struct connection *connection);
 
 /* For the deadlines `wait` and `write`. */
 deadline_callback timeout_of_wait;

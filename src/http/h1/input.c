@@ -4,6 +4,7 @@
 #include <sys/ioctl.h>
 
 #include "http/h1/connection.h"
+#include "http/room.h"
 
 /* Reading this many bytes of a body counts as much work as a small request. */
 #define WORK_UNIT_SIZE (16 * 1024)
@@ -29,8 +30,12 @@ static COLD void end_input(struct connection *connection)
  */
 static void note_received(struct connection *connection, size_t count, size_t room)
 {
-	connection->exchange->parser.length += count;
-	if (unlikely(count == room) && !connection->exchange->parser.message.in_pieces) {
+	struct h1_exchange *exchange = connection->exchange;
+
+	exchange->parser.length += count;
+	if (unlikely(exchange->parser.length > exchange->touched))
+		exchange->touched = exchange->parser.length;
+	if (unlikely(count == room) && !exchange->parser.message.in_pieces) {
 		connection->readable = true;
 		connection->work += (unsigned)(count / WORK_UNIT_SIZE);
 	}
@@ -93,8 +98,15 @@ static bool begin_body(struct h1_exchange *exchange)
 
 	if (parser_limit_body(parser, shared->streamed) == PARSER_REFUSED)
 		return false;
-	if (unlikely(shared->streamed))
+	if (unlikely(!room_for_head(&exchange->base, parser->length))) {
+		parser_refuse(parser, 503, BUDGET_REFUSAL);
+		return false;
+	}
+	if (unlikely(shared->streamed)) {
+		exchange->touched =
+			parser->capacity; /* as it soon will be, with no further check */
 		return parser_read_body(parser) != PARSER_REFUSED;
+	}
 	if (likely(!parser->message.chunked && !parser->message.expects_continue) &&
 	    parser_read_body(parser) == PARSER_DONE)
 		parser_keep_body(parser, &shared->request);
@@ -113,6 +125,8 @@ bool input_read_head(struct connection *connection)
 		connection_go_on(connection, NULL, PHASE_IDLE);
 		return true;
 	}
+	if (unlikely(result == PARSER_MORE) && !room_for_head(&exchange->base, parser->length))
+		result = parser_refuse(parser, 503, BUDGET_REFUSAL);
 	if (result != PARSER_DONE)
 		return receive_or_refuse(connection, result);
 	owner_show_head(&exchange->base);
@@ -125,6 +139,27 @@ bool input_read_head(struct connection *connection)
 	return true;
 }
 
+/* Reads more of a body, if the budget has room for it. */
+static bool receive_body(struct connection *connection)
+{
+	struct exchange *exchange = &connection->exchange->base;
+	struct parser *parser = &connection->exchange->parser;
+	bool was_starved = exchange->progress.starving.began;
+	enum room room;
+
+	if (!connection->readable && !was_starved)
+		return false;
+	if (timeout_refuse_if_body_is_late(connection))
+		return true;
+	room = room_for_body(exchange, parser_body_may_need(parser), parser->gathered.capacity);
+	if (unlikely(room == ROOM_REFUSED))
+		return receive_or_refuse(connection, parser_refuse(parser, 503, BUDGET_REFUSAL));
+	if (unlikely(room == ROOM_AWAITED))
+		return input_watch(connection);
+	connection->readable = true;
+	return input_receive(connection);
+}
+
 bool input_gather(struct connection *connection)
 {
 	struct exchange *exchange = &connection->exchange->base;
@@ -134,8 +169,11 @@ bool input_gather(struct connection *connection)
 		result = parser_gather_body(&connection->exchange->parser,
 					    &exchange->shared.request);
 	if (result != PARSER_DONE)
-		return receive_or_refuse(connection, result);
+		return result == PARSER_MORE ? receive_body(connection)
+					     : receive_or_refuse(connection, result);
 	deadline_stop(&connection->wait);
+	exchange->progress.body_waits = exchange->progress.starving.began = 0;
+	room_note_turnover(exchange, exchange->shared.request.body.length);
 	owner_end_gathering(exchange, exchange->progress.answered);
 	return true;
 }
@@ -147,7 +185,7 @@ bool input_is_wanted(const struct connection *connection)
 	if (connection->phase != PHASE_SERVING)
 		return connection->phase != PHASE_FINISHING;
 	if (exchange->base.progress.gathering)
-		return true;
+		return !exchange->base.progress.starving.began;
 	return exchange->base.progress.taking && !parser_is_complete(&exchange->parser) &&
 	       !parser_piece(&exchange->parser).length;
 }

@@ -4,6 +4,7 @@
 
 #include "http/h1/connection.h"
 #include "http/h1/writer.h"
+#include "http/room.h"
 
 /* A larger body is sent from where it lies; copying a smaller one is cheaper than a vector. */
 #define COPIED_BODY_SIZE 4096
@@ -29,46 +30,36 @@ static size_t send_parts(struct connection *connection, smithyd_str first, smith
 	return 0;
 }
 
-/* Puts in the output what is left of a body that was written behind it. */
-static void keep_unsent(struct connection *connection, smithyd_str body)
+/* Writes what the socket will take of the output and then `body`. Says whether all is out. */
+static bool flush_with(struct connection *connection, const struct buffer *body)
 {
 	struct h1_exchange *exchange = connection->exchange;
 	struct buffer *output = &exchange->output;
-
-	if (exchange->sent >= output->length) {
-		body = str_skip(body, exchange->sent - output->length);
-		buffer_clear(output);
-		exchange->sent = 0;
-	}
-	buffer_append_str(output, body);
-	if (output->failed)
-		connection_cut(connection);
-}
-
-/* Writes the output and then `body`, and keeps in the output what the socket does not take. */
-static bool flush_with(struct connection *connection, smithyd_str body)
-{
-	struct h1_exchange *exchange = connection->exchange;
-	struct buffer *output = &exchange->output;
-	size_t sent = exchange->sent;
+	size_t length = output->length + body->length;
+	smithyd_str first = str_make(output->data, output->length);
+	smithyd_str second = str_make(body->data, body->length);
 
 	if (unlikely(output->failed))
 		connection_cut(connection);
 	if (connection_is_cut(connection))
 		return false;
-	if (!connection->blocked && output->length)
-		sent += send_parts(connection, str_make(output->data + sent, output->length - sent),
-				   body);
-	if (likely(sent == output->length + body.length)) {
+	if (unlikely(exchange->sent > first.length))
+		second = str_skip(second, exchange->sent - first.length);
+	if (unlikely(exchange->sent))
+		first = str_skip(first,
+				 exchange->sent < first.length ? exchange->sent : first.length);
+	if (!connection->blocked && length)
+		exchange->sent += send_parts(connection, first, second);
+	if (likely(exchange->sent == length)) {
 		buffer_clear(output);
+		if (unlikely(exchange->body.data)) {
+			room_note_turnover(&exchange->base, exchange->body.length);
+			buffer_free(&exchange->body);
+		}
 		exchange->sent = 0;
 		deadline_stop(&connection->write);
 		return true;
 	}
-
-	exchange->sent = sent;
-	if (body.data)
-		keep_unsent(connection, body);
 	connection->blocked = true;
 	if (connection->write.kind == TIMEOUT_NONE)
 		deadline_start(&connection->channel.loop->deadlines, &connection->write,
@@ -78,7 +69,7 @@ static bool flush_with(struct connection *connection, smithyd_str body)
 
 bool output_flush(struct connection *connection)
 {
-	return !connection->exchange || flush_with(connection, (smithyd_str){0});
+	return !connection->exchange || flush_with(connection, &connection->exchange->body);
 }
 
 void output_continue(struct h1_exchange *exchange)
@@ -110,7 +101,15 @@ bool output_head(struct connection *connection, const struct response *response,
 	return sends_body;
 }
 
-void output_response(struct connection *connection, const struct response *response, bool may_go_on)
+/* Takes over a body that must wait for the client, and gives back the room that it has to spare. */
+static void keep_unsent(struct h1_exchange *exchange, struct buffer *body)
+{
+	exchange->body = *body;
+	*body = (struct buffer){.account = body->account};
+	buffer_resize(&exchange->body, exchange->body.length + 1);
+}
+
+void output_response(struct connection *connection, struct response *response, bool may_go_on)
 {
 	const struct response *sent = writer_sendable(response);
 	smithyd_str body = str_make(sent->body.data, sent->body.length);
@@ -122,7 +121,8 @@ void output_response(struct connection *connection, const struct response *respo
 		buffer_append_str(&connection->exchange->output, body);
 	} else {
 		connection->work += (unsigned)(body.length / COPIED_BODY_SIZE);
-		flush_with(connection, body);
+		if (!flush_with(connection, &response->body))
+			keep_unsent(connection->exchange, &response->body);
 	}
 }
 

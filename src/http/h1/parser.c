@@ -10,6 +10,9 @@
 /* What the largest head leaves for reading its body. */
 #define LEAST_BODY_ROOM (32 * 1024)
 
+/* The most by which the memory of a body runs ahead of what has come. */
+#define LARGEST_GROWTH ((size_t)4 << 20)
+
 size_t parser_capacity(const struct http_limits *limits)
 {
 	size_t needed = limits->head_size + LEAST_BODY_ROOM;
@@ -83,19 +86,40 @@ static bool body_may_fit(const struct parser *parser)
 	return room >= (parser->message.chunked ? LEAST_BODY_ROOM / 2 : parser->message.remaining);
 }
 
+size_t parser_body_may_need(const struct parser *parser)
+{
+	const struct parser_message *message = &parser->message;
+
+	return message->chunked && !body_may_fit(parser) ? parser->limits->body_size
+							 : (size_t)message->announced;
+}
+
+/* Moves the body out of the input. Its memory follows what has come, up to what is announced. */
+static bool spill(struct parser *parser)
+{
+	struct buffer *gathered = &parser->gathered;
+	smithyd_str piece = body_in_place(parser);
+	size_t length = gathered->length + piece.length;
+	size_t size = length + (length < LARGEST_GROWTH ? length : LARGEST_GROWTH);
+	size_t most = parser_body_may_need(parser);
+
+	if (length + BODY_PADDING >= gathered->capacity &&
+	    !buffer_resize(gathered, (size < most ? size : most) + 1 + BODY_PADDING))
+		return false;
+	buffer_append_str(gathered, piece);
+	parser->body_start = parser->body_end;
+	return true;
+}
+
 size_t parser_make_room(struct parser *parser)
 {
 	if (parser->message.part < PART_BODY) {
 		parser_compact(parser);
 		return parser->capacity - parser->length;
 	}
-	if (!parser->message.in_pieces && !body_may_fit(parser)) {
-		buffer_append_str(&parser->gathered, body_in_place(parser));
-		if (parser->gathered.failed) {
-			parser_out_of_memory(parser);
-			return 0;
-		}
-		parser->body_start = parser->body_end;
+	if (!parser->message.in_pieces && !body_may_fit(parser) && !spill(parser)) {
+		parser_out_of_memory(parser);
+		return 0;
 	}
 	/* Pieces are only waited for once all before them has been taken. */
 	if (unlikely(parser->message.gathered_taken)) {
@@ -114,9 +138,7 @@ enum parser_result parser_keep_body(struct parser *parser, struct request *reque
 	struct buffer *gathered = &parser->gathered;
 
 	if (unlikely(gathered->length)) {
-		buffer_append_str(gathered, body_in_place(parser));
-		parser->body_start = parser->body_end;
-		if (!buffer_reserve(gathered, BODY_PADDING) || gathered->failed)
+		if (!spill(parser))
 			return parser_out_of_memory(parser);
 		request->body = buffer_str(gathered);
 	} else if (parser->body_start == parser->body_end) {

@@ -107,6 +107,9 @@ enum parser_result parser_keep_body(struct parser *parser, struct request *reque
  */
 enum parser_result parser_gather_body(struct parser *parser, struct request *request);
 
+/* The most memory that the body may come to need. A chunked one counts as small while it is. */
+size_t parser_body_may_need(const struct parser *parser);
+
 /* As parser_read_body, but it keeps nothing. */
 enum parser_result parser_skip_body(struct parser *parser);
 
@@ -134,6 +137,8 @@ static inline enum parser_result parser_refuse_unfinished(struct parser *parser)
 
 static inline enum parser_result parser_out_of_memory(struct parser *parser)
 {
+	if (account_was_denied(parser->gathered.account))
+		return parser_refuse(parser, 503, BUDGET_REFUSAL);
 	return parser_refuse(parser, 500, "out of memory");
 }
 

@@ -42,12 +42,9 @@ static void offer_piece(struct connection *connection, smithyd_str piece)
 static bool receive_piece(struct connection *connection)
 {
 	struct h1_exchange *exchange = connection->exchange;
-	unsigned timeout = connection->channel.loop->limits->body_timeout;
 
-	if (timeout && exchange->base.progress.body_waits >= timeout) {
-		timeout_refuse_body(connection);
+	if (timeout_refuse_if_body_is_late(connection))
 		return true;
-	}
 	if (!input_receive(connection))
 		return false;
 	if (connection->phase == PHASE_SERVING &&

@@ -12,6 +12,8 @@ static enum timeout timeout_when_serving(const struct connection *connection)
 
 	if (input_is_wanted(connection))
 		return TIMEOUT_BODY;
+	if (progress->starving.began)
+		return TIMEOUT_MEMORY;
 	return progress->pulling && !progress->pull_waits ? TIMEOUT_NONE : TIMEOUT_HANDLER;
 }
 
@@ -58,10 +60,20 @@ static void refuse(struct connection *connection, int status, const char *cause,
 	output_refuse(connection);
 }
 
-void timeout_refuse_body(struct connection *connection)
+static COLD void refuse_body(struct connection *connection)
 {
 	refuse(connection, 408, "the request's body did not come within body-timeout",
 	       connection->channel.loop->limits->body_timeout);
+}
+
+bool timeout_refuse_if_body_is_late(struct connection *connection)
+{
+	unsigned timeout = connection->channel.loop->limits->body_timeout;
+
+	if (likely(!timeout || connection->exchange->base.progress.body_waits < timeout))
+		return false;
+	refuse_body(connection);
+	return true;
 }
 
 void timeout_of_wait(struct deadline *deadline, enum timeout kind)
@@ -69,6 +81,12 @@ void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 	struct connection *connection = CONTAINER_OF(deadline, struct connection, wait);
 	const struct http_limits *limits = connection->channel.loop->limits;
 
+	/* A loop that was busy may not have seen what a lingering client has sent meanwhile. */
+	if (kind == TIMEOUT_MEMORY ||
+	    (kind == TIMEOUT_LINGER && recv(connection->fd, &(char){0}, 1, MSG_PEEK) > 0)) {
+		connection_run(connection);
+		return;
+	}
 	connection->channel.running = true;
 	if (connection_is_cut(connection) || is_silent(connection))
 		connection_cut(connection);
@@ -76,7 +94,7 @@ void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 		refuse(connection, 408, "the request's head did not come within head-timeout",
 		       limits->head_timeout);
 	else if (kind == TIMEOUT_BODY)
-		timeout_refuse_body(connection);
+		refuse_body(connection);
 	else if (connection->exchange->base.progress.answered)
 		stream_cut_off(connection, "nothing was written to it within handler-timeout");
 	else

@@ -1,6 +1,4 @@
 /* HTTP/1.1 as the rest of http/ sees it, and the buffers that it adds to an exchange. */
-#include <stdlib.h>
-
 #include "http/h1/connection.h"
 
 static void run(struct channel *channel)
@@ -19,7 +17,7 @@ static void close_now(struct channel *channel)
 	connection_cut(connection_of(channel));
 }
 
-static void answer(struct exchange *exchange, const struct response *response)
+static void answer(struct exchange *exchange, struct response *response)
 {
 	struct connection *connection = connection_of(exchange->channel);
 
@@ -39,12 +37,14 @@ static void answer_in_pieces(struct exchange *exchange, int64_t length)
 static struct exchange *make(struct http_loop *loop)
 {
 	size_t capacity = parser_capacity(loop->limits);
-	struct h1_exchange *exchange = malloc(sizeof(*exchange) + capacity + 1 + BODY_PADDING);
+	struct h1_exchange *exchange = h1_exchange_of(
+		exchange_new(&h1_transport, loop, sizeof(*exchange) + capacity + 1 + BODY_PADDING,
+			     sizeof(*exchange)));
 
 	if (!exchange)
 		return NULL;
-	memset(exchange, 0, sizeof(*exchange));
 	parser_init(&exchange->parser, loop->limits, exchange->input, capacity);
+	exchange->parser.gathered.account = exchange->base.shared.arena.account;
 	return &exchange->base;
 }
 
@@ -56,6 +56,9 @@ static size_t clear(struct exchange *base, size_t keep)
 	parser_clear(parser);
 	buffer_reset(&parser->gathered, keep);
 	buffer_reset(&exchange->output, keep);
+	if (unlikely(exchange->body.data))
+		buffer_free(&exchange->body);
+	h1_exchange_note_size(exchange);
 	exchange->sent = 0;
 	exchange->ends_by_close = false;
 	return parser->capacity + parser->gathered.capacity + exchange->output.capacity;

@@ -63,7 +63,7 @@ static struct stage *make_stages(const struct transaction *transaction)
 static bool pass_whole(struct transaction *transaction, struct stage *stages, smithyd_str *body)
 {
 	smithyd_str sent = *body;
-	struct buffer out = {0};
+	struct buffer out = {.account = transaction->arena->account};
 
 	while (stage_pull(stages, &sent) && stages->output.length && !out.failed) {
 		buffer_append_str(&out, stages->output);
