@@ -59,7 +59,8 @@ spec:
             preStop:
               sleep: {seconds: 5}
           resources:
-            # The CPU limit is also the number of workers.
+            # The CPU limit is also the number of workers. Half of the memory limit, up to 256Mi,
+            # is max-memory. A reload briefly runs two processes.
             requests: {cpu: 250m, memory: 64Mi}
             limits: {cpu: "2", memory: 512Mi}
           securityContext:

@@ -55,10 +55,9 @@ void answer_end(smithyd_call *call)
 
 static void review(smithyd_call *call, const struct interceptor *interceptor)
 {
-	struct activity outer = activity;
+	struct activity outer = call_enter(call);
 
 	call->hides_body = false;
-	activity.call = call;
 	reviewing = call;
 	for (; interceptor; interceptor = interceptor->next) {
 		activity.plugin = interceptor->plugin;
@@ -68,7 +67,7 @@ static void review(smithyd_call *call, const struct interceptor *interceptor)
 				    interceptor->plugin->name);
 	}
 	reviewing = NULL;
-	activity = outer;
+	call_leave(outer);
 }
 
 void answer_send(smithyd_call *call)

@@ -273,15 +273,15 @@ struct callback call_callback(const smithyd_call *call, smithyd_callback *functi
 
 void call_run_callback(smithyd_call *call, const struct callback *callback)
 {
-	struct activity outer = activity;
+	struct activity outer;
 
 	if (!callback->function ||
 	    (atomic_load(&call->answered) && !streams_are_being_written(call)))
 		return;
-	activity.call = call;
+	outer = call_enter(call);
 	activity.plugin = callback->plugin;
 	callback->function(call, callback->data);
-	activity = outer;
+	call_leave(outer);
 }
 
 static void remove_event(void *event)

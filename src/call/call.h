@@ -127,6 +127,25 @@ static inline struct traffic *call_traffic(const smithyd_call *call)
 	return &call->worker->crew->traffic[call_operation(call)->index];
 }
 
+/*
+ * These enclose plugin code that a worker's thread runs for a call, so that a crash or a hang can
+ * name it. They may nest. The call outlasts them.
+ */
+static inline struct activity call_enter(smithyd_call *call)
+{
+	struct activity outer = activity;
+
+	activity.call = call;
+	pulse_enter(activity.worker->pulse, &call->transaction);
+	return outer;
+}
+
+static inline void call_leave(struct activity outer)
+{
+	pulse_leave(outer.worker->pulse, outer.call ? &outer.call->transaction : NULL);
+	activity = outer;
+}
+
 /* The operation whose plugin code this thread is running, or NULL. Safe in a signal handler. */
 const char *call_running_operation(void);
 

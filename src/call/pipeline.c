@@ -285,7 +285,8 @@ static COLD void refuse_abandoned(smithyd_call *call)
 
 void pipeline_take_steps(smithyd_call *call)
 {
-	activity.call = call;
+	struct activity outer = call_enter(call);
+
 	stepping = call;
 	/* Work that nobody can receive would only keep a queue from ever catching up. */
 	if (unlikely(call->abandoned) && !call->answered)
@@ -305,5 +306,5 @@ void pipeline_take_steps(smithyd_call *call)
 	}
 	account_unreserve(call->exchange->arena.account);
 	stepping = NULL;
-	activity.call = NULL;
+	call_leave(outer);
 }

@@ -90,13 +90,21 @@ void stream_announce_change(smithyd_stream *stream)
 
 bool stream_wait_until_ready(smithyd_stream *stream)
 {
-	while (!is_ready(stream)) {
-		if (activity.worker && activity.worker->base) {
-			stream->handler_waits = true;
-			return false;
-		}
-		pthread_cond_wait(&stream->changed, &stream->call->lock);
+	const smithyd_worker *worker = activity.worker;
+
+	if (worker && worker->base) {
+		stream->handler_waits |= !is_ready(stream);
+		return is_ready(stream);
 	}
+	/* A thread of the pool is not stuck while its stream moves, or its client has time left. */
+	if (worker)
+		worker->pulse->resting = !is_ready(stream);
+	while (!is_ready(stream))
+		pthread_cond_wait(&stream->changed, &stream->call->lock);
+	if (worker && !stream->broken && (stream->ring.count || !stream->ended))
+		pulse_beat(worker->pulse);
+	if (worker)
+		worker->pulse->resting = false;
 	return true;
 }
 

@@ -2,6 +2,7 @@
 #include "process/process.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -66,10 +67,17 @@ static void report_crash(void *data, const char *unlogged)
 	     MSG_NOSIGNAL);
 }
 
-static enum server_end await_order(const struct process *self)
+static enum server_end await_order(const struct process *self, const struct server *server)
 {
+	struct pollfd order = {.fd = self->channel, .events = POLLIN};
 	enum server_end end;
 
+	while (poll(&order, 1, SERVER_LOOK_INTERVAL) <= 0) {
+		if (server_is_stuck(server)) {
+			report(self, PROCESS_STUCK);
+			break;
+		}
+	}
 	/* The supervisor may die unnoticed: a plugin that changes user undoes PR_SET_PDEATHSIG. */
 	if (TEMP_FAILURE_RETRY(recv(self->channel, &end, sizeof(end), 0)) != sizeof(end))
 		_exit(EXIT_FAILURE);
@@ -101,7 +109,7 @@ void process_serve(struct process *self, struct generation *generation,
 		report(self, PROCESS_READY);
 	else
 		send(self->channel, &failure, sizeof(failure), MSG_NOSIGNAL);
-	if (server && !server_stop(server, await_order(self)))
+	if (server && !server_stop(server, await_order(self, server)))
 		generation_abandon();
 	generation_free(generation, &no_sockets);
 	exit(server ? EXIT_SUCCESS : EXIT_FAILURE);

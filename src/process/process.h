@@ -11,6 +11,7 @@ enum process_report {
 	PROCESS_SILENT,  /* nothing more for now */
 	PROCESS_LOADED,  /* the plugins have started, and requests may now reach them */
 	PROCESS_READY,   /* every thread serves */
+	PROCESS_STUCK,   /* it has logged a stuck thread, and its others serve on */
 	PROCESS_FAILED,  /* it cannot start, and will exit */
 	PROCESS_CRASHED, /* its crash is logged, and it may take a while to dump core */
 };

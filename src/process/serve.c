@@ -2,12 +2,14 @@
 #include "process/serve.h"
 
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "base/log/queue.h"
+#include "base/monotonic.h"
 #include "process/crash.h"
 #include "process/signals.h"
 #include "process/supervisor.h"
@@ -35,10 +37,22 @@ static void raise_descriptor_limit(void)
 	setrlimit(RLIMIT_NOFILE, &limit);
 }
 
-static void wait_for_stop(int signals)
+/* With no supervisor, it is for systemd's watchdog to replace a process that is stuck. */
+static void wait_for_stop(int signals, const struct server *server)
 {
+	int64_t feed_at = 0;
+
 	for (unsigned requests = 0; !(requests & SIGNALS_STOP);) {
-		poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1, -1);
+		int64_t wait = SERVER_LOOK_INTERVAL;
+
+		if (!server_is_stuck(server)) {
+			systemd_feed_watchdog(&feed_at);
+			wait = feed_at - monotonic_milliseconds();
+		}
+		poll(&(struct pollfd){.fd = signals, .events = POLLIN}, 1,
+		     wait < 0         ? 0
+		     : wait < INT_MAX ? (int)wait
+				      : INT_MAX);
 		requests = signals_take();
 		if (requests & SIGNALS_RELOAD)
 			log_warning("SIGHUP is ignored: reloading needs the supervisor");
@@ -61,7 +75,7 @@ static bool serve_generation(struct launch *launch, struct generation *generatio
 	sockets_announce(sockets, &generation->settings, &no_sockets);
 	systemd_notify_ready();
 
-	wait_for_stop(launch->signals);
+	wait_for_stop(launch->signals, server);
 	systemd_notify_stopping();
 	sockets_shut(sockets, &no_sockets);
 	signals_set_patient(false);

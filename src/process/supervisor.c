@@ -2,7 +2,7 @@
  * The supervisor's loop. Each child has one of three roles:
  *
  *     successor   starts the candidate generation, on the first start and on a reload
- *     incumbent   serves the current generation, and is replaced if it dies
+ *     incumbent   serves the current generation, and is replaced if it dies or is stuck
  *     retired     drains or dies, and is killed if that takes too long
  *
  * A successor that becomes ready is the incumbent, and the one before it retires.
@@ -61,6 +61,7 @@ struct supervisor {
 
 	struct watch watch;
 	int64_t watch_at;
+	int64_t feed_at; /* systemd's watchdog */
 	bool reload_wanted;
 	bool stopping;
 	bool failed;
@@ -348,6 +349,16 @@ static void on_loss(struct supervisor *supervisor, struct child *child, enum pro
 	}
 }
 
+/* It drains as far as it can, while the next is started as after a crash. */
+static void on_stuck(struct supervisor *supervisor, const struct child *child)
+{
+	if (child != supervisor->incumbent)
+		return;
+	log_warning("process %d is stuck, and is being replaced", child->process.pid);
+	retire(&supervisor->incumbent, SERVER_REPLACED);
+	plan_restart(supervisor, true);
+}
+
 static void read_reports(struct supervisor *supervisor, struct child *child)
 {
 	enum process_report report;
@@ -358,6 +369,8 @@ static void read_reports(struct supervisor *supervisor, struct child *child)
 			problem_set(&problem, "process %d crashed", child->process.pid);
 		if (report == PROCESS_CRASHED || report == PROCESS_FAILED)
 			on_loss(supervisor, child, report, &problem);
+		else if (report == PROCESS_STUCK)
+			on_stuck(supervisor, child);
 		else
 			child->progress = report;
 		if (report == PROCESS_READY && !child->accounted_for)
@@ -453,11 +466,11 @@ static void wait_for_news(const struct supervisor *supervisor)
 		{.fd = -1}, /* for the log */
 	};
 	int log_wait = log_queue_tend(&sources[COUNT_OF(sources) - 1]);
-	int64_t until = NEVER;
+	int64_t until = supervisor->feed_at;
 	int64_t wait;
 
 	if (!supervisor->stopping)
-		until = least(supervisor->restart_at,
+		until = least(least(until, supervisor->restart_at),
 			      supervisor->watch.paths ? supervisor->watch_at : NEVER);
 	for (const struct child *child = supervisor->children; child; child = child->next)
 		until = least(until, child->deadline);
@@ -491,6 +504,7 @@ bool supervisor_run(struct launch *launch, struct problem *problem)
 	if (!start_candidate(&supervisor, launch->settings, problem))
 		supervisor.failed = supervisor.stopping = true;
 	while (!supervisor.stopping || supervisor.children) {
+		systemd_feed_watchdog(&supervisor.feed_at);
 		wait_for_news(&supervisor);
 		take_turn(&supervisor);
 	}

@@ -1,4 +1,4 @@
-/* Socket activation and readiness notices. */
+/* Socket activation, readiness notices and the watchdog. */
 #include "process/systemd.h"
 
 #include <errno.h>
@@ -77,4 +77,19 @@ void systemd_notify_reloading(void)
 void systemd_notify_stopping(void)
 {
 	notify("STOPPING=1");
+}
+
+void systemd_feed_watchdog(int64_t *due)
+{
+	int64_t now = monotonic_milliseconds();
+	long timeout;
+
+	if (now < *due)
+		return;
+	timeout = number_in("WATCHDOG_USEC") / 1000;
+	*due = INT64_MAX;
+	if (timeout <= 0 || (getenv("WATCHDOG_PID") && number_in("WATCHDOG_PID") != getpid()))
+		return;
+	notify("WATCHDOG=1");
+	*due = now + timeout / 3 + 1;
 }

@@ -12,4 +12,10 @@ void systemd_notify_ready(void);
 void systemd_notify_reloading(void);
 void systemd_notify_stopping(void);
 
+/*
+ * Tells the watchdog that all is well, if it is time to. `due` is 0 at first, and becomes when to
+ * call again: in milliseconds on the monotonic clock, or INT64_MAX if there is no watchdog.
+ */
+void systemd_feed_watchdog(int64_t *due);
+
 #endif

@@ -36,6 +36,8 @@ struct acceptor {
 	struct admin admin;
 	struct descriptors descriptors;
 	struct event *resume;
+	struct health *health;
+	struct event *check;
 	time_t warned;
 
 	/* Turned away. Closed at once, they would be reset before the 503 is read. */
@@ -121,6 +123,7 @@ static void hand_over(struct acceptor *acceptor, int fd, const union http_peer *
 		unsigned load = atomic_load(&acceptor->workers[index].connection_count);
 
 		total += load;
+		load += pulse_is_faint(acceptor->workers[index].pulse) ? UINT_MAX / 2 : 0;
 		if (load < fewest) {
 			fewest = load;
 			chosen = index;
@@ -277,12 +280,29 @@ static void run(void *data)
 	event_base_dispatch(((struct acceptor *)data)->base);
 }
 
+static void on_check(evutil_socket_t fd, short events, void *health)
+{
+	(void)fd;
+	(void)events;
+	health_check(health);
+}
+
+static bool start_checks(struct acceptor *acceptor)
+{
+	struct timeval interval = timeval_from_milliseconds(acceptor->health->interval);
+
+	if (!acceptor->health->interval)
+		return true;
+	acceptor->check = event_new(acceptor->base, -1, EV_PERSIST, on_check, acceptor->health);
+	return acceptor->check && event_add(acceptor->check, &interval) == 0;
+}
+
 static bool make_events(struct acceptor *acceptor)
 {
 	struct event_base *base = acceptor->base = thread_new_event_base();
 
 	if (!base || !mailbox_init(&acceptor->mailbox, base) ||
-	    !admin_init(&acceptor->admin, base) ||
+	    !admin_init(&acceptor->admin, base) || !start_checks(acceptor) ||
 	    !(acceptor->resume = evtimer_new(base, on_resume, acceptor)) ||
 	    !(acceptor->sweep = evtimer_new(base, close_lingering, acceptor)))
 		return false;
@@ -297,7 +317,7 @@ static bool make_events(struct acceptor *acceptor)
 	return true;
 }
 
-struct acceptor *acceptor_start(const struct crew *crew, smithyd_worker *workers,
+struct acceptor *acceptor_start(struct crew *crew, smithyd_worker *workers,
 				const struct server_socket *sockets, size_t socket_count,
 				struct problem *problem)
 {
@@ -319,6 +339,7 @@ struct acceptor *acceptor_start(const struct crew *crew, smithyd_worker *workers
 	}
 	acceptor->settings = crew->service->settings;
 	acceptor->workers = workers;
+	acceptor->health = &crew->health;
 	acceptor->admin = (struct admin){.crew = crew,
 					 .workers = workers,
 					 .descriptors = &acceptor->descriptors,
@@ -351,6 +372,8 @@ void acceptor_free(struct acceptor *acceptor)
 	mailbox_destroy(&acceptor->mailbox);
 	if (acceptor->resume)
 		event_free(acceptor->resume);
+	if (acceptor->check)
+		event_free(acceptor->check);
 	if (acceptor->sweep)
 		event_free(acceptor->sweep);
 	if (acceptor->base)

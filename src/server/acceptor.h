@@ -1,6 +1,6 @@
 /*
  * The thread that accepts connections and gives each to the worker that has the fewest. It runs no
- * plugin's code, so it answers the admin port however busy the workers are.
+ * plugin's code, so it checks their health and answers the admin port however busy they are.
  */
 #ifndef SERVER_ACCEPTOR_H
 #define SERVER_ACCEPTOR_H
@@ -11,7 +11,7 @@
 struct acceptor;
 
 /* Takes the sockets, whatever happens. `workers` are those with a loop. NULL on a problem. */
-struct acceptor *acceptor_start(const struct crew *crew, smithyd_worker *workers,
+struct acceptor *acceptor_start(struct crew *crew, smithyd_worker *workers,
 				const struct server_socket *sockets, size_t socket_count,
 				struct problem *problem);
 

@@ -62,15 +62,16 @@ static void on_request(void *context, struct http_exchange *exchange)
 	const struct admin *admin = context;
 	const struct request *request = &exchange->request;
 	struct response *response = &exchange->response;
+	const char *complaint = health_complaint(&admin->crew->health);
 
 	if (!smithyd_str_is(request->method, "GET") && !smithyd_str_is(request->method, "HEAD")) {
 		buffer_append_text(&response->headers, "Allow: GET, HEAD\r\n");
 		answer_text(response, 405, "the admin port takes only GET and HEAD");
 	} else if (smithyd_str_is(request->path, "/healthz")) {
-		answer_text(response, 200, "ok");
+		answer_text(response, complaint ? 503 : 200, complaint ? complaint : "ok");
 	} else if (smithyd_str_is(request->path, "/readyz")) {
-		answer_text(response, admin->ready ? 200 : 503,
-			    admin->ready ? "ready" : "draining");
+		complaint = admin->ready ? complaint : "draining";
+		answer_text(response, complaint ? 503 : 200, complaint ? complaint : "ready");
 	} else if (smithyd_str_is(request->path, "/metrics")) {
 		answer_metrics(admin, response);
 	} else {

@@ -14,6 +14,9 @@
 /* Once their clients are cut off, handlers have this long to notice and answer. */
 #define GRACE_MILLISECONDS 500
 
+/* How often a server that is draining looks whether only stuck threads are left. */
+#define LOOK_MILLISECONDS 100
+
 struct server {
 	struct crew crew;
 	struct pool pool;
@@ -34,6 +37,37 @@ static bool wait_for_loops(struct server *server, unsigned milliseconds)
 			return false;
 	}
 	return true;
+}
+
+/* Whether every loop that is still draining is stuck, or waits only for a pool that is. */
+static bool is_past_hope(const struct server *server)
+{
+	const struct health *health = &server->crew.health;
+
+	for (unsigned i = 0; i < health->loop_count; i++) {
+		const smithyd_worker *worker = &server->workers[i];
+
+		if (!worker->pulse->resting && !worker->pulse->stuck &&
+		    !(health->has_stuck_pool && !worker->connection_count))
+			return false;
+	}
+	return health_complaint(health);
+}
+
+/* False if some loop has not drained, and there is no point in waiting longer. */
+static bool drain(struct server *server)
+{
+	int64_t deadline = monotonic_milliseconds() + server->crew.service->settings->drain_timeout;
+
+	for (int64_t left; (left = deadline - monotonic_milliseconds()) > 0;) {
+		if (wait_for_loops(server,
+				   left < LOOK_MILLISECONDS ? (unsigned)left : LOOK_MILLISECONDS))
+			return true;
+		if (is_past_hope(server))
+			return false;
+	}
+	log_warning("closing the connections that are still open (drain-timeout)");
+	return false;
 }
 
 static void tell_loops(struct server *server, void (*tell)(smithyd_worker *))
@@ -74,6 +108,7 @@ static void server_free(struct server *server)
 		worker_free(&server->workers[i]);
 	metrics_free(server->crew.metrics);
 	free_traffic(&server->crew);
+	health_destroy(&server->crew.health);
 	pool_destroy(&server->pool);
 	sem_destroy(&server->crew.started);
 	sem_destroy(&server->crew.drained);
@@ -97,6 +132,7 @@ static bool start_workers(struct server *server, const smithyd_service *service,
 	sem_init(&crew->drained, 0, 0);
 	pool_init(&server->pool, settings->blocking_threads, settings->blocking_queue);
 	if (!make_traffic(crew) ||
+	    !health_init(&crew->health, settings->http.handler_timeout, settings->workers, count) ||
 	    (measured && !(crew->metrics = metrics_new(service->schema, settings->workers))))
 		return problem_out_of_memory(problem);
 
@@ -141,14 +177,18 @@ struct server *server_start(const smithyd_service *service, const struct server_
 	return NULL;
 }
 
+bool server_is_stuck(const struct server *server)
+{
+	return health_complaint(&server->crew.health);
+}
+
 bool server_stop(struct server *server, enum server_end end)
 {
 	/* A slow reader of the logs may have the time that the clients do not need. */
 	log_queue_set_deadline(server->crew.service->settings->drain_timeout);
 	acceptor_stop_accepting(server->acceptor, end);
 	tell_loops(server, worker_drain);
-	if (!wait_for_loops(server, server->crew.service->settings->drain_timeout)) {
-		log_warning("closing the connections that are still open (drain-timeout)");
+	if (!drain(server)) {
 		tell_loops(server, worker_close_connections);
 		if (!wait_for_loops(server, GRACE_MILLISECONDS)) {
 			log_warning("a handler has not answered its call; stopping without the "

@@ -22,14 +22,21 @@ struct server;
 struct server *server_start(const smithyd_service *service, const struct server_socket *sockets,
 			    size_t socket_count, struct problem *problem);
 
+/* How often it is worth asking the next, in milliseconds. */
+#define SERVER_LOOK_INTERVAL 500
+
+/* Whether an event loop is stuck, or the whole pool. The log has said where. Any thread. */
+bool server_is_stuck(const struct server *server);
+
 enum server_end {
 	SERVER_STOPPING, /* take the connections that wait, and report "not ready" while draining */
 	SERVER_REPLACED, /* another process serves the sockets now, the admin ones too */
 };
 
 /*
- * Drains within drain-timeout, stops and frees the server. If a handler still holds a call by then
- * it returns false and frees nothing: the service must be left as it is too.
+ * Drains within drain-timeout, or until only stuck threads are left, and stops and frees the
+ * server. If a handler still holds a call by then it returns false and frees nothing: the service
+ * must be left as it is too.
  */
 bool server_stop(struct server *server, enum server_end end);
 

@@ -122,18 +122,34 @@ static bool start_plugins(smithyd_worker *worker)
 	return true;
 }
 
+static bool beat(void *pulse)
+{
+	pulse_beat(pulse);
+	return true;
+}
+
+static bool start_pulse(smithyd_worker *worker)
+{
+	unsigned interval = worker->crew->health.interval;
+
+	return !worker->base || !interval ||
+	       smithyd_worker_every(worker, interval, beat, worker->pulse) == SMITHYD_OK ||
+	       problem_out_of_memory(worker->crew->problem);
+}
+
 static void run(void *data)
 {
 	smithyd_worker *worker = data;
 	bool ready;
 
 	activity.worker = worker;
-	ready = worker->ready = start_plugins(worker);
+	ready = worker->ready = start_pulse(worker) && start_plugins(worker);
 	sem_post(&worker->crew->started);
 	if (ready && worker->base)
 		event_base_dispatch(worker->base);
 	else if (ready)
 		pool_serve(worker->crew->pool);
+	worker->pulse->resting = true;
 
 	/* The last calls' clean-ups may still need their plugin's state. */
 	http_loop_free(worker->http);
@@ -182,6 +198,7 @@ bool worker_start(smithyd_worker *worker, struct crew *crew, unsigned index, boo
 {
 	worker->crew = crew;
 	worker->index = index;
+	worker->pulse = &crew->health.pulses[index];
 	worker->states = calloc(crew->service->plugin_count + 1, sizeof(void *));
 	if (!worker->states || (has_loop && !make_loop(worker)))
 		return problem_set(problem, "cannot make a worker: %s", strerror(errno));

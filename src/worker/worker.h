@@ -6,6 +6,7 @@
 
 #include "observe/access_log.h"
 #include "observe/client.h"
+#include "observe/health.h"
 #include "service/registry.h"
 #include "worker/mailbox.h"
 #include "worker/thread.h"
@@ -27,6 +28,7 @@ struct crew {
 		*callbacks; /* of each loop, but for `closed`; they get the worker */
 	struct pool *pool;  /* NULL if no handler blocks */
 	struct budget budget;
+	struct health health;
 	struct traffic *traffic;         /* by operation */
 	struct metrics *metrics;         /* NULL if nobody can ask for them */
 	enum access_log_mode access_log; /* not AUTO */
@@ -39,6 +41,7 @@ struct smithyd_worker {
 	struct crew *crew;
 	unsigned index;
 	struct thread thread;
+	struct pulse *pulse;
 	bool ready;                    /* every plugin's state has been made */
 	void **states;                 /* by plugin */
 	const struct plugin *started;  /* the last that has one */

@@ -59,7 +59,7 @@ def has_ipv6():
 def environment(extra=None):
     """Ours, less anything that would change a setting or speak to systemd."""
     kept = {name: value for name, value in os.environ.items()
-            if not name.startswith(("SMITHYD_", "LISTEN_", "NOTIFY_SOCKET"))}
+            if not name.startswith(("SMITHYD_", "LISTEN_", "NOTIFY_SOCKET", "WATCHDOG_"))}
     return {**kept, **{name: str(value) for name, value in (extra or {}).items()}}
 
 
