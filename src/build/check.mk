@@ -1,6 +1,6 @@
 # The tests.
 
-.PHONY: check check-unit check-e2e check-abi symbols check-asan check-tsan conformance
+.PHONY: check check-unit check-e2e check-abi symbols check-asan check-tsan soak conformance
 
 PYTHON ?= python3
 
@@ -76,6 +76,14 @@ check-asan:
 check-tsan: export TSAN_OPTIONS ?= halt_on_error=1
 check-tsan:
 	@$(MAKE) BUILD=$(BUILD)/tsan CFLAGS='$(SANITIZED_CFLAGS) -fsanitize=thread' check-e2e
+
+# Mixed load with reloads and crashes. It uses the end-to-end tests' harness and plugins.
+
+SOAK_SECONDS ?= 60
+
+soak: $(PROGRAM)
+	$(call step,TEST,soak)
+	$(Q)$(E2E_ENVIRONMENT) PYTHONPATH=tests/e2e $(PYTHON) tests/soak/soak.py --seconds $(SOAK_SECONDS)
 
 # The official suites and real models, which are kept outside the tree, in SUITES.
 
