@@ -27,11 +27,13 @@
 struct account;
 
 struct arena {
-	char *next;                     /* the free part of the newest block */
+	char *next;                     /* the free part of the open block */
 	size_t room;                    /* its size, a multiple of the alignment */
 	struct arena_block *blocks;     /* newest first */
 	struct arena_cleanup *cleanups; /* newest first */
+	struct arena_spare *spares;     /* places that growing arrays have left */
 	size_t size;                    /* of all blocks */
+	size_t peak;                    /* the most that `size` has been since it was last 0 */
 	size_t limit;                   /* on `size`; 0 for none */
 	struct account *account;        /* that its blocks come from, or NULL */
 	bool over_limit;                /* an allocation was refused because of `limit` */
@@ -69,8 +71,36 @@ static inline void *arena_calloc(struct arena *arena, size_t count, size_t size)
 #define ARENA_NEW(arena, type) ((type *)arena_calloc(arena, 1, sizeof(type)))
 #define ARENA_ARRAY(arena, type, count) ((type *)arena_calloc(arena, count, sizeof(type)))
 
-/* Resizes a piece. One that grows may move, and then its old place may be freed. */
+/* Resizes a piece. It may move, and then its old place may be freed. Shrinking never fails. */
 void *arena_resize(struct arena *arena, void *piece, size_t old_size, size_t new_size);
+
+/*
+ * An array of unknown length is built with these three, so that growing wastes little of the limit.
+ * arena_growth says how many bytes to add to an array of `size`; the caller rounds that up to its
+ * elements. arena_extend and arena_trim are arena_resize for growing and for the final size. They
+ * reuse the places that other arrays have left, so arrays should pass through the same few sizes.
+ */
+size_t arena_growth(const struct arena *arena, size_t size);
+void *arena_extend(struct arena *arena, void *array, size_t old_size, size_t new_size);
+void *arena_trim(struct arena *arena, void *array, size_t old_size, size_t new_size);
+
+/* A moment to which an arena can go back. */
+struct arena_mark {
+	char *next;
+	size_t room;
+	size_t size;
+};
+
+static inline struct arena_mark arena_mark(const struct arena *arena)
+{
+	return (struct arena_mark){arena->next, arena->room, arena->size};
+}
+
+/*
+ * Takes back all that was given out since the mark, which stays usable. In between, no older piece
+ * may be resized and no clean-up added.
+ */
+void arena_rewind(struct arena *arena, struct arena_mark mark);
 
 /* A copy that ends in NUL. */
 smithyd_str arena_copy(struct arena *arena, smithyd_str text);

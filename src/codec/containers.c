@@ -240,8 +240,8 @@ bool collection_end(struct decoder *decoder, struct collection_reader *reader, v
 	const size_t *first = NULL;
 
 	if (reader->count < reader->capacity)
-		arena_resize(decoder->arena, reader->elements, reader->capacity * size,
-			     reader->count * size);
+		reader->elements = arena_resize(decoder->arena, reader->elements,
+						reader->capacity * size, reader->count * size);
 	if (needs_repeats(reader) && !repeats_find(decoder, member->shape->members,
 						   reader->elements, reader->count, size, &first))
 		return false;

@@ -94,3 +94,72 @@ TEST(long_text_is_formatted_whole)
 	ck_assert_str_eq(text.data + 498, "07");
 	arena_free(&arena);
 }
+
+TEST(a_large_piece_grows_and_shrinks_among_small_ones_without_copies)
+{
+	struct arena arena = {0};
+	char *piece = memcpy(arena_alloc(&arena, 1 << 16), "abc", 4);
+
+	for (size_t size = 1 << 16; size < 1 << 22; size *= 2) {
+		ck_assert_ptr_nonnull(arena_alloc(&arena, 100));
+		piece = arena_resize(&arena, piece, size, size * 2);
+	}
+	ck_assert_uint_le(arena.size, (1 << 22) + (1 << 16));
+	ck_assert_str_eq(arena_trim(&arena, piece, 1 << 22, 1 << 20), "abc");
+	ck_assert_uint_le(arena.size, (1 << 20) + (1 << 16));
+	ck_assert_uint_gt(arena.peak, 1 << 22);
+	arena_free(&arena);
+}
+
+TEST(rewinding_takes_back_only_what_came_after_the_mark)
+{
+	struct arena arena = {0};
+	const char *kept = memcpy(arena_alloc(&arena, 4), "abc", 4);
+	struct arena_mark mark = arena_mark(&arena);
+	void *first = arena_alloc(&arena, 100);
+
+	arena_rewind(&arena, mark);
+	ck_assert_ptr_eq(arena_alloc(&arena, 100), first);
+	for (int round = 0; round < 3; round++) {
+		for (size_t size = 1000; size < 100000; size += 1000)
+			ck_assert_ptr_nonnull(arena_calloc(&arena, 1, size));
+		arena_rewind(&arena, mark);
+		ck_assert_uint_le(arena.size, 3 * mark.size);
+	}
+	ck_assert_str_eq(kept, "abc");
+	arena_free(&arena);
+}
+
+TEST(a_place_that_an_array_has_left_is_used_again_but_not_after_rewinding)
+{
+	struct arena arena = {0};
+	struct arena_mark mark;
+	char *array, *other;
+
+	arena_alloc(&arena, 2 << 20);
+	arena_alloc(&arena, 1);
+	mark = arena_mark(&arena);
+	array = memcpy(arena_extend(&arena, NULL, 0, 512), "abc", 4);
+	arena_alloc(&arena, 1);
+	ck_assert_str_eq(arena_trim(&arena, array, 512, 4), "abc");
+	ck_assert_ptr_eq(arena_extend(&arena, NULL, 0, 512), array);
+	arena_trim(&arena, array, 512, 4);
+
+	arena_rewind(&arena, mark);
+	other = arena_alloc(&arena, 512);
+	ck_assert_ptr_ne(arena_extend(&arena, NULL, 0, 512), other);
+	arena_free(&arena);
+}
+
+TEST(the_kept_block_has_room_for_what_was_taken_back_early)
+{
+	struct arena arena = {0};
+	struct arena_mark mark = arena_mark(&arena);
+
+	arena_alloc(&arena, 100000);
+	arena_rewind(&arena, mark);
+	ck_assert_uint_eq(arena.size, 0);
+	arena_reset(&arena, 1 << 20);
+	ck_assert_uint_ge(arena.room, 100000);
+	arena_free(&arena);
+}
