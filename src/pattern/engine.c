@@ -245,47 +245,60 @@ static struct matcher *own_matcher(void)
 }
 
 /* Returns PCRE2's result. */
-static int run(struct pattern_engine *engine, struct matcher *matcher, smithyd_str text)
+static int run(struct pattern_engine *engine, struct matcher *matcher, smithyd_str text,
+	       size_t *taken)
 {
 	PCRE2_SPTR subject = (PCRE2_SPTR)(text.data ? text.data : "");
 	size_t first_bytes = text.length < FIRST_BYTES ? text.length : FIRST_BYTES;
 	size_t steps = STEPS_FOR_ANY_TEXT + first_bytes * STEPS_FOR_A_FIRST_BYTE +
 		       text.length * engine->steps_for_a_byte;
 	pcre2_code *code = engine->ready;
+	int result;
 
 	if (unlikely(!code))
 		code = make_ready(engine);
 	matcher->budget = (int64_t)(steps * BYTES_IN_A_STEP);
 	matcher->start = matcher->position = 0;
 	if (likely(code != engine->code))
-		return pcre2_jit_match(code, subject, text.length, 0, 0, matcher->data,
-				       matcher->context);
-	return pcre2_match(code, subject, text.length, 0, PCRE2_NO_UTF_CHECK, matcher->data,
-			   matcher->context);
+		result = pcre2_jit_match(code, subject, text.length, 0, 0, matcher->data,
+					 matcher->context);
+	else
+		result = pcre2_match(code, subject, text.length, 0, PCRE2_NO_UTF_CHECK,
+				     matcher->data, matcher->context);
+	*taken += (size_t)((int64_t)steps - matcher->budget / BYTES_IN_A_STEP);
+	return result;
 }
 
 /* Uses a matcher of its own, so that one long text does not leave a thread large for good. */
-static COLD int run_with_most_memory(struct pattern_engine *engine, smithyd_str text)
+static COLD int run_with_most_memory(struct pattern_engine *engine, smithyd_str text, size_t *taken)
 {
 	struct matcher *matcher = new_matcher(MOST_MEMORY);
 	int result;
 
 	if (!matcher)
 		return PCRE2_ERROR_NOMEMORY;
-	result = run(engine, matcher, text);
+	result = run(engine, matcher, text, taken);
 	free_matcher(matcher);
 	return result;
+}
+
+NEVER_INLINE enum pattern_result pattern_engine_run(struct pattern_engine *engine, smithyd_str text,
+						    size_t *taken)
+{
+	struct matcher *matcher = own_matcher();
+	int result = matcher ? run(engine, matcher, text, taken) : PCRE2_ERROR_HEAPLIMIT;
+
+	if (unlikely(result == PCRE2_ERROR_JIT_STACKLIMIT || result == PCRE2_ERROR_HEAPLIMIT))
+		result = run_with_most_memory(engine, text, taken);
+	if (result >= 0)
+		return PATTERN_MATCH;
+	return result == PCRE2_ERROR_NOMATCH ? PATTERN_MISMATCH : PATTERN_GAVE_UP;
 }
 
 NEVER_INLINE enum pattern_result pattern_engine_match(struct pattern_engine *engine,
 						      smithyd_str text)
 {
-	struct matcher *matcher = own_matcher();
-	int result = matcher ? run(engine, matcher, text) : PCRE2_ERROR_HEAPLIMIT;
+	size_t taken = 0;
 
-	if (unlikely(result == PCRE2_ERROR_JIT_STACKLIMIT || result == PCRE2_ERROR_HEAPLIMIT))
-		result = run_with_most_memory(engine, text);
-	if (result >= 0)
-		return PATTERN_MATCH;
-	return result == PCRE2_ERROR_NOMATCH ? PATTERN_MISMATCH : PATTERN_GAVE_UP;
+	return pattern_engine_run(engine, text, &taken);
 }

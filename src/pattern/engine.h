@@ -11,6 +11,10 @@ struct pattern_engine;
 struct pattern_engine *pattern_engine_compile(struct arena *arena, const struct term *tree,
 					      bool allow_jit, struct problem *problem);
 
+/* Adds the steps that it takes to `*taken`. */
+enum pattern_result pattern_engine_run(struct pattern_engine *engine, smithyd_str text,
+				       size_t *taken);
+
 enum pattern_result pattern_engine_match(struct pattern_engine *engine, smithyd_str text);
 
 /* Whether PCRE2 finds fault with a pattern in its own syntax. */

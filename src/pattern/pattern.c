@@ -57,6 +57,20 @@ const struct pattern *pattern_compile(struct arena *arena, smithyd_str source,
 	return pattern_compile_for(arena, source, PATTERN_BY_TABLE, problem);
 }
 
+bool pattern_is_simple(const struct pattern *pattern)
+{
+	return !pattern->engine;
+}
+
+enum pattern_result pattern_match_counting(const struct pattern *pattern, smithyd_str text,
+					   size_t *steps)
+{
+	*steps = 0;
+	if (pattern->engine)
+		return pattern_engine_run(pattern->engine, text, steps);
+	return pattern_match(pattern, text);
+}
+
 enum pattern_result pattern_match(const struct pattern *pattern, smithyd_str text)
 {
 	if (pattern->engine)

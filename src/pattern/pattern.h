@@ -39,4 +39,14 @@ const struct pattern *pattern_compile_for(struct arena *arena, smithyd_str sourc
  */
 enum pattern_result pattern_match(const struct pattern *pattern, smithyd_str text);
 
+/*
+ * Likewise, and gives the work that it took in steps, of which 100 take about a microsecond. A
+ * simple pattern reads each byte at most once, and counts no steps.
+ */
+enum pattern_result pattern_match_counting(const struct pattern *pattern, smithyd_str text,
+					   size_t *steps);
+
+/* Whether a pattern is matched by table, so that no text makes it costly. */
+bool pattern_is_simple(const struct pattern *pattern);
+
 #endif

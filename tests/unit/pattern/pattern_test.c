@@ -346,3 +346,21 @@ TEST(pattern_reports_each_failed_allocation)
 	buffer_free(&source);
 }
 END_TEST
+
+TEST(steps_are_counted_unless_the_pattern_is_simple)
+{
+	struct arena arena = {0};
+	const struct pattern *simple = compile(&arena, SMITHYD_STR("^a+$"), PATTERN_BY_TABLE);
+	const struct pattern *nested = compile(&arena, SMITHYD_STR("^(a+)+$"), PATTERN_BY_TABLE);
+	size_t few, many;
+
+	ck_assert_int_eq(pattern_match_counting(simple, SMITHYD_STR("aa!"), &few),
+			 PATTERN_MISMATCH);
+	ck_assert_uint_eq(few, 0);
+	ck_assert_int_eq(pattern_match_counting(nested, SMITHYD_STR("aaaaaaaa"), &few),
+			 PATTERN_MATCH);
+	ck_assert_int_eq(pattern_match_counting(nested, SMITHYD_STR("aaaaaaaa!"), &many),
+			 PATTERN_MISMATCH);
+	ck_assert(few > 0 && few < 10 && many >= 256);
+	arena_free(&arena);
+}
