@@ -26,6 +26,7 @@ struct definition {
 	const char *own_version;       /* NULL if it has none */
 	struct member_origin *origins; /* one for each member */
 	ARRAY_OF(struct link) links;   /* each once */
+	struct table members_by_name;  /* empty unless there are many */
 
 	/* The rest means something only until the model is assembled. */
 	const struct draft *draft; /* the first that defines it */

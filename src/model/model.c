@@ -62,6 +62,10 @@ const struct model_shape *model_find(const struct model *model, const char *id)
 
 const struct model_member *shape_member(const struct model_shape *shape, smithyd_str name)
 {
+	const struct table *index = &definition_of(shape)->members_by_name;
+
+	if (index->count)
+		return table_get(index, name);
 	for (size_t i = 0; i < shape->member_count; i++)
 		if (smithyd_str_is(name, shape->members[i].name))
 			return &shape->members[i];
@@ -114,24 +118,24 @@ static void explain_choice(const struct model *model, const char *wanted, size_t
 				     "operations and has a protocol trait");
 }
 
-static bool reaches(const struct model_shape *service, const struct model_shape *operation)
+static bool warn_of_stray_operations(const struct model *model, const struct model_shape *service)
 {
-	for (size_t i = 0; i < service->operations.count; i++)
-		if (service->operations.items[i] == operation)
-			return true;
-	return false;
-}
+	bool *is_served = calloc(model->shapes.count, sizeof(*is_served));
 
-static void warn_of_stray_operations(const struct model *model, const struct model_shape *service)
-{
+	if (!is_served)
+		return false;
+	for (size_t i = 0; i < service->operations.count; i++)
+		is_served[service->operations.items[i]->index] = true;
 	for (size_t i = 0; i < model->shapes.count; i++) {
 		const struct model_shape *shape = model->shapes.items[i];
 
 		if (shape->type == MODEL_OPERATION && !shape_is_mixin(shape) &&
-		    !reaches(service, shape))
+		    !is_served[shape->index])
 			log_warning("%s is not served; add it to the operations of %s", shape->id,
 				    service->name);
 	}
+	free(is_served);
+	return true;
 }
 
 const struct model_shape *model_choose_service(const struct model *model, const char *wanted,
@@ -153,7 +157,9 @@ const struct model_shape *model_choose_service(const struct model *model, const 
 		explain_choice(model, wanted, matches, problem);
 		return NULL;
 	}
-	if (!wanted)
-		warn_of_stray_operations(model, match);
+	if (!wanted && !warn_of_stray_operations(model, match)) {
+		problem_out_of_memory(problem);
+		return NULL;
+	}
 	return match;
 }

@@ -1,6 +1,9 @@
 /* Gives each shape its members and traits: those of its mixins, then those of all its drafts. */
 #include "model/assemble/flatten.h"
 
+/* Up to this many members are searched one by one. */
+#define FEW_MEMBERS 64
+
 /* One shape being flattened. */
 struct flattening {
 	struct assembly *assembly;
@@ -300,6 +303,17 @@ static void put_key_first(struct flattening *flat)
 	origins[1] = origin;
 }
 
+static bool index_members(struct flattening *flat)
+{
+	size_t count = flat->shape->member_count;
+
+	for (size_t i = 0; count > FEW_MEMBERS && i < count; i++)
+		if (!table_put(&flat->definition->members_by_name, &flat->assembly->model->arena,
+			       smithyd_str_from(flat->members[i].name), &flat->members[i]))
+			return problem_out_of_memory(flat->assembly->problem);
+	return true;
+}
+
 static bool flatten(struct assembly *assembly, struct definition *definition)
 {
 	struct model_shape *shape = &definition->shape;
@@ -316,7 +330,7 @@ static bool flatten(struct assembly *assembly, struct definition *definition)
 			return false;
 	if (shape->type == MODEL_MAP && shape->member_count == 2)
 		put_key_first(&flat);
-	return overlay(&flat, &shape->traits, definition->own_traits);
+	return index_members(&flat) && overlay(&flat, &shape->traits, definition->own_traits);
 }
 
 bool flatten_shapes(struct assembly *assembly)

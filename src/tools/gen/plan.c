@@ -289,6 +289,9 @@ static void name_members(struct gen_plan *plan, struct gen_type *type)
 		claims[count++] = (struct name_claim){word, 1, "", i, &type->members[i]};
 	}
 	plan->failed |= !names_settle(&plan->arena, NAME_SCOPE_MEMBER, claims, count);
+	for (size_t i = 0; !plan->failed && i < shape->member_count; i++)
+		plan->failed = !table_put(&type->member_names, &plan->arena,
+					  smithyd_str_from(type->members[i]), &shape->members[i]);
 }
 
 /* The plan */

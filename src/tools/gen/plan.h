@@ -8,11 +8,12 @@
 struct gen_type {
 	const struct shape *shape; /* NULL if no operation that can be served reaches it */
 	const char *name;
-	const char **members;   /* of a structure or union, in order */
-	const char **constants; /* for each of an enum's values or a union's members */
-	const char *unset;      /* the constant for 0 */
-	const char *tag;        /* a union's enum */
-	const char *entry;      /* a map's element */
+	const char **members;      /* of a structure or union, in order */
+	struct table member_names; /* the same, for looking up */
+	const char **constants;    /* for each of an enum's values or a union's members */
+	const char *unset;         /* the constant for 0 */
+	const char *tag;           /* a union's enum */
+	const char *entry;         /* a map's element */
 	const char *find;
 	const char *to_str;
 	const char *from_str;

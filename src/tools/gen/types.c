@@ -102,10 +102,7 @@ static const char *slot_type(struct gen_plan *plan, const struct member *member)
 
 static bool has_member(const struct gen_type *record, const char *name)
 {
-	for (size_t i = 0; record->members && i < record->shape->member_count; i++)
-		if (!strcmp(record->members[i], name))
-			return true;
-	return false;
+	return table_get(&record->member_names, smithyd_str_from(name));
 }
 
 /* In C++ a member hides a typedef of its name from the whole structure, but not a tag. */

@@ -158,3 +158,20 @@ TEST(a_files_own_definition_cannot_loosen_a_known_trait)
 		       NULL, "@discriminated must be a string");
 }
 END_TEST
+
+TEST(a_trait_may_have_any_number_of_members)
+{
+	struct buffer file = {0};
+	size_t length;
+
+	buffer_append_text(&file, IDL "@trait structure wide {\n");
+	for (int i = 0; i < 100; i++)
+		buffer_format(&file, "m%d: %s\n", i, i == 77 ? "String" : "Integer");
+	length = file.length;
+	buffer_append_text(&file, "}\n@wide(m0: 1, m77: 'a', m99: 2) string A");
+	model_free(load(buffer_str(&file).data, NULL));
+	file.length = length;
+	buffer_append_text(&file, "}\n@wide(m77: 1) string A");
+	assert_refused(buffer_str(&file).data, NULL, "must be a string");
+	buffer_free(&file);
+}
