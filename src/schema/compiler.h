@@ -9,12 +9,13 @@ struct compiler {
 	const struct schema_options *options;
 	struct problem *problem;
 	struct schema *schema;
-	struct arena *arena;        /* the schema's */
-	struct shape **shapes;      /* by model index; NULL for one that has not been reached */
-	struct error **errors;      /* likewise */
-	struct table patterns;      /* by their text, so that each is compiled once */
-	struct shape_visit *visits; /* by schema index, for fingerprints */
-	unsigned walk;              /* counts the walks that have marked `visits` */
+	struct arena *arena;   /* the schema's */
+	struct shape **shapes; /* by model index; NULL for one that has not been reached */
+	struct error **errors; /* likewise */
+	const struct operation **last_raiser; /* by an error's index: the last that listed it */
+	struct table patterns;                /* by their text, so that each is compiled once */
+	struct shape_visit *visits;           /* by schema index, for fingerprints */
+	unsigned walk;                        /* counts the walks that have marked `visits` */
 };
 
 /* A model shape's table, or NULL when memory runs out. A new one is left for shapes_compile. */

@@ -163,6 +163,9 @@ bool constraints_compile(struct compiler *compiler, struct member *member)
 		type == MODEL_LIST && model_effective_trait(source, "smithy.api#uniqueItems");
 	constraints->duration = type == MODEL_BIG_DECIMAL &&
 				model_effective_trait(source, "alloy#durationSecondsFormat");
+	constraints->only_simple_pattern = constraints->pattern &&
+					   pattern_is_simple(constraints->pattern) &&
+					   !constraints->bounded && !constraints->format;
 	member->constrained = constraints->bounded || constraints->pattern || constraints->format ||
 			      constraints->unique || constraints->duration;
 	return true;

@@ -3,6 +3,7 @@
 
 /* Up to this many values, comparing with each is quicker than hashing. */
 #define FEW_VALUES 8
+#define FEW_NUMBERS 32
 
 static bool has_tag(const json_t *tags, const char *tag)
 {
@@ -39,6 +40,11 @@ static struct enum_value from_member(struct arena *arena, const struct model_mem
 	};
 }
 
+static smithyd_str number_as_key(const int32_t *number)
+{
+	return str_make((const char *)number, sizeof(*number));
+}
+
 bool enum_compile(struct arena *arena, struct shape *shape)
 {
 	const struct model_shape *source = shape->source;
@@ -57,6 +63,10 @@ bool enum_compile(struct arena *arena, struct shape *shape)
 				    : from_definition(json_array_get(definitions, i), i);
 		if (!values[i].text.data ||
 		    !table_put(&shape->values_by_text, arena, values[i].text, &values[i]))
+			return false;
+		if (source->type == MODEL_INT_ENUM && count > FEW_NUMBERS &&
+		    !table_put(&shape->values_by_number, arena, number_as_key(&values[i].number),
+			       &values[i]))
 			return false;
 	}
 	shape->values = values;
@@ -78,6 +88,12 @@ const struct enum_value *shape_value_by_text(const struct shape *shape, smithyd_
 
 const struct enum_value *shape_value_by_number(const struct shape *shape, int64_t number)
 {
+	int32_t narrow = (int32_t)number;
+
+	if (shape->values_by_number.count)
+		return narrow == number
+			       ? table_get(&shape->values_by_number, number_as_key(&narrow))
+			       : NULL;
 	for (size_t i = 0; i < shape->value_count; i++)
 		if (shape->values[i].number == number)
 			return &shape->values[i];

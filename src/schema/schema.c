@@ -67,8 +67,9 @@ static bool add_errors(struct compiler *compiler, struct operation *operation,
 
 		if (!error)
 			return false;
-		if (!operation_error(operation, error->message.root.shape->name))
+		if (compiler->last_raiser[error->index] != operation)
 			operation->errors[operation->error_count++] = error;
+		compiler->last_raiser[error->index] = operation;
 	}
 	return true;
 }
@@ -116,12 +117,13 @@ static bool compile_service(struct compiler *compiler)
 
 	compiler->shapes = ARENA_ARRAY(compiler->arena, struct shape *, most);
 	compiler->errors = ARENA_ARRAY(compiler->arena, struct error *, most);
+	compiler->last_raiser = ARENA_ARRAY(compiler->arena, const struct operation *, most);
 	schema->shapes = ARENA_ARRAY(compiler->arena, const struct shape *, most);
 	schema->errors = ARENA_ARRAY(compiler->arena, const struct error *, most);
 	schema->operations = operations;
 	schema->operation_count = sources.count;
-	done = operations && compiler->shapes && compiler->errors && schema->shapes &&
-	       schema->errors;
+	done = operations && compiler->shapes && compiler->errors && compiler->last_raiser &&
+	       schema->shapes && schema->errors;
 	for (size_t i = 0; done && i < sources.count; i++) {
 		operations[i].index = i;
 		operations[i].source = sources.items[i];

@@ -62,7 +62,8 @@ struct constraints {
 	const struct string_format *format;
 	bool bounded; /* it has @range or @length */
 	bool unique;
-	bool duration; /* alloy#durationSecondsFormat */
+	bool only_simple_pattern; /* which is the commonest constraint on a string */
+	bool duration;            /* alloy#durationSecondsFormat */
 };
 
 /*
@@ -136,6 +137,7 @@ struct shape {
 	const struct enum_value *values;
 	size_t value_count;
 	struct table values_by_text;
+	struct table values_by_number; /* by the bytes of an int32_t; empty unless there are many */
 	bool open;
 
 	bool streaming; /* a blob that is a smithyd_body, or an event stream */

@@ -199,3 +199,18 @@ TEST_EACH(a_structure_may_have_any_number_of_members, widths)
 	buffer_free(&wanted);
 }
 END_TEST
+
+TEST(an_int_enum_may_have_any_number_of_values)
+{
+	struct buffer model = {0};
+
+	buffer_append_text(&model, ECHO_SERVICE "structure Data { code: Code }\nintEnum Code {\n");
+	for (int i = 0; i < 100; i++)
+		buffer_format(&model, "V%d = %d\n", i, 3 * i - 150);
+	buffer_append_text(&model, "}");
+	serve(buffer_str(&model).data, NULL);
+	ck_assert_str_eq(outcome_of(send_body(SIMPLE, "{'code':-150}")), "{code: -150}");
+	ck_assert_str_eq(outcome_of(send_body(SIMPLE, "{'code':147}")), "{code: 147}");
+	assert_contains(outcome_of(send_body(SIMPLE, "{'code':1}")), "satisfy enum value set");
+	buffer_free(&model);
+}

@@ -226,3 +226,16 @@ TEST_EACH(compiling_survives_each_failed_allocation, whole_models)
 	}
 }
 END_TEST
+
+TEST(an_error_of_both_the_operation_and_the_service_is_listed_once)
+{
+	const struct schema *schema =
+		serve("@aws.protocols#awsJson1_0 service S { operations: [A, B], errors: [E, F] }\n"
+		      "operation A { errors: [F] }\noperation B { errors: [F, E] }\n"
+		      "@error('client') structure E {}\n@error('client') structure F {}",
+		      NULL)
+			->schema;
+
+	ck_assert_uint_eq(schema->operations[0].error_count, 2);
+	ck_assert_uint_eq(schema->operations[1].error_count, 2);
+}
