@@ -10,6 +10,9 @@
 
 #include "codec/decoder.h"
 
+/* Wraps the decoder's fault in a step, and moves it to `list` unless decoding has stopped. */
+bool container_gather(struct decoder *decoder, struct fault_list *list, struct fault step);
+
 /* Structures */
 
 struct structure_reader {
@@ -113,7 +116,7 @@ static inline bool union_ignores(const struct decoder *decoder, smithyd_str name
 	return decoder->rules->ignore_type_in_unions && smithyd_str_is(name, "__type");
 }
 
-/* Lists and maps */
+/* Lists and maps, in collections.c */
 
 struct collection_reader {
 	const struct member *member;
@@ -122,6 +125,7 @@ struct collection_reader {
 	size_t capacity;
 	size_t element_size;
 	struct fault_list faults;
+	struct skim *skim; /* NULL until the collection learns that the decoder skims */
 };
 
 static inline void collection_begin(struct collection_reader *reader, const struct member *member)

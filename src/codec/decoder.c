@@ -6,6 +6,7 @@
 #include "base/number/number.h"
 #include "base/number/numeral.h"
 #include "base/utf8.h"
+#include "codec/survey.h"
 #include "codec/text.h"
 #include "pattern/pattern.h"
 #include "schema/format.h"
@@ -97,19 +98,41 @@ void *decoder_fail_for_size(struct decoder *decoder, const struct member *member
 	return decoder_fail(decoder, FAULT_MISMATCH, reasons[member->kind]);
 }
 
+static bool has_spent_budget(const struct decoder *decoder)
+{
+	return decoder->wasted_steps > DECODER_MATCH_BUDGET;
+}
+
+void decoder_count_violations(struct decoder *decoder, unsigned count)
+{
+	count += decoder->violations;
+	if (count > FAULT_MAX_REPORTED || (count && has_spent_budget(decoder)))
+		count = FAULT_MAX_REPORTED;
+	decoder->violations = (uint8_t)count;
+}
+
+static void violate(struct decoder *decoder, struct fault fault)
+{
+	if (decoder_skims(decoder))
+		return;
+	decoder->fault = fault_new(decoder->arena, fault);
+	if (decoder->pass == PASS_FIRST ||
+	    (decoder->pass == PASS_SURVEYED && fault.form == FAULT_PATTERN))
+		decoder_count_violations(decoder, 1);
+}
+
 void decoder_violate(struct decoder *decoder, const struct member *member, enum fault_form form,
 		     size_t number)
 {
-	decoder->fault = fault_new(
-		decoder->arena, (struct fault){.form = form, .member = member, .number = number});
+	violate(decoder, (struct fault){.form = form, .member = member, .number = number});
 }
 
 static COLD void violate_format(struct decoder *decoder, const struct member *member,
 				const char *description)
 {
-	fail_with(decoder, (struct fault){.form = FAULT_FORMAT,
-					  .member = member,
-					  .text = smithyd_str_from(description)});
+	violate(decoder, (struct fault){.form = FAULT_FORMAT,
+					.member = member,
+					.text = smithyd_str_from(description)});
 }
 
 void decoder_check_integer(struct decoder *decoder, const struct member *member, int64_t number)
@@ -128,33 +151,79 @@ static bool length_surely_fits(const struct constraints *constraints, size_t byt
 	       (int64_t)((bytes + UTF8_MAX_LENGTH - 1) / UTF8_MAX_LENGTH) >= constraints->min;
 }
 
+static bool is_replaced(const struct decoder *decoder, smithyd_str text)
+{
+	return unlikely(decoder->survey) && survey_is_replaced(decoder->survey, text.data);
+}
+
+/* A match that gives up is reported as a mismatch, as the official suite demands. */
+static NEVER_INLINE bool matches_within_budget(struct decoder *decoder,
+					       const struct pattern *pattern, smithyd_str text)
+{
+	size_t steps;
+	bool matched;
+
+	if (decoder_skims(decoder) || (is_replaced(decoder, text) && has_spent_budget(decoder)))
+		return true;
+	if (text.data == decoder->failed_text && pattern == decoder->failed_pattern)
+		return false;
+	matched = pattern_match_counting(pattern, text, &steps) == PATTERN_MATCH;
+	if (unlikely(!matched || decoder->violations)) {
+		decoder->wasted_steps += steps;
+		/* After a mismatch, the violation must be recorded before any skimming starts. */
+		if (matched)
+			decoder_count_violations(decoder, 0);
+	}
+	return matched;
+}
+
+static ALWAYS_INLINE bool matches(struct decoder *decoder, const struct pattern *pattern,
+				  smithyd_str text)
+{
+	if (pattern_is_simple(pattern))
+		return pattern_match(pattern, text) == PATTERN_MATCH;
+	return matches_within_budget(decoder, pattern, text);
+}
+
 /* The constraint that a string breaks, or FAULT_REASON for none. */
-static NEVER_INLINE enum fault_form judge_string(const struct constraints *constraints,
-						 smithyd_str text)
+static ALWAYS_INLINE enum fault_form
+judge_string(struct decoder *decoder, const struct constraints *constraints, smithyd_str text)
 {
 	if (constraints->bounded && !length_surely_fits(constraints, text.length) &&
 	    !constraints_allow_integer(constraints, (int64_t)utf8_count(text)))
 		return FAULT_LENGTH;
-	/* A match that gives up is reported as a mismatch, as the official suite demands. */
-	if (constraints->pattern && pattern_match(constraints->pattern, text) != PATTERN_MATCH)
+	if (constraints->pattern && !matches(decoder, constraints->pattern, text))
 		return FAULT_PATTERN;
 	return constraints->format && !constraints->format->accepts(text) ? FAULT_FORMAT
 									  : FAULT_REASON;
 }
 
-bool decoder_string_is_valid(const struct member *member, smithyd_str text)
+/* A shortcut's text is part of the body's mirror, so its address always means the same text. */
+static NEVER_INLINE bool judge_for_shortcut(const struct member *member, smithyd_str text,
+					    struct decoder *decoder)
+{
+	enum fault_form broken = judge_string(decoder, &member->constraints, text);
+
+	if (unlikely(broken == FAULT_PATTERN)) {
+		decoder->failed_pattern = member->constraints.pattern;
+		decoder->failed_text = text.data;
+	}
+	return broken == FAULT_REASON;
+}
+
+bool decoder_string_is_valid(const struct member *member, smithyd_str text, struct decoder *decoder)
 {
 	const struct constraints *constraints = &member->constraints;
 
-	/* A pattern is the commonest constraint, and mostly stands alone. */
-	if (constraints->pattern && !constraints->bounded && !constraints->format)
+	if (constraints->only_simple_pattern)
 		return pattern_match(constraints->pattern, text) == PATTERN_MATCH;
-	return judge_string(constraints, text) == FAULT_REASON;
+	return judge_for_shortcut(member, text, decoder);
 }
 
-static void check_string(struct decoder *decoder, const struct member *member, smithyd_str text)
+static ALWAYS_INLINE void check_string(struct decoder *decoder, const struct member *member,
+				       smithyd_str text)
 {
-	enum fault_form broken = judge_string(&member->constraints, text);
+	enum fault_form broken = judge_string(decoder, &member->constraints, text);
 
 	if (broken == FAULT_FORMAT)
 		violate_format(decoder, member, member->constraints.format->description);
@@ -162,15 +231,23 @@ static void check_string(struct decoder *decoder, const struct member *member, s
 		decoder_violate(decoder, member, broken, utf8_count(text));
 }
 
-void decoder_accept_text(struct decoder *decoder, const struct member *member, smithyd_str text,
-			 void *value)
+/* As a map's key, one that is only skimmed must not seem to repeat one that was reported. */
+static COLD void refuse_enum(struct decoder *decoder, const struct member *member, void *value)
+{
+	value_set_tag(value, decoder_skims(decoder) ? -1 : 0);
+	decoder_violate(decoder, member, FAULT_ENUM, 0);
+}
+
+static ALWAYS_INLINE void accept_text(struct decoder *decoder, const struct member *member,
+				      smithyd_str text, void *value)
 {
 	if (member->kind == SMITHYD_KIND_ENUM) {
 		const struct enum_value *found = shape_value_by_text(member->shape, text);
 
-		value_set_tag(value, found ? found->number : 0);
-		if (unlikely(!found))
-			decoder_violate(decoder, member, FAULT_ENUM, 0);
+		if (likely(found))
+			value_set_tag(value, found->number);
+		else
+			refuse_enum(decoder, member, value);
 	} else if (member->template) {
 		text_decode_template(decoder, member, text, value);
 	} else {
@@ -178,6 +255,27 @@ void decoder_accept_text(struct decoder *decoder, const struct member *member, s
 	}
 	if (member->constrained && !decoder->fault)
 		check_string(decoder, member, text);
+}
+
+/* What is wrong with replaced text is not final, and once the budget is spent it is not sought. */
+static COLD void accept_replaced_text(struct decoder *decoder, const struct member *member,
+				      smithyd_str text, void *value)
+{
+	uint8_t violations = decoder->violations;
+
+	if (has_spent_budget(decoder))
+		decoder->violations = FAULT_MAX_REPORTED;
+	accept_text(decoder, member, text, value);
+	decoder->violations = violations;
+}
+
+void decoder_accept_text(struct decoder *decoder, const struct member *member, smithyd_str text,
+			 void *value)
+{
+	if (is_replaced(decoder, text))
+		accept_replaced_text(decoder, member, text, value);
+	else
+		accept_text(decoder, member, text, value);
 }
 
 void decoder_accept_blob(struct decoder *decoder, const struct member *member, smithyd_str bytes,

@@ -4,6 +4,12 @@
  *
  * A syntax reads a value and hands it to a decoder_accept function, which checks and stores it.
  * What is wrong is left in `fault`, for the enclosing container to pick up.
+ *
+ * Finding violations must not cost more than they are worth. Once a decoder has as many as an
+ * answer lists, or has one and has spent the request's budget for matching, it skims: it checks
+ * syntax, types and limits, whose faults take precedence, but no constraints, and keeps no values.
+ * Skimming never decides an outcome. If repeated keys go on to replace all that was wrong, the body
+ * is read again (survey.h). Each member that an untagged union tries has a count of its own.
  */
 #ifndef CODEC_DECODER_H
 #define CODEC_DECODER_H
@@ -12,13 +18,66 @@
 #include "codec/fault.h"
 #include "schema/slot.h"
 
+/* The steps of pattern_match_counting that one request may spend in vain: about 15 ms. */
+#define DECODER_MATCH_BUDGET 2000000
+
+/* Which violations lead to skimming. */
+enum decoder_pass {
+	PASS_FIRST,    /* all */
+	PASS_SURVEYED, /* mismatches of patterns, in text that no repeated key replaces */
+	PASS_THOROUGH, /* none */
+};
+
+/* All but `arena` and `rules` start as zero. */
 struct decoder {
 	struct fault *fault; /* of the value that was read last, or NULL */
 	struct arena *arena; /* holds what is decoded, and the faults */
 	const struct codec_rules *rules;
 	unsigned depth;
-	bool guessing; /* at a member of an untagged union, so no mismatch will be reported */
+	bool guessing;       /* at a member of an untagged union, so no mismatch will be reported */
+	uint8_t violations;  /* FAULT_MAX_REPORTED when it skims */
+	uint8_t pass;        /* an enum decoder_pass */
+	size_t wasted_steps; /* on matches that failed, or that came after a violation */
+	size_t pins;         /* counts what must outlast any rewinding of the arena */
+	const struct survey *survey; /* or NULL */
+
+	/* What a shortcut last failed to match, so that the general path need not try again. */
+	const struct pattern *failed_pattern;
+	const char *failed_text;
 };
+
+static inline bool decoder_skims(const struct decoder *decoder)
+{
+	return decoder->violations == FAULT_MAX_REPORTED;
+}
+
+/* Adds to the violations that have been found, which may start the skimming. */
+void decoder_count_violations(struct decoder *decoder, unsigned count);
+
+/* A codec reads with a copy of its caller's decoder. This hands back what the caller needs. */
+static inline void decoder_take_result(struct decoder *decoder, const struct decoder *copy)
+{
+	decoder->fault = copy->fault;
+	decoder->wasted_steps = copy->wasted_steps;
+}
+
+/* A moment after which all that is decoded may turn out not to be needed. */
+struct decoder_mark {
+	struct arena_mark arena;
+	size_t pins;
+};
+
+static inline struct decoder_mark decoder_mark(const struct decoder *decoder)
+{
+	return (struct decoder_mark){arena_mark(decoder->arena), decoder->pins};
+}
+
+/* Takes back the values and faults made since the mark, unless something has been pinned. */
+static inline void decoder_rewind(struct decoder *decoder, const struct decoder_mark *mark)
+{
+	if (decoder->pins == mark->pins)
+		arena_rewind(decoder->arena, mark->arena);
+}
 
 /* Whether decoding cannot go on. */
 static inline bool decoder_has_stopped(const struct decoder *decoder)
@@ -37,7 +96,7 @@ COLD void *decoder_fail_for_arity(struct decoder *decoder, size_t limit);
 COLD void *decoder_fail_for_type(struct decoder *decoder, const struct member *member);
 COLD void *decoder_fail_for_size(struct decoder *decoder, const struct member *member);
 
-/* Records a broken constraint. */
+/* Records a broken constraint, unless the decoder skims. */
 COLD void decoder_violate(struct decoder *decoder, const struct member *member,
 			  enum fault_form form, size_t number);
 
@@ -130,12 +189,14 @@ const char *decoder_read_real(struct decoder *decoder, const struct member *memb
  * fault: that is left to the functions above, to which a codec then takes the same value.
  */
 
-bool decoder_string_is_valid(const struct member *member, smithyd_str text);
+bool decoder_string_is_valid(const struct member *member, smithyd_str text,
+			     struct decoder *decoder);
 
-static ALWAYS_INLINE bool shortcut_string(const struct member *member, smithyd_str text, void *slot)
+static ALWAYS_INLINE bool shortcut_string(struct decoder *decoder, const struct member *member,
+					  smithyd_str text, void *slot)
 {
 	value_set_str(slot, text);
-	return !member->constrained || decoder_string_is_valid(member, text);
+	return !member->constrained || decoder_string_is_valid(member, text, decoder);
 }
 
 /* `size` is that of the member's type. */

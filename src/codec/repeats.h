@@ -12,4 +12,8 @@
 bool repeats_find(struct decoder *decoder, const struct member *member, const void *slots,
 		  size_t count, size_t stride, const size_t **first);
 
+/* Likewise says whether a list has equal items. It gives the list's hash too if list_keeps_hash. */
+bool repeats_in_list(struct decoder *decoder, const struct member *member, struct collection list,
+		     bool *repeats, uint64_t *hash);
+
 #endif

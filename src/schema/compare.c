@@ -108,44 +108,91 @@ static uint64_t hash_number(const struct hash_key *key, uint64_t chain, uint64_t
 	return hash_keyed(key, chain, &number, sizeof(number));
 }
 
-static uint64_t hash_members(const struct hash_key *key, const struct shape *shape,
+struct hashing {
+	const struct hash_key *key;
+	bool in_default; /* which no decoder has read, so its lists keep no hashes */
+};
+
+static uint64_t hash_slot(struct hashing hashing, const struct member *member, const void *slot);
+
+/*
+ * A part's share in a sum that stands for a sequence. The part's hash is secret already, so it only
+ * needs to be scrambled together with its position.
+ */
+static uint64_t share_of(uint64_t hash, size_t position)
+{
+	hash += position * UINT64_C(0x9e3779b97f4a7c15);
+	hash = (hash ^ hash >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+	hash = (hash ^ hash >> 27) * UINT64_C(0x94d049bb133111eb);
+	return hash ^ hash >> 31;
+}
+
+uint64_t list_hash_of_items(const struct hash_key *key, const uint64_t *hashes, size_t count)
+{
+	uint64_t sum = 0;
+
+	for (size_t i = 0; i < count; i++)
+		sum += share_of(hashes[i], i);
+	return hash_number(key, sum, count);
+}
+
+static uint64_t hash_members(struct hashing hashing, const struct shape *shape,
 			     const void *container)
 {
 	uint64_t hash = 0;
 
 	for (size_t i = 0; i < shape->member_count; i++) {
 		const struct member *member = &shape->members[i];
+		const void *slot = slot_in(container, member);
+		struct hashing inner = hashing;
 
-		hash = hash_number(key, hash, slot_hash(key, member, slot_in(container, member)));
+		if (member->default_slot && memcmp(slot, member->default_slot, member->size) == 0)
+			inner.in_default = true;
+		hash = hash_number(hashing.key, hash, hash_slot(inner, member, slot));
 	}
 	return hash;
 }
 
-static uint64_t hash_collection(const struct hash_key *key, const struct shape *shape,
-				struct collection collection)
+/* Even a null item needs a secret hash, or a client could work out which lists have equal sums. */
+static uint64_t hash_item(struct hashing hashing, const struct member *member, const void *slot)
 {
-	uint64_t hash = 0;
-
-	for (size_t i = 0; i < collection.count; i++) {
-		uint64_t element = hash_members(key, shape, collection_at(shape, collection, i));
-
-		/* A sum does not depend on the order. */
-		hash = shape->kind == SMITHYD_KIND_MAP ? hash + element
-						       : hash_number(key, hash, element);
-	}
-	return hash_number(key, hash, collection.count);
+	return slot_value(member, slot) ? hash_slot(hashing, member, slot)
+					: hash_keyed(hashing.key, 1, "", 0);
 }
 
-static uint64_t hash_union(const struct hash_key *key, const struct shape *shape, const void *value)
+static uint64_t hash_collection(struct hashing hashing, const struct member *member,
+				struct collection collection)
+{
+	const struct shape *shape = member->shape;
+	uint64_t sum = 0;
+
+	if (!hashing.in_default && list_keeps_hash(member, collection.count)) {
+		memcpy(&sum, collection_at(shape, collection, collection.count), sizeof(sum));
+		return sum;
+	}
+	for (size_t i = 0; i < collection.count; i++) {
+		const void *element = collection_at(shape, collection, i);
+
+		/* A map's hash does not depend on the order. */
+		sum += shape->kind == SMITHYD_KIND_MAP
+			       ? hash_members(hashing, shape, element)
+			       : share_of(hash_item(hashing, shape->members, element), i);
+	}
+	return hash_number(hashing.key, sum, collection.count);
+}
+
+static uint64_t hash_union(struct hashing hashing, const struct shape *shape, const void *value)
 {
 	const struct member *chosen = union_chosen(shape, value);
 
-	return hash_number(key, chosen ? slot_hash(key, chosen, slot_in(value, chosen)) : 0,
+	return hash_number(hashing.key,
+			   chosen ? hash_slot(hashing, chosen, slot_in(value, chosen)) : 0,
 			   (uint64_t)value_tag(value));
 }
 
-uint64_t slot_hash(const struct hash_key *key, const struct member *member, const void *slot)
+static uint64_t hash_slot(struct hashing hashing, const struct member *member, const void *slot)
 {
+	const struct hash_key *key = hashing.key;
 	const void *value = slot_value(member, slot);
 	const smithyd_timestamp *timestamp = value;
 
@@ -164,12 +211,17 @@ uint64_t slot_hash(const struct hash_key *key, const struct member *member, cons
 		return decimal_hash(key, 0, value_str(value));
 	case SMITHYD_KIND_LIST:
 	case SMITHYD_KIND_MAP:
-		return hash_collection(key, member->shape, value_collection(value));
+		return hash_collection(hashing, member, value_collection(value));
 	case SMITHYD_KIND_STRUCTURE:
-		return hash_members(key, member->shape, value);
+		return hash_members(hashing, member->shape, value);
 	case SMITHYD_KIND_UNION:
-		return hash_union(key, member->shape, value);
+		return hash_union(hashing, member->shape, value);
 	default:
 		return hash_number(key, 0, scalar_bits(member->kind, value));
 	}
+}
+
+uint64_t slot_hash(const struct hash_key *key, const struct member *member, const void *slot)
+{
+	return hash_item((struct hashing){key, false}, member, slot);
 }

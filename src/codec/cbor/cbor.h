@@ -195,6 +195,9 @@ static ALWAYS_INLINE const uint8_t *cbor_read_definite(struct cbor_reader *reade
 const uint8_t *cbor_read_string(struct cbor_reader *reader, const uint8_t *at,
 				const struct cbor_head *head, smithyd_str *bytes);
 
+/* Passes over any item, and notes the text keys of its maps in the decoder's survey. */
+const uint8_t *cbor_survey(struct cbor_reader *reader, const uint8_t *at);
+
 /* Reads a map's key, which is a text string. */
 const uint8_t *cbor_read_key(struct cbor_reader *reader, const uint8_t *at, smithyd_str *key);
 

@@ -5,6 +5,7 @@
 #include "codec/cbor/number.h"
 #include "codec/containers.h"
 #include "codec/scan.h"
+#include "codec/survey.h"
 
 static NEVER_INLINE const uint8_t *read_container(struct cbor_reader *reader,
 						  const struct member *member, const uint8_t *at,
@@ -143,7 +144,7 @@ try_shortcut(struct cbor_reader *reader, const struct member *member, const uint
 
 		at = cbor_read_short_head(reader, at, CBOR_TEXT, &head.argument);
 		return likely(at && (at = cbor_read_definite(reader, at, &head, &text)) &&
-			      shortcut_string(member, text, slot))
+			      shortcut_string(&reader->decoder, member, text, slot))
 			       ? at
 			       : NULL;
 	}
@@ -343,17 +344,41 @@ static NEVER_INLINE const uint8_t *read_container(struct cbor_reader *reader,
 	return read_collection(reader, member, at, head, value);
 }
 
-void cbor_decode(struct decoder *decoder, const struct member *member, smithyd_str body, void *slot)
+static const uint8_t *body_value(const struct cbor_reader *reader)
 {
 	static const uint8_t self_described[] = {0xd9, 0xd9, 0xf7}; /* tag 55799 */
+
+	return reader->start + (memcmp(reader->start, self_described, 3) == 0 ? 3 : 0);
+}
+
+static inline void read_body(void *data, const struct member *member, void *slot)
+{
+	struct cbor_reader *reader = data;
+	const uint8_t *at = read_slot(reader, member, body_value(reader), slot);
+
+	if (at && !decoder_has_stopped(&reader->decoder) && at != reader->end)
+		cbor_fail(reader, at, "more follows the value");
+}
+
+static bool survey_body(void *reader)
+{
+	return cbor_survey(reader, body_value(reader));
+}
+
+void cbor_decode(struct decoder *decoder, const struct member *member, smithyd_str body, void *slot)
+{
 	struct cbor_reader reader;
-	const uint8_t *at;
 
 	if (cbor_reader_init(&reader, decoder, body)) {
-		at = reader.start + (memcmp(body.data, self_described, 3) == 0 ? 3 : 0);
-		at = read_slot(&reader, member, at, slot);
-		if (at && !decoder_has_stopped(&reader.decoder) && at != reader.end)
-			cbor_fail(&reader, at, "more follows the value");
+		struct arena_mark start = arena_mark(decoder->arena);
+
+		read_body(&reader, member, slot);
+		if (survey_is_needed(&reader.decoder, decoder))
+			survey_and_reread(&reader.decoder, decoder,
+					  &(struct rereading){&reader,
+							      str_make(reader.mirror, body.length),
+							      start, survey_body, read_body},
+					  member, slot);
 	}
-	decoder->fault = reader.decoder.fault;
+	decoder_take_result(decoder, &reader.decoder);
 }

@@ -8,30 +8,71 @@ struct json_attempt {
 	const char *at;
 };
 
+/* Matching that takes this many steps costs about as much as reading a small container. */
+#define STEPS_IN_A_READING 32
+
+static size_t effort_so_far(const struct json_reader *reader)
+{
+	return reader->memo.readings + reader->decoder.wasted_steps / STEPS_IN_A_READING;
+}
+
+/* A reading that failed does not tell how far it went, but it cannot have passed the closer. */
+static bool closes_soon(const struct json_reader *reader, const char *at)
+{
+	const char *end = reader->end - at > MEMO_WORTHWHILE ? at + MEMO_WORTHWHILE : reader->end;
+	bool quoted = false;
+	int depth = 0;
+
+	for (; at < end; at++) {
+		if (*at == '"')
+			quoted = !quoted;
+		else if (quoted)
+			at += *at == '\\';
+		else if (*at == '{' || *at == '[')
+			depth++;
+		else if ((*at == '}' || *at == ']') && --depth == 0)
+			return true;
+	}
+	return false;
+}
+
+static const char *recall(struct decoder *decoder, const struct memo_entry *known, void *value)
+{
+	if (known->end)
+		memcpy(value, known->value, known->member->shape->size);
+	decoder->fault = known->fault;
+	decoder_count_violations(decoder, known->violations);
+	return known->end;
+}
+
 NEVER_INLINE const char *json_decode_remembered(struct json_reader *reader,
 						const struct member *member, const char *at,
 						void *value)
 {
 	struct decoder *decoder = &reader->decoder;
-	size_t size = member->shape->size;
-	struct memo_entry entry = {.start = at, .member = member};
+	struct memo_entry entry = {
+		.start = at, .member = member, .skimmed = decoder_skims(decoder)};
+	size_t size = member->shape->size, readings, effort;
+	unsigned violations = decoder->violations;
 	const struct memo_entry *known;
 
 	/* A union's own members need no entry: the union has one. Nor does what cannot nest. */
 	if (at == reader->attempt->at || (*at != '{' && *at != '['))
 		return json_decode_container(reader, member, at, value);
-	known = memo_find(&reader->memo, decoder, at, member);
-	if (known) {
-		if (known->end)
-			memcpy(value, known->value, size);
-		decoder->fault = known->fault;
-		return known->end;
-	}
+	readings = ++reader->memo.readings;
+	if ((known = memo_find(&reader->memo, decoder, at, member)))
+		return recall(decoder, known, value);
+	effort = effort_so_far(reader);
 	entry.end = json_decode_container(reader, member, at, value);
-	entry.fault = decoder->fault;
-	if (entry.end && entry.end - at < MEMO_WORTHWHILE &&
-	    member->shape->encoding != UNION_UNTAGGED)
+	if (effort_so_far(reader) - effort < MEMO_WORTHWHILE_READINGS &&
+	    (entry.end ? entry.end - at < MEMO_WORTHWHILE : closes_soon(reader, at)))
 		return entry.end;
+	reader->memo.readings = readings;
+	entry.fault = decoder->fault;
+	/* What was skimmed in part, and has no fault, must not pass for valid anywhere. */
+	entry.violations = decoder_skims(decoder) && !entry.fault
+				   ? FAULT_MAX_REPORTED
+				   : (uint8_t)(decoder->violations - violations);
 	if (entry.end && !(entry.value = arena_copy(decoder->arena, str_make(value, size)).data))
 		return decoder_fail_for_memory(decoder);
 	return memo_add(&reader->memo, decoder, entry) ? entry.end : NULL;
@@ -48,44 +89,60 @@ static bool is_being_tried(const struct json_reader *reader, const struct shape 
 	return false;
 }
 
+/* Reads the value as one member, whose faults become the union's. */
+static const char *read_as(struct json_reader *reader, const struct shape *shape,
+			   const struct member *member, const char *at, void *value)
+{
+	struct union_reader choice = {.chosen = member};
+
+	at = json_decode_slot(reader, member, at, union_choose(shape, value, member));
+	return union_took(&reader->decoder, &choice) && union_end(&reader->decoder, &choice) ? at
+											     : NULL;
+}
+
 /*
  * Takes the first member that the value is valid as. If there is none, but it has the type of
- * exactly one, that member's broken constraints say more than "no member matches".
+ * exactly one, that member's broken constraints say more than "no member matches". A member that
+ * fails gives its memory back, so that one is read a second time.
  */
 static const char *try_members(struct json_reader *reader, const struct shape *shape,
 			       const char *at, void *value)
 {
 	struct decoder *decoder = &reader->decoder;
 	unsigned depth = decoder->depth;
-	struct union_reader nearest = {0};
-	const char *nearest_end = NULL;
+	uint8_t violations = decoder->violations;
+	const struct member *nearest = NULL;
 	size_t near_count = 0;
 
 	for (size_t i = 0; i < shape->member_count; i++) {
 		const struct member *member = &shape->members[i];
-		const char *end =
-			json_decode_slot(reader, member, at, union_choose(shape, value, member));
+		struct decoder_mark mark = decoder_mark(decoder);
+		const char *end;
 
-		if (!decoder->fault)
+		if (!decoder_skims(decoder))
+			decoder->violations = 0;
+		end = json_decode_slot(reader, member, at, union_choose(shape, value, member));
+		if (!decoder->fault) {
+			/* A member that was skimmed proves nothing, so the skimming goes on. */
+			if (likely(!decoder_skims(decoder)))
+				decoder->violations = 0;
+			if (unlikely(violations))
+				decoder_count_violations(decoder, violations);
 			return end;
+		}
 		if (decoder->fault->kind > FAULT_MISMATCH)
 			return NULL;
-		if (decoder->fault->kind == FAULT_CONSTRAINT && near_count++ == 0) {
-			nearest.chosen = member;
-			nearest_end = end;
-			if (!union_took(decoder, &nearest))
-				return NULL;
-		}
+		if (decoder->fault->kind == FAULT_CONSTRAINT && near_count++ == 0)
+			nearest = member;
 		decoder->fault = NULL;
 		decoder->depth = depth;
+		decoder->violations = violations;
+		decoder_rewind(decoder, &mark);
 	}
-	if (near_count != 1) {
-		decoder->fault = fault_wrong_guess();
-		return NULL;
-	}
-	memset(value, 0, shape->size);
-	decoder->fault = nearest.fault;
-	return nearest_end;
+	if (near_count == 1)
+		return read_as(reader, shape, nearest, at, value);
+	decoder->fault = fault_wrong_guess();
+	return NULL;
 }
 
 NEVER_INLINE const char *json_decode_untagged(struct json_reader *reader, const struct shape *shape,

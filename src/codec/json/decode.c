@@ -2,6 +2,7 @@
 #include "codec/json/decode.h"
 
 #include "base/number/short.h"
+#include "codec/survey.h"
 
 /* Reads a valid value of a member that has a shortcut. NULL if json_decode_slot must. */
 static ALWAYS_INLINE const char *
@@ -11,7 +12,8 @@ try_shortcut(struct json_reader *reader, const struct member *member, const char
 		smithyd_str text;
 
 		at = likely(*at == '"') ? json_read_string(reader, at, &text) : NULL;
-		return likely(at && shortcut_string(member, text, slot)) ? at : NULL;
+		return likely(at && shortcut_string(&reader->decoder, member, text, slot)) ? at
+											   : NULL;
 	}
 	if (member->shortcut == SHORTCUT_INT32 || member->shortcut == SHORTCUT_INT64) {
 		int64_t number;
@@ -375,14 +377,12 @@ static bool is_wide_encoding(smithyd_str body)
 		memcmp(body.data, "\xfe\xff", 2) == 0);
 }
 
-static void read_body(struct json_reader *reader, const struct member *member, void *slot)
+static ALWAYS_INLINE void read_body(struct json_reader *reader, const struct member *member,
+				    void *slot)
 {
 	struct decoder *decoder = &reader->decoder;
-	const char *at = reader->start;
+	const char *at = json_body_value(reader);
 
-	if (unlikely(memcmp(at, "\xef\xbb\xbf", 3) == 0))
-		at += 3;
-	at = json_space(at);
 	/* A payload can be null as any member can; the structure of a whole message cannot. */
 	if (unlikely(json_at_null(at)) && member->source) {
 		slot_set_null(member, slot);
@@ -394,15 +394,25 @@ static void read_body(struct json_reader *reader, const struct member *member, v
 		json_expect_end(reader, at);
 }
 
+void json_decode_body(struct json_reader *reader, const struct member *member, void *slot)
+{
+	read_body(reader, member, slot);
+}
+
 void json_decode(struct decoder *decoder, const struct member *member, smithyd_str body, void *slot)
 {
 	struct json_reader reader;
 
 	json_reader_init(&reader, decoder, body);
-	if (unlikely(is_wide_encoding(body)))
+	if (unlikely(is_wide_encoding(body))) {
 		decoder_fail(&reader.decoder, FAULT_SYNTAX,
 			     "the body is in UTF-16 or UTF-32; JSON must be sent in UTF-8");
-	else if (json_reader_mirror(&reader))
+	} else if (json_reader_mirror(&reader)) {
+		struct arena_mark start = arena_mark(decoder->arena);
+
 		read_body(&reader, member, slot);
-	decoder->fault = reader.decoder.fault;
+		if (survey_is_needed(&reader.decoder, decoder))
+			json_decode_again(&reader, decoder, start, member, slot);
+	}
+	decoder_take_result(decoder, &reader.decoder);
 }

@@ -1,4 +1,4 @@
-/* JSON into structs: what decode.c, slot.c and alloy.c ask of each other. */
+/* JSON into structs: what decode.c, slot.c, alloy.c and survey.c ask of each other. */
 #ifndef CODEC_JSON_DECODE_H
 #define CODEC_JSON_DECODE_H
 
@@ -8,6 +8,23 @@
 /* The `decode` of json_codec. */
 void json_decode(struct decoder *decoder, const struct member *member, smithyd_str body,
 		 void *slot);
+
+/* Where the body's value starts, after any byte-order mark and white space. */
+static inline const char *json_body_value(const struct json_reader *reader)
+{
+	const char *at = reader->start;
+
+	if (unlikely(memcmp(at, "\xef\xbb\xbf", 3) == 0))
+		at += 3;
+	return json_space(at);
+}
+
+/* One pass over the whole body. */
+void json_decode_body(struct json_reader *reader, const struct member *member, void *slot);
+
+/* The further passes of survey_and_reread. `start` is from when the mirror had just been made. */
+COLD void json_decode_again(struct json_reader *reader, const struct decoder *caller,
+			    struct arena_mark start, const struct member *member, void *slot);
 
 /* Reads a value, which is not null, into a member's slot. */
 const char *json_decode_slot(struct json_reader *reader, const struct member *member,

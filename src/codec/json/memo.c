@@ -2,7 +2,7 @@
 #include "codec/json/memo.h"
 
 static struct memo_entry *place_of(const struct memo *memo, const struct decoder *decoder,
-				   const char *start, const struct member *member)
+				   const char *start, const struct member *member, bool skimmed)
 {
 	const void *key[] = {start, member};
 
@@ -10,7 +10,8 @@ static struct memo_entry *place_of(const struct memo *memo, const struct decoder
 	     i++) {
 		struct memo_entry *entry = &memo->entries[i & (memo->capacity - 1)];
 
-		if (!entry->start || (entry->start == start && entry->member == member))
+		if (!entry->start ||
+		    (entry->start == start && entry->member == member && entry->skimmed == skimmed))
 			return entry;
 	}
 }
@@ -18,8 +19,9 @@ static struct memo_entry *place_of(const struct memo *memo, const struct decoder
 const struct memo_entry *memo_find(const struct memo *memo, const struct decoder *decoder,
 				   const char *start, const struct member *member)
 {
-	const struct memo_entry *entry =
-		memo->count ? place_of(memo, decoder, start, member) : NULL;
+	const struct memo_entry *entry = memo->count ? place_of(memo, decoder, start, member,
+								member && decoder_skims(decoder))
+						     : NULL;
 
 	return entry && entry->start ? entry : NULL;
 }
@@ -27,7 +29,8 @@ const struct memo_entry *memo_find(const struct memo *memo, const struct decoder
 bool memo_add(struct memo *memo, struct decoder *decoder, struct memo_entry entry)
 {
 	if (memo->count >= memo->capacity / 4 * 3) {
-		struct memo larger = {NULL, memo->capacity ? memo->capacity * 2 : 16, memo->count};
+		struct memo larger = {NULL, memo->capacity ? memo->capacity * 2 : 16, memo->count,
+				      memo->readings};
 
 		larger.entries = ARENA_ARRAY(decoder->arena, struct memo_entry, larger.capacity);
 		if (!larger.entries)
@@ -36,11 +39,13 @@ bool memo_add(struct memo *memo, struct decoder *decoder, struct memo_entry entr
 			const struct memo_entry *old = &memo->entries[i];
 
 			if (old->start)
-				*place_of(&larger, decoder, old->start, old->member) = *old;
+				*place_of(&larger, decoder, old->start, old->member, old->skimmed) =
+					*old;
 		}
 		*memo = larger;
 	}
-	*place_of(memo, decoder, entry.start, entry.member) = entry;
+	*place_of(memo, decoder, entry.start, entry.member, entry.skimmed) = entry;
+	decoder->pins++;
 	memo->count++;
 	return true;
 }
