@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import Callable, Iterable
 
+import part_costs
 import part_memory
 import part_scaling
 import part_speed
@@ -19,7 +20,8 @@ from setting import Setting
 
 PARTS = {part.__name__: part for part in (
     part_speed.speed, part_steady.steady, part_scaling.routing, part_scaling.growth,
-    part_memory.idle, part_scaling.startup, part_scaling.workers, part_memory.streams)}
+    part_memory.idle, part_scaling.startup, part_scaling.workers, part_memory.streams,
+    part_costs.costs)}
 
 
 def add_subset(parser: argparse.ArgumentParser, flag: str, names: Iterable[str], use: str) -> None:
