@@ -79,8 +79,8 @@ void account_note(struct account *account, size_t old_size, size_t size)
 		account->budget->heap_freed += old_size - size;
 }
 
-/* Counts `more` bytes, from the account's credit as far as that goes. */
-static bool take(struct account *account, size_t more)
+/* They come from its credit, as far as that goes. */
+bool account_take(struct account *account, size_t more)
 {
 	size_t credit = atomic_exchange(&account->credit, 0);
 	size_t size = account->size + more;
@@ -167,7 +167,7 @@ void *account_resize(struct account *account, void *block, size_t old_size, size
 		return realloc(block, size);
 	if (size <= old_size || size <= FREE_BLOCK_SIZE)
 		account_note(account, old_size, size);
-	else if (!take(account, size - old_size))
+	else if (!account_take(account, size - old_size))
 		return NULL;
 	if (!(moved = reallocate(account->budget, block, old_size, size)))
 		account_note(account, size, old_size);

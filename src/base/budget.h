@@ -80,6 +80,9 @@ void account_free(struct account *account, void *block, size_t size);
 /* Counts memory that was not taken from the account, whatever the limit, as it changes in size. */
 void account_note(struct account *account, size_t old_size, size_t size);
 
+/* Counts `more` bytes of such memory, unless the budget refuses. The account is not NULL. */
+bool account_take(struct account *account, size_t more);
+
 /* Sets bytes aside for a large request's next blocks. False if they are not to be had. */
 bool account_reserve(struct account *account, size_t size);
 

@@ -60,7 +60,7 @@ static smithyd_document keep(smithyd_call *call, struct buffer *text)
 smithyd_document smithyd_call_trait(smithyd_call *call, const char *id)
 {
 	const json_t *trait = model_trait(call_operation(call)->source, id);
-	struct buffer text = {0};
+	struct buffer text = {.account = call->exchange->arena.account};
 
 	if (!trait)
 		return (smithyd_document){0};
@@ -90,7 +90,7 @@ static int append_piece(const char *bytes, size_t size, void *text)
 
 smithyd_document smithyd_document_from_json(smithyd_call *call, const json_t *json)
 {
-	struct buffer text = {0};
+	struct buffer text = {.account = call->exchange->arena.account};
 
 	if (!json)
 		return (smithyd_document){0};

@@ -167,7 +167,8 @@ static NEVER_INLINE bool matches_within_budget(struct decoder *decoder,
 		return true;
 	if (text.data == decoder->failed_text && pattern == decoder->failed_pattern)
 		return false;
-	matched = pattern_match_counting(pattern, text, &steps) == PATTERN_MATCH;
+	matched = pattern_match_counting(pattern, text, decoder->arena->account, &steps) ==
+		  PATTERN_MATCH;
 	if (unlikely(!matched || decoder->violations)) {
 		decoder->wasted_steps += steps;
 		/* After a mismatch, the violation must be recorded before any skimming starts. */

@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "base/budget.h"
 #include "pattern/translate.h"
 
 /*
@@ -269,27 +270,44 @@ static int run(struct pattern_engine *engine, struct matcher *matcher, smithyd_s
 	return result;
 }
 
-/* Uses a matcher of its own, so that one long text does not leave a thread large for good. */
-static COLD int run_with_most_memory(struct pattern_engine *engine, smithyd_str text, size_t *taken)
+static bool needs_memory(int result)
 {
-	struct matcher *matcher = new_matcher(MOST_MEMORY);
-	int result;
+	return result == PCRE2_ERROR_JIT_STACKLIMIT || result == PCRE2_ERROR_HEAPLIMIT;
+}
 
-	if (!matcher)
-		return PCRE2_ERROR_NOMEMORY;
-	result = run(engine, matcher, text, taken);
-	free_matcher(matcher);
+/*
+ * Uses a matcher of its own, so that one long text does not leave a thread large for good. It grows
+ * by steps, since the account must pay for all that a matcher may use.
+ */
+static COLD int run_with_more_memory(struct pattern_engine *engine, smithyd_str text,
+				     struct account *account, size_t *taken)
+{
+	int result = PCRE2_ERROR_HEAPLIMIT;
+
+	for (size_t memory = 4 * KEPT_MEMORY; needs_memory(result) && memory <= MOST_MEMORY;
+	     memory *= 4) {
+		struct matcher *matcher;
+
+		if (account && !account_take(account, memory))
+			return PCRE2_ERROR_NOMEMORY;
+		result = PCRE2_ERROR_NOMEMORY;
+		if ((matcher = new_matcher(memory))) {
+			result = run(engine, matcher, text, taken);
+			free_matcher(matcher);
+		}
+		account_note(account, memory, 0);
+	}
 	return result;
 }
 
 NEVER_INLINE enum pattern_result pattern_engine_run(struct pattern_engine *engine, smithyd_str text,
-						    size_t *taken)
+						    struct account *account, size_t *taken)
 {
 	struct matcher *matcher = own_matcher();
 	int result = matcher ? run(engine, matcher, text, taken) : PCRE2_ERROR_HEAPLIMIT;
 
-	if (unlikely(result == PCRE2_ERROR_JIT_STACKLIMIT || result == PCRE2_ERROR_HEAPLIMIT))
-		result = run_with_most_memory(engine, text, taken);
+	if (unlikely(needs_memory(result)))
+		result = run_with_more_memory(engine, text, account, taken);
 	if (result >= 0)
 		return PATTERN_MATCH;
 	return result == PCRE2_ERROR_NOMATCH ? PATTERN_MISMATCH : PATTERN_GAVE_UP;
@@ -300,5 +318,5 @@ NEVER_INLINE enum pattern_result pattern_engine_match(struct pattern_engine *eng
 {
 	size_t taken = 0;
 
-	return pattern_engine_run(engine, text, &taken);
+	return pattern_engine_run(engine, text, NULL, &taken);
 }

@@ -13,7 +13,7 @@ struct pattern_engine *pattern_engine_compile(struct arena *arena, const struct 
 
 /* Adds the steps that it takes to `*taken`. */
 enum pattern_result pattern_engine_run(struct pattern_engine *engine, smithyd_str text,
-				       size_t *taken);
+				       struct account *account, size_t *taken);
 
 enum pattern_result pattern_engine_match(struct pattern_engine *engine, smithyd_str text);
 

@@ -63,11 +63,11 @@ bool pattern_is_simple(const struct pattern *pattern)
 }
 
 enum pattern_result pattern_match_counting(const struct pattern *pattern, smithyd_str text,
-					   size_t *steps)
+					   struct account *account, size_t *steps)
 {
 	*steps = 0;
 	if (pattern->engine)
-		return pattern_engine_run(pattern->engine, text, steps);
+		return pattern_engine_run(pattern->engine, text, account, steps);
 	return pattern_match(pattern, text);
 }
 

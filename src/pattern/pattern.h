@@ -41,10 +41,12 @@ enum pattern_result pattern_match(const struct pattern *pattern, smithyd_str tex
 
 /*
  * Likewise, and gives the work that it took in steps, of which 100 take about a microsecond. A
- * simple pattern reads each byte at most once, and counts no steps.
+ * simple pattern reads each byte at most once, and counts no steps. What a long text takes for
+ * backtracking is borrowed from the account, which may be NULL; if it is denied, the match gives
+ * up.
  */
 enum pattern_result pattern_match_counting(const struct pattern *pattern, smithyd_str text,
-					   size_t *steps);
+					   struct account *account, size_t *steps);
 
 /* Whether a pattern is matched by table, so that no text makes it costly. */
 bool pattern_is_simple(const struct pattern *pattern);

@@ -1,6 +1,7 @@
 /* One request's way through an endpoint: choosing the protocol, reading input, writing output. */
 #include "protocol/transaction.h"
 
+#include "base/budget.h"
 #include "protocol/body/body.h"
 #include "protocol/rest/rest.h"
 #include "protocol/transaction_refuse.h"
@@ -65,6 +66,9 @@ void *transaction_read(struct transaction *transaction)
 					request->body.length ? request->body
 							     : protocol->codec->empty_structure,
 					input);
+	/* A pattern that was denied memory has given up, and that is no verdict on the input. */
+	if (unlikely(account_was_denied(transaction->arena->account)))
+		decoder_fail_for_memory(&decoder);
 	if (likely(!decoder.fault))
 		return input;
 	transaction_refuse_for_fault(transaction, decoder.fault);

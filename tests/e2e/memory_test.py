@@ -167,6 +167,17 @@ class BudgetTest(ServingTest):
             holders.close()
             self.assertEqual(len(answer.result().json()["text"]), SIZE)
 
+    def test_what_a_pattern_takes_for_backtracking_counts_too(self):
+        body = {"words": "a " * 1_000_000}
+        with self.bounded() as (server, _), ThreadPoolExecutor(16) as clients:
+            statuses = set(clients.map(
+                lambda _: server.request("POST", "/pool", json=body).status, range(16)))
+            self.assertLessEqual(statuses, {200, 503})
+            self.assertEqual(server.request("POST", "/pool", json=body).status, 200)
+        with serve("burden", "--max-memory", "1", "--max-body-size", "2m",
+                   "--max-request-memory", "4m") as server:
+            self.assert_short_of_memory(server.request("POST", "/pool", json=body))
+
     def test_small_requests_that_stall_leave_room_for_tiny_ones(self):
         with self.bounded("--max-memory", "2m", "--max-body-size", "256k",
                           "--max-request-memory", "1m") as (server, stack):

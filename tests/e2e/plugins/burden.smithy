@@ -25,6 +25,10 @@ structure Load {
 
     text: String
 
+    /// Matching this takes memory in proportion to its length.
+    @pattern("^([a-z]+ ?)*$")
+    words: String
+
     @range(min: 0)
     number: Integer
 }

@@ -354,12 +354,12 @@ TEST(steps_are_counted_unless_the_pattern_is_simple)
 	const struct pattern *nested = compile(&arena, SMITHYD_STR("^(a+)+$"), PATTERN_BY_TABLE);
 	size_t few, many;
 
-	ck_assert_int_eq(pattern_match_counting(simple, SMITHYD_STR("aa!"), &few),
+	ck_assert_int_eq(pattern_match_counting(simple, SMITHYD_STR("aa!"), NULL, &few),
 			 PATTERN_MISMATCH);
 	ck_assert_uint_eq(few, 0);
-	ck_assert_int_eq(pattern_match_counting(nested, SMITHYD_STR("aaaaaaaa"), &few),
+	ck_assert_int_eq(pattern_match_counting(nested, SMITHYD_STR("aaaaaaaa"), NULL, &few),
 			 PATTERN_MATCH);
-	ck_assert_int_eq(pattern_match_counting(nested, SMITHYD_STR("aaaaaaaa!"), &many),
+	ck_assert_int_eq(pattern_match_counting(nested, SMITHYD_STR("aaaaaaaa!"), NULL, &many),
 			 PATTERN_MISMATCH);
 	ck_assert(few > 0 && few < 10 && many >= 256);
 	arena_free(&arena);
