@@ -1,4 +1,4 @@
-"""What the soak's clients do. Each takes a connection and a random source, and checks its answer."""
+"""The soak's clients. Each takes a connection and a random source, and checks its answers."""
 
 import gzip
 import json

@@ -80,8 +80,8 @@ class Soak:
         server = self.server
         wait_until(lambda: len(server.children()) == 1, "the old processes to end")
         wait_until(lambda: server.metric("smithyd_memory_bytes") == 0, "the memory to come back")
-        wait_until(lambda: not re.search(r"(?m)^smithyd_connections{.*} [1-9]", server.admin_request(
-            "GET", "/metrics").text), "the connections to close")
+        wait_until(lambda: not any(server.metric(f'smithyd_connections{{worker="{worker}"}}')
+                                   for worker in range(2)), "the connections to close")
         time.sleep(0.2)  # For the admin port's own connection to close.
         serving = SimpleNamespace(pid=server.children()[0])
         assert (peak := memory_of(serving, "VmHWM")) <= BUDGET + 64 * MIB, f"the peak is {peak}"
