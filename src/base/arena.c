@@ -18,6 +18,9 @@
 /* Below this size, an arena wastes too little to spend time on saving it. */
 #define THRIFTY_SIZE (1024 * 1024)
 
+/* Each rewind looks at every spare place, so only this many are remembered. */
+#define MOST_SPARES 16
+
 struct arena_block {
 	struct arena_block *older;
 	size_t size;
@@ -218,9 +221,13 @@ size_t arena_growth(const struct arena *arena, size_t size)
 static void add_spare(struct arena *arena, void *place, size_t size)
 {
 	struct arena_spare *spare = place;
+	size_t count = 0;
 
 	if (size < sizeof(*spare) || size >= LARGE_PIECE)
 		return;
+	for (struct arena_spare *kept = arena->spares; kept; kept = kept->next)
+		if (++count == MOST_SPARES - 1)
+			kept->next = NULL;
 	*spare = (struct arena_spare){arena->spares, size};
 	arena->spares = spare;
 	ASAN_POISON_MEMORY_REGION(spare + 1, size - sizeof(*spare));

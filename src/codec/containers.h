@@ -138,7 +138,10 @@ bool collection_grow(struct decoder *decoder, struct collection_reader *reader);
 bool collection_settle(struct decoder *decoder, struct collection_reader *reader,
 		       enum fault_form form, smithyd_str key);
 
-/* A new item or entry, uninitialised; or NULL. */
+/*
+ * A new item or entry, uninitialised; or NULL. While the decoder skims, this takes back what has
+ * been allocated since the last one, unless that is pinned.
+ */
 static ALWAYS_INLINE void *collection_add(struct decoder *decoder, struct collection_reader *reader)
 {
 	if (unlikely(reader->count == reader->capacity) && !collection_grow(decoder, reader))

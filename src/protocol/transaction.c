@@ -44,10 +44,27 @@ bool transaction_can_stream(const struct transaction *transaction)
 	return !operation->input.stream->constrained || transaction->request->body_length >= 0;
 }
 
-void *transaction_read(struct transaction *transaction)
+static ALWAYS_INLINE void *decode(const struct transaction *transaction,
+				  const struct request *request, struct decoder *decoder)
 {
 	const struct protocol *protocol = transaction->dialect->protocol;
 	const struct member *root = &transaction->operation->input.root;
+	void *input = arena_calloc(transaction->arena, 1, root->size);
+
+	if (unlikely(!input))
+		decoder_fail_for_memory(decoder);
+	else if (protocol->http_bindings)
+		rest_read(transaction, request, decoder, input);
+	else
+		protocol->codec->decode(decoder, root,
+					request->body.length ? request->body
+							     : protocol->codec->empty_structure,
+					input);
+	return input;
+}
+
+void *transaction_read(struct transaction *transaction)
+{
 	struct decoder decoder = {.arena = transaction->arena,
 				  .rules = &transaction->dialect->rules};
 	const struct request *request = transaction->request;
@@ -57,15 +74,13 @@ void *transaction_read(struct transaction *transaction)
 		return NULL;
 	if (body_has_stages(transaction) && !(request = body_decode(transaction)))
 		return NULL;
-	if (unlikely(!(input = arena_calloc(transaction->arena, 1, root->size))))
-		decoder_fail_for_memory(&decoder);
-	else if (protocol->http_bindings)
-		rest_read(transaction, request, &decoder, input);
-	else
-		protocol->codec->decode(&decoder, root,
-					request->body.length ? request->body
-							     : protocol->codec->empty_structure,
-					input);
+	input = decode(transaction, request, &decoder);
+	/* Repeated keys of a query or of headers may replace all that led to skimming. */
+	if (unlikely(decoder_skims(&decoder)) && !decoder.fault) {
+		decoder = (struct decoder){
+			.arena = decoder.arena, .rules = decoder.rules, .pass = PASS_THOROUGH};
+		input = decode(transaction, request, &decoder);
+	}
 	/* A pattern that was denied memory has given up, and that is no verdict on the input. */
 	if (unlikely(account_was_denied(transaction->arena->account)))
 		decoder_fail_for_memory(&decoder);

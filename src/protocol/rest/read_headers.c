@@ -86,6 +86,7 @@ static bool add_header_items(struct reading *reading, const struct binding *bind
 					    "a quoted item in the header is malformed");
 		if (status == HEADER_ITEM_OUT_OF_MEMORY)
 			return decoder_fail_for_memory(decoder);
+		decoder->pins++; /* the item may be a copy */
 		if (!(slot = collection_add(decoder, list)))
 			return false;
 		decode_header(decoder, binding, member, item, slot);

@@ -163,3 +163,21 @@ TEST(the_kept_block_has_room_for_what_was_taken_back_early)
 	ck_assert_uint_ge(arena.room, 100000);
 	arena_free(&arena);
 }
+
+TEST(few_spare_places_are_remembered)
+{
+	struct arena arena = {0};
+	size_t count = 0;
+
+	ck_assert(arena_alloc(&arena, 2 << 20) && arena_alloc(&arena, 1));
+	for (size_t size = 16; size < 2000; size += 16) {
+		void *array = arena_extend(&arena, NULL, 0, size);
+
+		ck_assert(arena_alloc(&arena, 1) && arena_extend(&arena, array, size, 4000));
+	}
+	/* Each starts with its link to the next. */
+	for (void *const *spare = (void *)arena.spares; spare; spare = *spare)
+		count++;
+	ck_assert_uint_eq(count, 16);
+	arena_free(&arena);
+}
