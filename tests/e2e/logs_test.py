@@ -194,6 +194,16 @@ class StuckReaderTest(LogTest):
             wait_until(lambda: visited(terminal.text) == list(range(100)))
             self.assertEqual(said(terminal.text), list(range(100)))
 
+    def test_two_processes_keep_their_lines_apart_on_a_slow_terminal(self):
+        terminal = self.reader("terminal")
+        terminal.resume(0.002)
+        with Logged("--access-log", "text", stdout=terminal.fd) as server:
+            server.visit(800)
+            self.assertTrue(server.reload())
+            server.visit(800)
+            wait_until(lambda: terminal.text.count("\n") == 1600)
+        self.assertEqual(sorted(visited(terminal.text)), sorted([*range(800)] * 2))
+
     def test_the_supervisor_restarts_reloads_and_stops(self):
         for kind in KINDS:
             errors = self.reader(kind)

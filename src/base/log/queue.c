@@ -112,7 +112,9 @@ static ssize_t write_some(struct queue *queue, int fd, smithyd_str text, size_t 
 			return -1;
 		*queue->mid_line = false;
 	}
-	written = nowait_write(fd, text.data + sent, text.length - sent);
+	/* Only a write that waits keeps other processes out of the middle of a terminal's line. */
+	written = (queue->remote && queue->has_thread ? write : nowait_write)(fd, text.data + sent,
+									      text.length - sent);
 	if (written > 0 && (sent || text.data[written - 1] != '\n'))
 		*queue->mid_line = text.data[sent + (size_t)written - 1] != '\n';
 	return written;
@@ -455,7 +457,8 @@ void log_queue_start(enum log_tender tender)
 	may_use_threads = tender == LOG_TENDER_THREAD;
 	flush_deadline = 0;
 	for (struct queue *queue = queues; queue < queues + COUNT_OF(queues); queue++) {
-		queue->remote = may_use_threads && nowait_is_remote(room_in(queue).fd);
+		queue->remote = may_use_threads &&
+				(nowait_is_remote(room_in(queue).fd) || isatty(room_in(queue).fd));
 		if (queue->remote)
 			call_tender(queue);
 	}
