@@ -19,13 +19,17 @@ bool closing_can_be_avoided(const struct h1_exchange *exchange)
 		message->announced <= SKIPPED_SIZE);
 }
 
-/* Only a chunked body can turn out to be too large, or malformed. */
+/*
+ * A chunked body may turn out to be large, but the client has been told that it can go on. So it is
+ * skipped as far as it would have been read.
+ */
 bool closing_skip(struct connection *connection)
 {
 	struct parser *parser = &connection->exchange->parser;
+	size_t most = parser->message.chunked ? parser->limits->body_size : SKIPPED_SIZE;
 	enum parser_result result = parser_skip_body(parser);
 
-	if (result == PARSER_MORE && parser->message.announced <= SKIPPED_SIZE)
+	if (result == PARSER_MORE && parser->message.announced <= most)
 		return input_receive(connection);
 	connection->closing = result != PARSER_DONE;
 	connection->phase = PHASE_FINISHING;

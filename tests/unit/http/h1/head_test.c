@@ -44,7 +44,7 @@ TEST_REPEATED(the_largest_body_that_is_skipped, 2)
 	rig_close(&rig);
 }
 
-static const char *const unskippable_chunks[] = {"10001\r\n", "2\r\nhiXX", "x\r\n"};
+static const char *const unskippable_chunks[] = {"800001\r\n", "2\r\nhiXX", "x\r\n"};
 
 TEST_EACH(chunks_that_prove_large_or_malformed_end_the_connection_in_order, unskippable_chunks)
 {
@@ -58,6 +58,18 @@ TEST_EACH(chunks_that_prove_large_or_malformed_end_the_connection_in_order, unsk
 	run_until(&rig, rig.ended);
 	assert_heard(&rig, EARLY);
 	ck_assert(!rig.reset && !rig.refusals);
+	rig_close(&rig);
+}
+
+TEST(a_connection_that_was_said_to_stay_open_outlasts_large_chunks)
+{
+	struct rig rig = rig_default();
+
+	begin(&rig, CHUNKED("/early") "100000\r\n");
+	assert_heard(&rig, EARLY);
+	ck_assert_uint_eq(say_pattern(&rig, 1 << 20), 1 << 20);
+	say(&rig, "\r\n0\r\n\r\n" GET("/"));
+	assert_heard(&rig, NEXT);
 	rig_close(&rig);
 }
 
