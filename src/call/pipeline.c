@@ -35,14 +35,8 @@ static void enter_step(smithyd_call *call, enum step step)
 		call->interceptor = service->interceptors[SMITHYD_BEFORE_HANDLER];
 }
 
-/* Whether decoding must wait for the body. */
+/* A compressed stream is waited for too: plugins have it whole, if it fits max-body-size. */
 static bool lacks_body(const smithyd_call *call)
-{
-	return unlikely(!call->exchange->request.body.data) && !call->exchange->streamed;
-}
-
-/* Interceptors and authenticators are also shown a compressed stream, if it fits max-body-size. */
-static bool lacks_body_to_show(const smithyd_call *call)
 {
 	const struct http_exchange *exchange = call->exchange;
 	int64_t length = exchange->request.body_length;
@@ -86,7 +80,7 @@ static smithyd_status intercept(smithyd_call *call)
 {
 	const struct interceptor *interceptor = call->interceptor;
 
-	if (lacks_body_to_show(call))
+	if (lacks_body(call))
 		return wait_for(call, NEED_BODY);
 	if (lacks_pool(call))
 		return wait_for(call, NEED_POOL);
@@ -131,7 +125,7 @@ static smithyd_status show_credential(smithyd_call *call)
 	const struct scheme *scheme = call->handler->schemes[call->scheme];
 	const smithyd_credential *credential = call->credential;
 
-	if (!scheme->head_only && lacks_body_to_show(call))
+	if (!scheme->head_only && lacks_body(call))
 		return wait_for(call, NEED_BODY);
 	if (lacks_pool(call))
 		return wait_for(call, NEED_POOL);
@@ -234,7 +228,7 @@ static smithyd_status take_step(smithyd_call *call)
 	case STEP_BEFORE_DECODE:
 		/* Those interceptors see every refusal from here on, with its request. */
 		if (unlikely(call_service(call)->interceptors[SMITHYD_AFTER_REPLY]) &&
-		    lacks_body_to_show(call))
+		    lacks_body(call))
 			return wait_for(call, NEED_BODY);
 		enter_step(call, STEP_AUTHENTICATE);
 		return authenticate(call);

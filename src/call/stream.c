@@ -27,6 +27,7 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 			 .capacity = whole.data ? whole.length + 1 : capacity,
 			 .count = whole.length},
 		.ended = whole.data,
+		.received = source == FROM_CLIENT && !call->exchange->streamed,
 		.changed = PTHREAD_COND_INITIALIZER,
 		.open = source == FROM_HANDLER,
 	};
@@ -34,8 +35,9 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 	/* If the worker is breaking streams just now, it finds this one or we see why. */
 	atomic_store(&call->has_streams, true);
 	stream->broken =
-		!stream->ended && (atomic_load(&call->abandoned) || atomic_load(&call->answered) ||
-				   (source == FROM_CLIENT && smithyd_call_is_gone(call)));
+		!stream->ended &&
+		(atomic_load(&call->abandoned) || atomic_load(&call->answered) ||
+		 (source == FROM_CLIENT && !stream->received && smithyd_call_is_gone(call)));
 	stream->next = call->streams;
 	call->streams = stream;
 	stream_unlock(stream);

@@ -8,13 +8,17 @@ bool stream_attach_input(smithyd_call *call)
 	smithyd_body *body = slot_in(call->input, call_operation(call)->input.stream);
 	smithyd_blob whole = {body->data ? body->data : (const uint8_t *)"", body->length};
 	struct stage *stages = call->transaction.stages;
+	const struct request *request = &call->exchange->request;
 
-	if (!call->exchange->streamed)
+	if (!stages && !call->exchange->streamed)
 		body->stream = stream_new(call, FROM_CLIENT, (int64_t)whole.length, whole);
-	else if ((body->stream = stream_new(call, FROM_CLIENT,
-					    stages ? -1 : call->exchange->request.body_length,
-					    (smithyd_blob){0})))
+	else
+		body->stream = stream_new(call, FROM_CLIENT, stages ? -1 : request->body_length,
+					  (smithyd_blob){0});
+	if (stages && body->stream) {
 		body->stream->stages = stages;
+		body->stream->unstaged = request->body.data ? request->body : SMITHYD_STR("");
+	}
 	return body->stream;
 }
 
@@ -54,10 +58,9 @@ static bool pass_stages(smithyd_stream *stream, smithyd_str *sent)
 	return !stages->fault.status;
 }
 
-/* Puts in the ring what it has room for, and returns how many of the bytes that took. */
-static size_t receive(smithyd_stream *stream, smithyd_str sent, bool is_last)
+/* Puts in the ring what it has room for, and takes that off the front of `sent`. */
+static void receive(smithyd_stream *stream, smithyd_str *sent, bool is_last)
 {
-	smithyd_str rest = sent;
 	bool had_ended, failed = false;
 	uint64_t total;
 
@@ -66,9 +69,9 @@ static size_t receive(smithyd_stream *stream, smithyd_str sent, bool is_last)
 	total = stream->ring.total;
 	stream->received |= is_last;
 	if (!stream->stages) {
-		rest = str_skip(rest, ring_put(&stream->ring, rest.data, rest.length));
+		*sent = str_skip(*sent, ring_put(&stream->ring, sent->data, sent->length));
 		stream->ended = stream->received;
-	} else if (!stream->broken && !pass_stages(stream, &rest)) {
+	} else if (!stream->broken && !pass_stages(stream, sent)) {
 		failed = true;
 		stream_break(stream);
 	}
@@ -79,22 +82,26 @@ static size_t receive(smithyd_stream *stream, smithyd_str sent, bool is_last)
 		answer_refuse_body(stream->call,
 				   &(struct http_refusal){stream->stages->fault.status,
 							  stream->stages->fault.message});
-	return sent.length - rest.length;
 }
 
 void stream_drain_stages(smithyd_stream *stream)
 {
-	receive(stream, SMITHYD_STR(""), false);
+	receive(stream, &stream->unstaged, false);
 }
 
 size_t stream_on_piece(void *context, struct http_exchange *exchange, smithyd_str bytes)
 {
+	smithyd_str rest = bytes;
+
 	(void)context;
-	return receive(input_of(exchange), bytes, false);
+	receive(input_of(exchange), &rest, false);
+	return bytes.length - rest.length;
 }
 
 void stream_on_pieces_ended(void *context, struct http_exchange *exchange)
 {
+	smithyd_str nothing = SMITHYD_STR("");
+
 	(void)context;
-	receive(input_of(exchange), SMITHYD_STR(""), true);
+	receive(input_of(exchange), &nothing, true);
 }

@@ -31,6 +31,7 @@ struct smithyd_stream {
 	/* An input's bytes pass these before the ring, so they may have some left when all has
 	 * come. */
 	struct stage *stages;
+	smithyd_str unstaged; /* what they have yet to take, of a body that came whole */
 	bool received;
 
 	bool wanted;        /* an input has been asked for, so the client may be told to send it */

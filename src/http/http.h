@@ -168,8 +168,8 @@ void http_loop_free(struct http_loop *loop);
  * Asks for the whole body, with "100 Continue" if that is expected. `gathered` follows, unless this
  * returns false because the request has been refused or its connection has failed.
  *
- * A streamed body may be gathered too, before it is read. If it is larger than body_size it stays
- * absent. Either way, its pieces then come from the start.
+ * A streamed body may be gathered too, before it is read, and is then no longer `streamed`. But if
+ * it proves larger than body_size it stays absent, and its pieces come from the start.
  */
 bool http_exchange_gather(struct http_exchange *exchange);
 

@@ -120,6 +120,8 @@ void owner_end_gathering(struct exchange *exchange, bool failed)
 	if (!exchange->progress.gathering)
 		return;
 	exchange->progress.gathering = false;
+	if (exchange->shared.request.body.data)
+		exchange->shared.streamed = false;
 	exchange->loop->callbacks->gathered(exchange->loop->context, &exchange->shared, failed);
 }
 

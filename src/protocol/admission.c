@@ -117,7 +117,7 @@ static COLD void refuse(struct transaction *transaction, enum objection objectio
 enum admission transaction_admit(struct transaction *transaction)
 {
 	const struct request *request = transaction->request;
-	bool is_known = request->body.data && !transaction->streamed;
+	bool is_known = request->body.data;
 	enum objection objection = object(transaction, is_known ? request->body.length != 0
 								: request->body_length != 0);
 

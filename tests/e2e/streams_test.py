@@ -259,17 +259,25 @@ class Scenarios:
             return self.connection.request("POST", target, packed + chunk(b""), {**GZIP, **CHUNKED})
         return self.connection.request("POST", target, packed, GZIP)
 
+    def test_a_compressed_upload_that_fits_max_body_size_is_whole(self):
+        self.start()
+        for data in (b"", b"a", os.urandom(MIB), bytes(8 * MIB)):
+            for chunked in (False, True):
+                self.assertEqual(self.send_gzip("/upload", gzip.compress(data), chunked).json(),
+                                 receipt(data, len(data)))
+        self.assertEqual(self.server.log.count("data is set"), 8)
+        self.assertEqual(self.send_gzip("/upload", b"", True).json(), receipt(b"", 0))
+
     def test_a_compressed_upload_is_inflated_past_max_body_size(self):
         self.start()
-        for data in (b"", b"a", bytes(131072), bytes(9_000_000), os.urandom(9_000_000)):
+        for data in (bytes(8 * MIB + 1), bytes(9_000_000), os.urandom(9_000_000)):
             packed = gzip.compress(data, 1)
             for chunked in (False, True):
                 self.assertEqual(self.send_gzip("/upload", packed, chunked).json(),
                                  receipt(data, -1))
-        self.assertEqual(self.send_gzip("/upload", b"", True).json(), receipt(b"", -1))
 
     def test_a_large_compressed_upload_takes_little_memory(self):
-        self.start()
+        self.start("--max-body-size", "1m")
         before, count = memory_of(self.server), LARGE // len(BLOCK)
         response = self.send_gzip("/upload", gzip.compress(BLOCK) * count, False)
         self.assertEqual(response.json(), receipt(BLOCK * count, -1))
@@ -277,10 +285,10 @@ class Scenarios:
 
     def test_a_compressed_piece_is_inflated_before_the_rest_is_sent(self):
         packer, data = zlib.compressobj(wbits=31), pattern(MIB)
-        self.start()
+        self.start("--max-body-size", "1k")
         self.begin_upload("/echo", **GZIP)
-        self.assertEqual(self.connection.read_head().status, 200)
         self.connection.send(chunk(packer.compress(data) + packer.flush(zlib.Z_SYNC_FLUSH)))
+        self.assertEqual(self.connection.read_head().status, 200)
         echoed = b""
         while len(echoed) < len(data):
             echoed += self.connection.read_chunk()
@@ -289,7 +297,7 @@ class Scenarios:
         self.assertEqual(self.connection.read_chunk(), b"")
 
     def test_a_client_that_closes_its_side_after_a_compressed_upload_is_answered(self):
-        self.start()
+        self.start("--max-body-size", "280")  # Which about half of them fit, as they are sent.
         for size in range(131072, 131072 * 3, 20000):
             with self.server.connect() as each:
                 each.send_request("POST", "/upload", gzip.compress(bytes(size)), GZIP)
@@ -305,16 +313,18 @@ class Scenarios:
 
     def test_a_damaged_compressed_upload_is_refused_and_never_ends_well(self):
         packed = gzip.compress(pattern(MIB))
-        self.start()
-        damaged = [packed[:-1], packed[:-8] + bytes(8), packed + b"more", b"plain text"]
-        for count, body in enumerate(damaged, 1):
-            self.assert_refused(self.server.request("POST", "/upload", body, GZIP),
-                                400, "not whole gzip")
-            self.server.wait_for_log("the upload broke", count)
-        with self.assertRaises(ConnectionError):
-            self.server.request("POST", "/echo", packed[:-1], GZIP)
-        self.server.wait_for_log("Echo .*cut off: .*not whole gzip")
-        self.server.wait_for_log("ended after", len(damaged) + 1)
+        damaged = [packed[:-1], packed[:-8] + bytes(8), packed + b"more"]
+        for limit in ("1k", "100k"):  # It is streamed as it comes, or once it has all come.
+            self.start("--max-body-size", limit)
+            for count, body in enumerate(damaged, 1):
+                self.assert_refused(self.server.request("POST", "/upload", body, GZIP),
+                                    400, "not whole gzip")
+                self.server.wait_for_log("the upload broke", count)
+            with self.assertRaises(ConnectionError):
+                self.server.request("POST", "/echo", packed[:-1], GZIP)
+            self.server.wait_for_log("Echo .*cut off: .*not whole gzip")
+            self.server.wait_for_log("ended after", len(damaged) + 1)
+        self.assert_refused(self.server.request("POST", "/upload", b"text", GZIP), 400, "gzip")
 
     def test_a_compressed_whole_body_is_within_max_body_size(self):
         self.start("--max-body-size", "1k")
@@ -329,7 +339,7 @@ class Scenarios:
             packed = gzip.compress(data)
             for chunked in (False, True):
                 self.assertEqual(self.send_gzip("/upload", packed, chunked).json(),
-                                 receipt(data, -1))
+                                 receipt(data, len(data) if len(data) <= 204800 else -1))
                 seen = self.server.log.rpartition("the body's crc is ")[2].partition(".")[0]
                 self.assertEqual(int(seen), zlib.crc32(packed) if len(packed) <= 204800 else 0)
 

@@ -10,7 +10,7 @@
  *	/upload     streams the body in, then answers
  *	/pipe       streams the body in and out again at once
  *	/unread     streams, but waits for rig_answer or http_exchange_read
- *	/peek       gathers a streamed body first, and is then like /upload
+ *	/peek       gathers a streamed body first, and streams it only if it is too large
  *	/early      answers without asking for the body
  *	any other   answers as soon as it has the body
  *

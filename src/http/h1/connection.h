@@ -156,6 +156,9 @@ void stream_cut_off(struct connection *connection, const char *cause);
 /* Starts the deadline that suits the connection's state, unless it is running already. */
 void timeout_choose(struct connection *connection);
 
+/* Counts bytes of a streamed body, which renew body_timeout. */
+void timeout_note_streamed(struct connection *connection, size_t count);
+
 /* Answers 408 if the waits for a body, between our own pauses, add up to body_timeout. */
 bool timeout_refuse_if_body_is_late(struct connection *connection);
 

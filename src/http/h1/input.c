@@ -35,6 +35,8 @@ static void note_received(struct connection *connection, size_t count, size_t ro
 	exchange->parser.length += count;
 	if (unlikely(exchange->parser.length > exchange->touched))
 		exchange->touched = exchange->parser.length;
+	if (unlikely(exchange->base.progress.gathering) && exchange->base.shared.streamed)
+		timeout_note_streamed(connection, count);
 	if (unlikely(count == room) && !exchange->parser.message.in_pieces) {
 		connection->readable = true;
 		connection->work += (unsigned)(count / WORK_UNIT_SIZE);

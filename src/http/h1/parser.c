@@ -161,7 +161,7 @@ enum parser_result parser_gather_body(struct parser *parser, struct request *req
 		result = PARSER_DONE;
 	else if (result == PARSER_DONE)
 		result = parser_keep_body(parser, request);
-	message->in_pieces = message->streamed && result == PARSER_DONE;
+	message->in_pieces = result == PARSER_DONE && !request->body.data;
 	return result;
 }
 

@@ -5,9 +5,6 @@
 /* The most that one `pull` is asked for. */
 #define PULL_SIZE (64 * 1024)
 
-/* An upload earns a new body_timeout with each run of this many bytes. */
-#define RENEWAL_SIZE (64 * 1024)
-
 /* Moving this many bytes counts as much work as a small request. */
 #define WORK_UNIT_SIZE 2048
 
@@ -25,18 +22,11 @@ static void note_movement(struct connection *connection, size_t count)
 static void offer_piece(struct connection *connection, smithyd_str piece)
 {
 	struct h1_exchange *exchange = connection->exchange;
-	struct progress *progress = &exchange->base.progress;
 	size_t taken = owner_offer(&exchange->base, piece);
 
 	parser_take(&exchange->parser, taken);
 	note_movement(connection, taken);
-
-	progress->taken += taken;
-	if (progress->taken >= RENEWAL_SIZE) {
-		progress->taken %= RENEWAL_SIZE;
-		progress->body_waits = 0;
-		deadline_stop(&connection->wait);
-	}
+	timeout_note_streamed(connection, taken);
 }
 
 static bool receive_piece(struct connection *connection)

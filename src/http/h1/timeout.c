@@ -1,6 +1,9 @@
 /* Whom a connection is waiting for, and what happens when that takes too long. */
 #include "http/h1/connection.h"
 
+/* An upload earns a new body_timeout with each run of this many bytes. */
+#define RENEWAL_SIZE (64 * 1024)
+
 static bool is_silent(const struct connection *connection)
 {
 	return !connection->exchange || parser_is_blank(&connection->exchange->parser);
@@ -64,6 +67,18 @@ static COLD void refuse_body(struct connection *connection)
 {
 	refuse(connection, 408, "the request's body did not come within body-timeout",
 	       connection->channel.loop->limits->body_timeout);
+}
+
+void timeout_note_streamed(struct connection *connection, size_t count)
+{
+	struct progress *progress = &connection->exchange->base.progress;
+
+	progress->taken += count;
+	if (progress->taken >= RENEWAL_SIZE) {
+		progress->taken %= RENEWAL_SIZE;
+		progress->body_waits = 0;
+		deadline_stop(&connection->wait);
+	}
 }
 
 bool timeout_refuse_if_body_is_late(struct connection *connection)

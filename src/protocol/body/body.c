@@ -50,53 +50,66 @@ static bool drop_last_coding(struct arena *arena, struct request *request)
 	return true;
 }
 
-static struct stage *make_stages(const struct transaction *transaction)
+static struct stage *make_stages(const struct transaction *transaction, bool streamed)
 {
 	const struct endpoint *endpoint = transaction->endpoint;
 
-	if (transaction->streamed)
+	if (streamed || (transaction->streamed && endpoint->max_stream_size &&
+			 endpoint->max_stream_size < endpoint->max_body_size))
 		return gzip_stage(transaction->arena, NULL, endpoint->max_stream_size,
 				  "max-stream-size");
 	return gzip_stage(transaction->arena, NULL, endpoint->max_body_size, "max-body-size");
 }
 
-static bool pass_whole(struct transaction *transaction, struct stage *stages, smithyd_str *body)
+/* What a whole body becomes, in the arena. Absent if the stages have a fault, or for memory. */
+static smithyd_str pass_whole(struct arena *arena, struct stage *stages, smithyd_str sent)
 {
-	smithyd_str sent = *body;
-	struct buffer out = {.account = transaction->arena->account};
+	struct buffer out = {.account = arena->account};
+	smithyd_str body = {0};
 
 	while (stage_pull(stages, &sent) && stages->output.length && !out.failed) {
 		buffer_append_str(&out, stages->output);
 		stages->output.length = 0;
 	}
-	*body = (smithyd_str){0};
 	if (!out.failed && stage_end(stages))
-		*body = arena_copy_padded(transaction->arena, buffer_str(&out), 1 + BODY_PADDING);
+		body = arena_copy_padded(arena, buffer_str(&out), 1 + BODY_PADDING);
 	buffer_free(&out);
-	if (stages->fault.status && stages->fault.status < 500)
-		return transaction_refuse(transaction, stages->fault.status, "%s",
-					  stages->fault.message);
-	return body->data || transaction_refuse_for_memory(transaction);
+	return body;
+}
+
+/* Gives `plain` its body, or leaves it to be streamed. False after a refusal. */
+static bool decode(struct transaction *transaction, struct request *plain)
+{
+	struct stage *stages;
+
+	if (plain->body.data) {
+		if (!(stages = make_stages(transaction, false)))
+			return transaction_refuse_for_memory(transaction);
+		if ((plain->body = pass_whole(transaction->arena, stages, plain->body)).data)
+			return true;
+		if (!stages->fault.status || stages->fault.status == 500)
+			return transaction_refuse_for_memory(transaction);
+		if (stages->fault.status != 413 || !transaction->streamed)
+			return transaction_refuse(transaction, stages->fault.status, "%s",
+						  stages->fault.message);
+	}
+	plain->body_length = -1;
+	return (transaction->stages = make_stages(transaction, true)) ||
+	       transaction_refuse_for_memory(transaction);
 }
 
 const struct request *body_decode(struct transaction *transaction)
 {
+	const struct request *request = transaction->request;
 	struct request *plain;
-	struct stage *stages;
 
-	if (!transaction->streamed && !transaction->request->body.length)
-		return transaction->request;
+	if (request->body.data && !request->body.length)
+		return request;
 	if ((plain = ARENA_NEW(transaction->arena, struct request)))
-		*plain = *transaction->request;
-	if (!plain || !drop_last_coding(transaction->arena, plain) ||
-	    !(stages = make_stages(transaction))) {
+		*plain = *request;
+	if (!plain || !drop_last_coding(transaction->arena, plain)) {
 		transaction_refuse_for_memory(transaction);
 		return NULL;
 	}
-	if (!transaction->streamed)
-		return pass_whole(transaction, stages, &plain->body) ? plain : NULL;
-	transaction->stages = stages;
-	plain->body = (smithyd_str){0};
-	plain->body_length = -1;
-	return plain;
+	return decode(transaction, plain) ? plain : NULL;
 }

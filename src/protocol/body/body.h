@@ -16,7 +16,8 @@ static inline bool body_has_stages(const struct transaction *transaction)
 
 /*
  * For a body that has stages: the request as if it had been sent plainly, or NULL and a refusal. A
- * whole body passes them now. A streamed one stays absent, and they are left in the transaction.
+ * whole body passes them now. One that may be streamed is absent if it has not come whole or does
+ * not fit max-body-size, and then the stages are left in the transaction.
  */
 const struct request *body_decode(struct transaction *transaction) COLD;
 

@@ -88,6 +88,8 @@ static smithyd_status upload(smithyd_call *call, const pipes_incoming *in)
 
 	if (!transfer)
 		return SMITHYD_FAILED;
+	if (in->body.data)
+		smithyd_log(call, SMITHYD_LOG_INFO, "data is set");
 	if (smithyd_str_is(in->how, "refuse"))
 		return smithyd_call_reject(call, 403, "Unwanted", "keep it");
 	if (!smithyd_str_is(in->how, "hold"))
