@@ -192,10 +192,15 @@ bool account_reserve(struct account *account, size_t size)
 	return true;
 }
 
-void account_unreserve(struct account *account)
+void account_unreserve(struct account *account, size_t kept)
 {
-	if (unlikely(atomic_load_explicit(&account->credit, memory_order_relaxed)))
-		account->budget->used -= atomic_exchange(&account->credit, 0);
+	size_t credit = atomic_load_explicit(&account->credit, memory_order_relaxed);
+
+	while (unlikely(credit > kept))
+		if (atomic_compare_exchange_weak(&account->credit, &credit, kept)) {
+			account->budget->used -= credit - kept;
+			return;
+		}
 }
 
 bool account_may_be_large(struct account *account)

@@ -28,6 +28,7 @@
 struct budget {
 	size_t limit;
 	atomic_size_t used;
+	atomic_size_t outside;    /* of `used`, for large bodies that wait to be let in */
 	atomic_uint turnover;     /* counts the large bodies that have come or gone whole */
 	atomic_size_t heap_freed; /* since malloc last gave memory back to the system */
 };
@@ -86,8 +87,8 @@ bool account_take(struct account *account, size_t more);
 /* Sets bytes aside for a large request's next blocks. False if they are not to be had. */
 bool account_reserve(struct account *account, size_t size);
 
-/* Gives back what is left of them. */
-void account_unreserve(struct account *account);
+/* Gives back what is left of them, but for `kept` bytes. */
+void account_unreserve(struct account *account, size_t kept);
 
 /* Whether the request may go on as a large one, whatever it uses now. If not, it is denied. */
 bool account_may_be_large(struct account *account);

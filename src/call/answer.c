@@ -44,6 +44,7 @@ void answer_end(smithyd_call *call)
 {
 	if (likely(call->decoding))
 		appetite_learn(call);
+	account_unreserve(call->exchange->arena.account, 0);
 	pthread_mutex_unlock(&call->lock);
 	/* A blocking handler goes on to write its stream, which must be flowing by then. */
 	if (likely(pipeline_is_running(call)) &&

@@ -5,6 +5,8 @@
  */
 #include "call/appetite.h"
 
+#include "protocol/body/body.h"
+
 /* An input that is as large as its body, and an answer that is too. */
 #define USUAL_PER_BYTE 2
 
@@ -13,9 +15,16 @@ static size_t body_length(const smithyd_call *call)
 	return call->exchange->request.body.length;
 }
 
+/* One of unknown length counts too. */
+static bool has_large_stream(const smithyd_call *call)
+{
+	return unlikely(call->exchange->streamed) &&
+	       (uint64_t)call->exchange->request.body_length > BUDGET_SMALL_BODY;
+}
+
 bool appetite_is_certain(const smithyd_call *call)
 {
-	return body_length(call) > BUDGET_SMALL_BODY || call->exchange->streamed;
+	return body_length(call) > BUDGET_SMALL_BODY || has_large_stream(call);
 }
 
 size_t appetite_of(const smithyd_call *call)
@@ -26,7 +35,7 @@ size_t appetite_of(const smithyd_call *call)
 
 	if (likely(!bytes && !appetite_is_certain(call)))
 		return 0;
-	if (call->exchange->streamed)
+	if (has_large_stream(call))
 		return BUDGET_SMALL;
 	if (body_length(call) > BUDGET_SMALL_BODY) {
 		per_byte = atomic_load_explicit(&traffic->per_byte, memory_order_relaxed);
@@ -34,10 +43,19 @@ size_t appetite_of(const smithyd_call *call)
 					   &bytes))
 			bytes = SIZE_MAX;
 	}
-	/* Bodies leave this much free, so it comes to whoever waits. */
+	/* Bodies leave this much free at worst, so it comes to whoever waits. */
 	most = http_working_memory(&call_service(call)->settings->http,
-				   &call->worker->crew->budget);
+				   &call->worker->crew->budget) /
+	       2;
 	return bytes < most ? bytes : most;
+}
+
+size_t appetite_after_decoding(const smithyd_call *call)
+{
+	if (call->transaction.stages || call->exchange->streamed)
+		return 0;
+	return body_length(call) > BUDGET_SMALL_BODY ? USUAL_PER_BYTE * body_length(call)
+						     : SIZE_MAX;
 }
 
 /* All workers read these, so they are written only when they change. */
@@ -59,6 +77,6 @@ void appetite_learn(const smithyd_call *call)
 		bytes = denied;
 	if (likely(!appetite_is_certain(call)))
 		remember(&traffic->bytes, bytes > BUDGET_SMALL ? bytes : 0);
-	else if (!exchange->streamed)
+	else if (!exchange->streamed && !body_has_stages(&call->transaction))
 		remember(&traffic->per_byte, bytes / body_length(call) + 1);
 }

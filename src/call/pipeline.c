@@ -67,7 +67,7 @@ static bool lacks_turn(smithyd_call *call)
 	       !(call->has_turn = turns_try(&call_traffic(call)->turns));
 }
 
-/* Sets aside what the call is expected to need, until its steps stop. */
+/* Sets aside what the call is expected to need, until it is answered. */
 static bool lacks_memory(const smithyd_call *call)
 {
 	size_t appetite = appetite_of(call);
@@ -199,6 +199,7 @@ static smithyd_status decode(smithyd_call *call)
 		return send_refusal(call);
 	if (unlikely(call_operation(call)->input.stream) && !stream_attach_input(call))
 		return smithyd_call_fail(call, "%s", call->spoiled);
+	account_unreserve(call->exchange->arena.account, appetite_after_decoding(call));
 	enter_step(call, STEP_BEFORE_HANDLER);
 	return SMITHYD_OK;
 }
@@ -298,7 +299,6 @@ void pipeline_take_steps(smithyd_call *call)
 		if (status != SMITHYD_OK || call->step == STEP_HANDLED)
 			fail_unanswered(call, status);
 	}
-	account_unreserve(call->exchange->arena.account);
 	stepping = NULL;
 	call_leave(outer);
 }

@@ -63,10 +63,13 @@ static void deliver_nudge(struct mail *mail)
 	smithyd_call *call = stream->call;
 	bool reads, calls_back;
 
-	if (stream->stages)
-		stream_drain_stages(stream);
 	stream_lock(stream);
 	stream->nudged = false;
+	if (stream->stages) {
+		stream_unlock(stream);
+		stream_drain_stages(stream);
+		stream_lock(stream);
+	}
 	reads = stream->wanted && !stream->ended && !stream->broken && ring_room(&stream->ring);
 	calls_back = stream->handler_waits && is_ready(stream) &&
 		     (stream->open || stream->source == FROM_CLIENT);

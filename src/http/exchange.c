@@ -4,8 +4,11 @@
 #include <assert.h>
 #include <malloc.h>
 #include <stdlib.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "http/owner.h"
+#include "http/room.h"
 
 /* Enough for some hundreds of calls in flight to need no malloc. */
 #define POOL_SIZE ((size_t)64 << 20)
@@ -22,8 +25,9 @@ static void exchange_free(struct exchange *exchange)
 {
 	exchange_shed(exchange);
 	exchange->transport->clear(exchange, 0);
+	room_stop_waiting(exchange);
 	exchange_note_size(exchange, 0);
-	account_unreserve(&exchange->account);
+	account_unreserve(&exchange->account, 0);
 	free(exchange);
 }
 
@@ -53,6 +57,16 @@ static void retire(struct deadline *spare, enum timeout kind)
 #endif
 }
 
+/* The budget counts only the bytes that are used, but malloc may give pages that are in memory. */
+static void forget_pages(char *start, size_t size)
+{
+	size_t page = (size_t)getpagesize();
+	size_t skipped = -(uintptr_t)start % page;
+
+	if (size > skipped + page)
+		madvise(start + skipped, (size - skipped) / page * page, MADV_DONTNEED);
+}
+
 struct exchange *exchange_new(const struct transport *transport, struct http_loop *loop,
 			      size_t size, size_t zeroed)
 {
@@ -62,6 +76,7 @@ struct exchange *exchange_new(const struct transport *transport, struct http_loo
 	if (!exchange)
 		return NULL;
 	memset(exchange, 0, zeroed);
+	forget_pages((char *)exchange + zeroed, size - zeroed);
 	exchange->transport = transport;
 	exchange->loop = loop;
 	exchange->account.budget = loop->budget;
@@ -109,8 +124,9 @@ void exchange_reuse(struct exchange *exchange)
 	shared->request = (struct request){0};
 	shared->streamed = false;
 	shared->data = NULL;
+	room_stop_waiting(exchange);
 	exchange->progress = (struct progress){0};
-	account_unreserve(&exchange->account);
+	account_unreserve(&exchange->account, 0);
 	atomic_store_explicit(&exchange->account.denied, 0, memory_order_relaxed);
 }
 

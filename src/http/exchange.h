@@ -25,6 +25,8 @@ struct progress {
 	size_t taken;       /* since body_timeout was last renewed */
 	int64_t body_waits; /* the milliseconds of it that earlier waits have used */
 	struct budget_wait starving;
+	bool let_in;    /* as a large body */
+	size_t outside; /* what it has added to the budget's count of that name */
 
 	/* An answer in pieces. */
 	bool pulling; /* `pulls_ended` is owed */

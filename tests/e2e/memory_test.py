@@ -7,10 +7,11 @@ import unittest
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
-from harness import SANITIZED, format_request, wait_until
+from harness import PATIENCE, SANITIZED, format_request, wait_until
 from serving import MIB, ServingTest, memory_of, reset, send_until_stalled, serve
 
 JSON = {"Content-Type": "application/json"}
+CHUNKED = {**JSON, "Transfer-Encoding": "chunked"}
 # A sanitizer makes each byte many times dearer, so there the crowds and the budget are smaller.
 BUDGET, CROWD = (80 * MIB, 20) if SANITIZED else (256 * MIB, 100)
 SIZE = 8_000_000
@@ -18,6 +19,10 @@ SIZE = 8_000_000
 
 def body_of(size):
     return b'{"text":"%s"}' % (b"a" * (size - 11))
+
+
+def chunked(body):
+    return b"%x\r\n%s\r\n0\r\n\r\n" % (len(body), body)
 
 
 LARGE = body_of(SIZE)
@@ -58,6 +63,7 @@ class BudgetTest(ServingTest):
                 self.assertEqual(connection.response().status, 100)
                 connection.send(body_of(100))
                 self.assertEqual(connection.response().body, body_of(100))
+        self.assertEqual(server.request("POST", "/upload", b"small").json(), {"number": 5})
 
     def stall_uploads(self, server, stack, size, count):
         """Each client sends all but the last 10 bytes, as far as the server takes them."""
@@ -71,7 +77,6 @@ class BudgetTest(ServingTest):
         with self.bounded("--handler-timeout", "2s") as (server, stack):
             self.stall_uploads(server, stack, SIZE, CROWD)
             self.assert_small_ones_are_served(server)
-            self.assertEqual(server.request("POST", "/loop", body_of(200_000), JSON).status, 200)
 
             # Those that waited get 503, and what they had is free for more that stall.
             def is_full():
@@ -85,6 +90,9 @@ class BudgetTest(ServingTest):
                     return True
             wait_until(is_full)
             self.assert_small_ones_are_served(server)
+            body = body_of(200_000)
+            self.assertEqual(server.request("POST", "/loop", body, JSON).status, 200)
+            self.assertEqual(server.request("POST", "/loop", chunked(body), CHUNKED).status, 200)
 
     def test_a_large_request_waits_for_memory_and_is_then_served(self):
         with self.bounded() as (server, stack), ThreadPoolExecutor() as client:
@@ -119,12 +127,46 @@ class BudgetTest(ServingTest):
                 self.assert_all_are_served(CROWD, target, LARGE, JSON, LARGE)
 
     def test_honest_chunked_uploads_at_once_are_all_served(self):
-        self.assert_all_are_served(CROWD, "/loop", b"%x\r\n%s\r\n0\r\n\r\n" % (SIZE, LARGE),
-                                   {**JSON, "Transfer-Encoding": "chunked"}, LARGE)
+        self.assert_all_are_served(CROWD, "/loop", chunked(LARGE), CHUNKED, LARGE)
 
     def test_many_middling_uploads_at_once_are_all_served(self):
         body = body_of(900_000)
         self.assert_all_are_served(4 * CROWD, "/pool?sleep=5", body, JSON, body)
+
+    def test_a_crowd_far_past_the_budget_does_not_deadlock(self):
+        request = format_request("POST", "/loop", b"{}".ljust(1_000_000), JSON)
+
+        def status(connection):
+            connection.socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 65536)
+            connection.send(request)
+            return connection.response().status
+
+        with self.bounded("--max-memory", "80m") as (server, stack):
+            connections = self.crowd(server, stack, 5 * CROWD)
+            with ThreadPoolExecutor(len(connections)) as clients:
+                self.assertEqual(set(clients.map(status, connections)), {200})
+
+    def test_deferred_calls_wait_for_memory_too(self):
+        target = f"/loop?pad={SIZE}&how=timer"
+        with self.bounded() as (server, stack), ThreadPoolExecutor(CROWD) as clients:
+            self.assertEqual(server.request("POST", target).status, 200)
+            connections = self.crowd(server, stack, CROWD // 2)
+            for connection in connections:
+                connection.send_request("POST", target)
+            wait_until(lambda: used(server) > BUDGET / 2)
+            self.assertEqual(set(clients.map(lambda each: each.response().status, connections)),
+                             {200})
+
+    def test_one_odd_request_does_not_make_slow_calls_hoard_memory(self):
+        with self.bounded() as (server, stack):
+            odd = server.request("POST", f"/pool?pad={SIZE}", body_of(300_000), JSON)
+            self.assertEqual(odd.status, 200)
+            for connection in self.crowd(server, stack, 8):
+                connection.send_request("POST", "/pool?sleep=3000", body_of(MIB), JSON)
+            server.wait_for_log("sleeping", 8)
+            wait_until(lambda: used(server) < 48 * MIB)
+            self.assertEqual(
+                server.metric('smithyd_requests_total{operation="InPool",status="200"}'), 1)
 
     def hold_answers(self, server, stack, request, count):
         """Clients that read only the head. Returns how many answers wait for them."""
@@ -180,14 +222,15 @@ class BudgetTest(ServingTest):
 
     def test_small_requests_that_stall_leave_room_for_tiny_ones(self):
         with self.bounded("--max-memory", "2m", "--max-body-size", "256k",
-                          "--max-request-memory", "1m") as (server, stack):
+                          "--max-request-memory", "1m",
+                          "--handler-timeout", "4s") as (server, stack):
             connections = self.stall_uploads(server, stack, 90_000, 400)
             self.assert_small_ones_are_served(server)
             self.assertLess(used(server), 34 * MIB)
             readable = select.poll()
             for connection in connections:
                 readable.register(connection.socket, select.POLLIN)
-            refused = readable.poll(1000)[0][0]
+            refused = readable.poll(PATIENCE * 1000)[0][0]
             self.assert_short_of_memory(
                 next(each for each in connections if each.socket.fileno() == refused).response())
 

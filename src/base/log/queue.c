@@ -321,6 +321,9 @@ void log_queue_put(enum log_stream stream, smithyd_str line)
 		queue->behind = true;
 	if (!done || losses[stream].count != lost)
 		call_tender(queue);
+	/* That one may be held in a write, and so unable to warn. */
+	if (queue->remote && queue != errors && losses[stream].count != lost)
+		call_tender(errors);
 }
 
 uint64_t log_queue_dropped(enum log_stream stream)

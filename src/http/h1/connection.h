@@ -82,11 +82,14 @@ static inline bool connection_is_cut(const struct connection *connection)
 	return connection->fd < 0;
 }
 
-/* Tells the budget of the buffers that grow whatever it says, since they are bounded. */
+/*
+ * Tells the budget of the buffers that grow whatever it says, since they are bounded. The
+ * input counts in whole pages, with one more for its two ends.
+ */
 static inline void h1_exchange_note_size(struct h1_exchange *exchange)
 {
-	exchange_note_size(&exchange->base,
-			   sizeof(*exchange) + exchange->touched + exchange->output.capacity);
+	exchange_note_size(&exchange->base, sizeof(*exchange) + (exchange->touched | 4095) + 4096 +
+						    exchange->output.capacity);
 }
 
 /* Takes every step that it can. The connection may be freed. */

@@ -57,6 +57,9 @@ bool input_receive(struct connection *connection)
 		output_refuse(connection);
 		return true;
 	}
+	if (connection->phase == PHASE_HEAD &&
+	    room > room_for_first_read(&connection->exchange->base))
+		room = room_for_first_read(&connection->exchange->base);
 	count = recv(connection->fd, parser->input + parser->length, room, 0);
 	if (likely(count > 0))
 		note_received(connection, (size_t)count, room);
@@ -105,8 +108,9 @@ static bool begin_body(struct h1_exchange *exchange)
 		return false;
 	}
 	if (unlikely(shared->streamed)) {
-		exchange->touched =
-			parser->capacity; /* as it soon will be, with no further check */
+		/* It will soon have filled the input, with no further check. */
+		if ((uint64_t)shared->request.body_length > parser->capacity)
+			exchange->touched = parser->capacity;
 		return parser_read_body(parser) != PARSER_REFUSED;
 	}
 	if (likely(!parser->message.chunked && !parser->message.expects_continue) &&
@@ -153,6 +157,7 @@ static bool receive_body(struct connection *connection)
 		return false;
 	if (timeout_refuse_if_body_is_late(connection))
 		return true;
+	h1_exchange_note_size(connection->exchange);
 	room = room_for_body(exchange, parser_body_may_need(parser), parser->gathered.capacity);
 	if (unlikely(room == ROOM_REFUSED))
 		return receive_or_refuse(connection, parser_refuse(parser, 503, BUDGET_REFUSAL));

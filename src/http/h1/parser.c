@@ -90,8 +90,10 @@ size_t parser_body_may_need(const struct parser *parser)
 {
 	const struct parser_message *message = &parser->message;
 
-	return message->chunked && !body_may_fit(parser) ? parser->limits->body_size
-							 : (size_t)message->announced;
+	if (!message->chunked || body_may_fit(parser))
+		return (size_t)message->announced;
+	return message->announced <= BUDGET_SMALL_BODY ? BUDGET_SMALL_BODY
+						       : parser->limits->body_size;
 }
 
 /* Moves the body out of the input. Its memory follows what has come, up to what is announced. */

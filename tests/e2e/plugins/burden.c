@@ -20,7 +20,7 @@ static smithyd_status work(smithyd_call *call, const burden_load *in)
 		char *text = smithyd_alloc(call, in->text.length + pad);
 
 		if (!text)
-			return SMITHYD_FAILED;
+			return smithyd_call_fail(call, "there is no memory for the text");
 		if (in->text.length)
 			memcpy(text, in->text.data, in->text.length);
 		memset(text + in->text.length, 'p', pad);

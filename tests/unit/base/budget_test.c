@@ -45,7 +45,9 @@ TEST(what_is_reserved_is_there_for_its_account_alone)
 	ck_assert_ptr_null(account_resize(&other, NULL, 0, 3 * MIB));
 	ck_assert_ptr_nonnull(block = account_resize(&ours, NULL, 0, 5 * MIB));
 	ck_assert_uint_eq(budget.used, 8 * MIB);
-	account_unreserve(&ours);
+	account_unreserve(&ours, MIB);
+	ck_assert_uint_eq(budget.used, 6 * MIB);
+	account_unreserve(&ours, 0);
 	ck_assert_uint_eq(budget.used, 5 * MIB);
 	account_free(&ours, block, 5 * MIB);
 	ck_assert_uint_eq(budget.used, 0);

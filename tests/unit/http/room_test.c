@@ -1,6 +1,9 @@
 /* Bodies under a budget. */
 #include "http/room.h"
 
+#include <stdlib.h>
+#include <sys/mman.h>
+
 #include "unit/http/h1/talk.h"
 
 #define MIB ((size_t)1 << 20)
@@ -28,6 +31,9 @@ TEST_REPEATED(half_read_bodies_never_all_wait, 20)
 
 			if (held[i] == totals[i])
 				continue;
+			/* Each comes with some bytes that nobody was asked about. */
+			if (!held[i])
+				budget.used += exchanges[i].account.size = held[i] = 100000;
 			if (room_for_body(&exchanges[i], totals[i], held[i]) != ROOM_FOUND) {
 				waits++;
 				continue;
@@ -35,7 +41,8 @@ TEST_REPEATED(half_read_bodies_never_all_wait, 20)
 			step = step < totals[i] - held[i] ? step : totals[i] - held[i];
 			held[i] += step;
 			budget.used += step;
-			ck_assert_uint_le(budget.used + http_working_memory(&limits, &budget),
+			ck_assert_uint_le(budget.used - budget.outside +
+						  http_working_memory(&limits, &budget),
 					  budget.limit);
 			moved = true;
 			budget.used -= held[i] == totals[i] ? totals[i] : 0;
@@ -43,7 +50,7 @@ TEST_REPEATED(half_read_bodies_never_all_wait, 20)
 		}
 		ck_assert(moved);
 	}
-	ck_assert_uint_gt(waits, 0);
+	ck_assert(waits > 0 && !budget.used && !budget.outside);
 }
 
 /* It gets room in the end, leaves, or waits in vain. */
@@ -72,4 +79,27 @@ TEST_REPEATED(a_body_waits_for_the_budget, 3)
 	}
 	rig_close(&rig);
 	ck_assert_uint_eq(budget.used, _i ? 79 * MIB : 0);
+}
+
+TEST(a_new_exchange_holds_no_pages_that_the_budget_does_not_count)
+{
+	const struct http_limits limits = {0};
+	struct http_loop loop = {.limits = &limits};
+	size_t page = (size_t)getpagesize();
+	size_t size = 24 * page;
+	char *volatile earlier = malloc(size);
+	char *volatile later = malloc(size);
+	unsigned char present[16];
+	char *exchange;
+
+	memset(earlier, 1, size);
+	free(earlier);
+	exchange = (char *)exchange_new(&h1_transport, &loop, size, sizeof(struct exchange));
+	ck_assert_int_eq(mincore(exchange + 2 * page - (uintptr_t)exchange % page,
+				 sizeof(present) * page, present),
+			 0);
+	for (size_t i = 0; i < sizeof(present); i++)
+		ck_assert_int_eq(present[i] & 1, 0);
+	free(exchange);
+	free(later);
 }
