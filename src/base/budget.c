@@ -1,16 +1,9 @@
-/*
- * Counts the blocks of requests, and sees to it that the count is what the process really holds.
- *
- * malloc keeps freed blocks of up to 32 MiB for each thread, which would put the process far past
- * the budget. So large blocks are mapped here, and go straight back to the system.
- */
+/* Counts the blocks of requests, and sees to it that the count is what the process really holds. */
 #include "base/budget.h"
 
 #include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include "base/compiler.h"
 #include "base/monotonic.h"
@@ -22,13 +15,11 @@
 #define TINY_RESERVE ((size_t)32 << 20)
 #define SMALL_RESERVE ((size_t)16 << 20)
 
-#ifdef HAVE_ADDRESS_SANITIZER
-#define MAPPED_SIZE ((size_t)-1) /* it checks only what comes from malloc */
+#ifdef HAVE_SANITIZER
+#define MAPPED_SIZE ((size_t)-1) /* they follow only what comes from malloc */
 #else
 #define MAPPED_SIZE ((size_t)128 << 10)
 #endif
-
-#define HUGE_PAGE_SIZE ((size_t)2 << 20)
 
 /* How much freed memory malloc may keep while large blocks are being mapped beside it. */
 #define HEAP_SLACK ((size_t)8 << 20)
@@ -68,6 +59,15 @@ static bool claim(struct budget *budget, size_t size, size_t more)
 	return false;
 }
 
+/* Spare blocks are not counted. They live in the part of the limit that nobody uses. */
+static size_t spare_room(const struct budget *budget)
+{
+	size_t used = budget_used(budget);
+	size_t room = used < budget->limit ? budget->limit - used : 0;
+
+	return room < budget->limit / 4 ? room : budget->limit / 4;
+}
+
 void account_note(struct account *account, size_t old_size, size_t size)
 {
 	if (!account)
@@ -75,7 +75,9 @@ void account_note(struct account *account, size_t old_size, size_t size)
 	/* Unsigned sums wrap, so these subtract too. */
 	account->size += size - old_size;
 	account->budget->used += size - old_size;
-	if (size < old_size && old_size < MAPPED_SIZE)
+	if (size > old_size)
+		mappings_trim(&account->budget->mappings, spare_room(account->budget));
+	else if (old_size < MAPPED_SIZE)
 		account->budget->heap_freed += old_size - size;
 }
 
@@ -93,6 +95,7 @@ bool account_take(struct account *account, size_t more)
 		account->denied = size;
 	}
 	account->credit += credit;
+	mappings_trim(&account->budget->mappings, spare_room(account->budget));
 	return taken;
 }
 
@@ -106,40 +109,21 @@ static void trim_heap(struct budget *budget)
 #endif
 }
 
-/*
- * Takes the result of mapping a block whose bytes from `used` on are new. Having their pages at
- * once, and huge where the system allows, costs a ninth of faulting them in. Both are only advice.
- */
-static void *populate(char *block, size_t used, size_t size)
-{
-	if (block == MAP_FAILED)
-		return NULL;
-	if (size >= HUGE_PAGE_SIZE && used < HUGE_PAGE_SIZE)
-		madvise(block, size, MADV_HUGEPAGE);
-#ifdef MADV_POPULATE_WRITE
-	used -= used % (size_t)getpagesize();
-	if (used < size)
-		madvise(block + used, size - used, MADV_POPULATE_WRITE);
-#endif
-	return block;
-}
-
 static void *allocate(struct budget *budget, size_t size)
 {
 	if (size < MAPPED_SIZE)
 		return malloc(size);
 	trim_heap(budget);
-	return populate(
-		mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), 0,
-		size);
+	return mappings_take(&budget->mappings, size);
 }
 
-static void deallocate(void *block, size_t size)
+/* The block is no longer counted. */
+static void deallocate(struct budget *budget, void *block, size_t size)
 {
 	if (size < MAPPED_SIZE)
 		free(block);
 	else
-		munmap(block, size);
+		mappings_give(&budget->mappings, (struct mapping){block, size}, spare_room(budget));
 }
 
 static void *reallocate(struct budget *budget, void *block, size_t old_size, size_t size)
@@ -148,13 +132,14 @@ static void *reallocate(struct budget *budget, void *block, size_t old_size, siz
 
 	if (old_size < MAPPED_SIZE && size < MAPPED_SIZE)
 		return realloc(block, size);
-#ifndef HAVE_THREAD_SANITIZER /* it does not know that mremap leaves an address free */
-	if (old_size >= MAPPED_SIZE && size >= MAPPED_SIZE)
-		return populate(mremap(block, old_size, size, MREMAP_MAYMOVE), old_size, size);
-#endif
-	if ((moved = allocate(budget, size)) && block) {
+	if (old_size < MAPPED_SIZE || size < MAPPED_SIZE)
+		moved = allocate(budget, size);
+	/* A copy into pages that are there is cheaper than new ones. */
+	else if (size <= old_size || !(moved = mappings_take_spare(&budget->mappings, size)))
+		return mappings_resize((struct mapping){block, old_size}, size);
+	if (moved && block) {
 		memcpy(moved, block, old_size < size ? old_size : size);
-		deallocate(block, old_size);
+		deallocate(budget, block, old_size);
 	}
 	return moved;
 }
@@ -180,8 +165,8 @@ void account_free(struct account *account, void *block, size_t size)
 		free(block);
 		return;
 	}
-	deallocate(block, size);
 	account_note(account, size, 0);
+	deallocate(account->budget, block, size);
 }
 
 bool account_reserve(struct account *account, size_t size)

@@ -16,6 +16,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/mappings.h"
+
 /* The most that a request may use and not be large. */
 #define BUDGET_SMALL ((size_t)1 << 20)
 
@@ -31,6 +33,7 @@ struct budget {
 	atomic_size_t outside;    /* of `used`, for large bodies that wait to be let in */
 	atomic_uint turnover;     /* counts the large bodies that have come or gone whole */
 	atomic_size_t heap_freed; /* since malloc last gave memory back to the system */
+	struct mappings mappings; /* the budget's owner ages them, and trims them at the end */
 };
 
 /* All zero but for the budget at first. */

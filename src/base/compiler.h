@@ -30,11 +30,11 @@
 #endif
 #endif
 
-#if defined(__SANITIZE_THREAD__)
-#define HAVE_THREAD_SANITIZER 1
+#if defined(HAVE_ADDRESS_SANITIZER) || defined(__SANITIZE_THREAD__)
+#define HAVE_SANITIZER 1
 #elif defined(__has_feature)
 #if __has_feature(thread_sanitizer)
-#define HAVE_THREAD_SANITIZER 1
+#define HAVE_SANITIZER 1
 #endif
 #endif
 

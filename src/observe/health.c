@@ -24,8 +24,8 @@ bool health_init(struct health *health, unsigned timeout, unsigned loop_count, u
 	for (unsigned i = 0; i < count; i++)
 		pulses[i] = (struct pulse){.lock = PTHREAD_MUTEX_INITIALIZER};
 	/* A loop's last beat may have come a whole interval before it stopped. */
-	*health = (struct health){.interval = timeout ? interval : 0,
-				  .patience = (silence - 1) / interval + 2,
+	*health = (struct health){.interval = timeout ? interval : LONGEST_INTERVAL,
+				  .patience = timeout ? (silence - 1) / interval + 2 : 0,
 				  .loop_count = loop_count,
 				  .count = count,
 				  .pulses = pulses};
@@ -113,6 +113,8 @@ static void check_pool(struct health *health)
 
 void health_check(struct health *health)
 {
+	if (!health->patience)
+		return;
 	check_loops(health);
 	check_pool(health);
 }

@@ -53,8 +53,8 @@ static inline bool pulse_is_faint(const struct pulse *pulse)
 }
 
 struct health {
-	unsigned interval; /* between checks, and between an idle loop's beats; 0 for no checks */
-	unsigned patience; /* in checks */
+	unsigned interval; /* between checks, and between an idle loop's beats */
+	unsigned patience; /* in checks; 0 for no end */
 	unsigned loop_count, count;
 	struct pulse *pulses; /* those with a loop, and then the pool's */
 	atomic_bool has_stuck_loop, has_stuck_pool;

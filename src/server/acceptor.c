@@ -36,7 +36,7 @@ struct acceptor {
 	struct admin admin;
 	struct descriptors descriptors;
 	struct event *resume;
-	struct health *health;
+	struct crew *crew;
 	struct event *check;
 	time_t warned;
 
@@ -280,20 +280,21 @@ static void run(void *data)
 	event_base_dispatch(((struct acceptor *)data)->base);
 }
 
-static void on_check(evutil_socket_t fd, short events, void *health)
+static void on_check(evutil_socket_t fd, short events, void *data)
 {
+	struct crew *crew = data;
+
 	(void)fd;
 	(void)events;
-	health_check(health);
+	health_check(&crew->health);
+	mappings_age(&crew->budget.mappings);
 }
 
 static bool start_checks(struct acceptor *acceptor)
 {
-	struct timeval interval = timeval_from_milliseconds(acceptor->health->interval);
+	struct timeval interval = timeval_from_milliseconds(acceptor->crew->health.interval);
 
-	if (!acceptor->health->interval)
-		return true;
-	acceptor->check = event_new(acceptor->base, -1, EV_PERSIST, on_check, acceptor->health);
+	acceptor->check = event_new(acceptor->base, -1, EV_PERSIST, on_check, acceptor->crew);
 	return acceptor->check && event_add(acceptor->check, &interval) == 0;
 }
 
@@ -339,7 +340,7 @@ struct acceptor *acceptor_start(struct crew *crew, smithyd_worker *workers,
 	}
 	acceptor->settings = crew->service->settings;
 	acceptor->workers = workers;
-	acceptor->health = &crew->health;
+	acceptor->crew = crew;
 	acceptor->admin = (struct admin){.crew = crew,
 					 .workers = workers,
 					 .descriptors = &acceptor->descriptors,

@@ -108,6 +108,7 @@ static void server_free(struct server *server)
 		worker_free(&server->workers[i]);
 	metrics_free(server->crew.metrics);
 	free_traffic(&server->crew);
+	mappings_trim(&server->crew.budget.mappings, 0);
 	health_destroy(&server->crew.health);
 	pool_destroy(&server->pool);
 	sem_destroy(&server->crew.started);

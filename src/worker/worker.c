@@ -132,7 +132,7 @@ static bool start_pulse(smithyd_worker *worker)
 {
 	unsigned interval = worker->crew->health.interval;
 
-	return !worker->base || !interval ||
+	return !worker->base ||
 	       smithyd_worker_every(worker, interval, beat, worker->pulse) == SMITHYD_OK ||
 	       problem_out_of_memory(worker->crew->problem);
 }

@@ -43,6 +43,7 @@ class BudgetTest(ServingTest):
             wait_until(lambda: used(server) == 0, "the memory to come back")
             if not SANITIZED:
                 self.assertLessEqual(memory_of(server, "VmHWM"), BUDGET + 64 * MIB)
+                wait_until(lambda: memory_of(server, "RssAnon") < 24 * MIB, "the process to shrink")
 
     def crowd(self, server, stack, count):
         connections = [stack.enter_context(server.connect(timeout=60)) for _ in range(count)]

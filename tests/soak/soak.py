@@ -82,7 +82,7 @@ class Soak:
         wait_until(lambda: server.metric("smithyd_memory_bytes") == 0, "the memory to come back")
         wait_until(lambda: not any(server.metric(f'smithyd_connections{{worker="{worker}"}}')
                                    for worker in range(2)), "the connections to close")
-        time.sleep(0.2)  # For the admin port's own connection to close.
+        time.sleep(2.5)  # For spare blocks to be freed, and the admin connection to close.
         serving = SimpleNamespace(pid=server.children()[0])
         assert (peak := memory_of(serving, "VmHWM")) <= BUDGET + 64 * MIB, f"the peak is {peak}"
         return [(memory_of(each, "RssAnon"), descriptors_of(each)) for each in (server, serving)]

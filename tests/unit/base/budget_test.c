@@ -75,7 +75,8 @@ TEST_REPEATED(blocks_keep_their_bytes_and_the_count_stays_exact, 4)
 			total += size - sizes[at];
 			sizes[at] = size;
 		}
-		ck_assert(budget.used == total && account.size == total && total < 7 * MIB);
+		ck_assert(budget.used == total && account.size == total &&
+			  total + budget.mappings.size < 7 * MIB);
 	}
 	for (size_t at = 0; at < 4; at++)
 		account_free(&account, blocks[at], sizes[at]);
