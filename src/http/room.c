@@ -49,7 +49,9 @@ enum room room_for_body(struct exchange *exchange, size_t total, size_t held)
 	struct progress *progress = &exchange->progress;
 	bool is_large = total > BUDGET_SMALL_BODY;
 
-	if (!loop->budget || held >= total || likely(may_read_on(exchange, total, total - held))) {
+	if (!loop->budget)
+		return ROOM_FOUND;
+	if (held >= total || likely(may_read_on(exchange, total, total - held))) {
 		room_stop_waiting(exchange);
 		progress->let_in = is_large;
 		progress->starving.began = 0;

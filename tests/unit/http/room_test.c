@@ -32,8 +32,10 @@ TEST_REPEATED(half_read_bodies_never_all_wait, 20)
 			if (held[i] == totals[i])
 				continue;
 			/* Each comes with some bytes that nobody was asked about. */
-			if (!held[i])
-				budget.used += exchanges[i].account.size = held[i] = 100000;
+			if (!held[i]) {
+				exchanges[i].account.size = held[i] = 100000;
+				budget.used += held[i];
+			}
 			if (room_for_body(&exchanges[i], totals[i], held[i]) != ROOM_FOUND) {
 				waits++;
 				continue;
