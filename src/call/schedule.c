@@ -62,11 +62,8 @@ void schedule_take_body(smithyd_call *call, bool failed)
 
 static void deliver_turn(struct mail *mail)
 {
-	smithyd_call *call = queued_call(mail);
-
-	call->has_turn = true;
-	schedule_run(call);
-	call_let_go(call);
+	queued_call(mail)->has_turn = true;
+	deliver_again(mail);
 }
 
 /* On the worker of the call that has just ended. */

@@ -6,6 +6,7 @@
 
 #include "base/log/queue.h"
 #include "base/monotonic.h"
+#include "base/semaphore.h"
 #include "call/dispatch.h"
 #include "observe/metrics.h"
 #include "server/acceptor.h"
@@ -33,7 +34,7 @@ static bool wait_for_loops(struct server *server, unsigned milliseconds)
 	for (; server->loops_running; server->loops_running--) {
 		int64_t left = deadline - monotonic_milliseconds();
 
-		if (!thread_wait_for(&server->crew.drained, left > 0 ? (unsigned)left : 0))
+		if (!semaphore_wait_for(&server->crew.drained, left > 0 ? (unsigned)left : 0))
 			return false;
 	}
 	return true;

@@ -6,7 +6,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 /* Whatever `ulimit -s` or the C library would give: the deepest value that we accept must fit. */
 #define STACK_SIZE ((size_t)8 << 20)
@@ -72,21 +71,6 @@ void thread_wait(sem_t *semaphore)
 {
 	while (sem_wait(semaphore) != 0 && errno == EINTR)
 		;
-}
-
-bool thread_wait_for(sem_t *semaphore, unsigned milliseconds)
-{
-	struct timespec deadline;
-	long nanoseconds;
-
-	clock_gettime(CLOCK_REALTIME, &deadline);
-	nanoseconds = deadline.tv_nsec + (long)(milliseconds % 1000) * 1000000;
-	deadline.tv_sec += milliseconds / 1000 + nanoseconds / 1000000000;
-	deadline.tv_nsec = nanoseconds % 1000000000;
-	while (sem_timedwait(semaphore, &deadline) != 0)
-		if (errno != EINTR)
-			return false;
-	return true;
 }
 
 struct event_base *thread_new_event_base(void)

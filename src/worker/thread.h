@@ -30,9 +30,8 @@ void thread_join(struct thread *thread);
 /* Lets a thread, if it was started, end with nobody waiting for it. */
 void thread_detach(struct thread *thread);
 
-/* Waits for a semaphore, for ever or for a time. False if that runs out. */
+/* Waits for a semaphore, through any signal. */
 void thread_wait(sem_t *semaphore);
-bool thread_wait_for(sem_t *semaphore, unsigned milliseconds);
 
 /* An event loop for one thread, or NULL. */
 struct event_base *thread_new_event_base(void);

@@ -10,7 +10,6 @@
 #include <inttypes.h>
 #include <limits.h>
 #include <pthread.h>
-#include <semaphore.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -23,6 +22,7 @@
 #include "base/log/log.h"
 #include "base/log/nowait.h"
 #include "base/monotonic.h"
+#include "base/semaphore.h"
 
 /* Times are in milliseconds. */
 #define PATIENCE 100 /* with another thread's write; also the time between two tries */
@@ -71,14 +71,6 @@ static struct pollfd room_in(const struct queue *queue)
 static void nap(void)
 {
 	poll(NULL, 0, 1);
-}
-
-static bool wait_for(sem_t *semaphore, int milliseconds)
-{
-	int64_t end = monotonic_read(CLOCK_REALTIME) + (int64_t)milliseconds * 1000000;
-	struct timespec until = {end / 1000000000, end % 1000000000};
-
-	return TEMP_FAILURE_RETRY(sem_timedwait(semaphore, &until)) == 0;
 }
 
 void log_queue_count_loss(enum log_stream stream, int cause)
@@ -169,7 +161,7 @@ static bool push(struct queue *queue, uint64_t goal)
 
 	/* An earlier line may still be on its way into the ring. */
 	for (int naps = 0; has_room && queue->ring.head < goal && naps < PATIENCE; naps++) {
-		if (!wait_for(&queue->pen, PATIENCE))
+		if (!semaphore_wait_for(&queue->pen, PATIENCE))
 			break;
 		has_room = write_lines(queue, goal);
 		sem_post(&queue->pen);
@@ -212,7 +204,7 @@ static bool report(enum log_stream stream, bool is_last)
 
 	if (loss->count == loss->reported || !log_is_enabled(LOG_LEVEL_WARNING))
 		return true;
-	if ((!is_last && now < loss->next_warning) || !wait_for(&errors->pen, PATIENCE))
+	if ((!is_last && now < loss->next_warning) || !semaphore_wait_for(&errors->pen, PATIENCE))
 		return false;
 	cause = loss->cause;
 	if (is_last || now >= loss->next_warning)
@@ -260,7 +252,7 @@ static void *run_tender(void *data)
 		if (room.fd >= 0)
 			poll(&room, 1, wait);
 		else
-			wait_for(&queue->bell, wait);
+			semaphore_wait_for(&queue->bell, (unsigned)wait);
 	}
 	return NULL;
 }
@@ -378,7 +370,7 @@ bool log_queue_flush(void)
 static void drop_the_rest(void)
 {
 	for (struct queue *queue = queues; queue < queues + COUNT_OF(queues); queue++) {
-		if (!wait_for(&queue->pen, PATIENCE))
+		if (!semaphore_wait_for(&queue->pen, PATIENCE))
 			continue;
 		while (line_ring_first_tag(&queue->ring) >= 0)
 			drop_first(queue, EAGAIN);
@@ -407,7 +399,7 @@ bool log_queue_put_last(smithyd_str line)
 	if (!flushed)
 		drop_the_rest();
 	/* The crashed thread may be the one that has the pen. */
-	has_pen = wait_for(&errors->pen, PATIENCE);
+	has_pen = semaphore_wait_for(&errors->pen, PATIENCE);
 	written = write_ahead(line, monotonic_milliseconds() + PATIENCE);
 	if (!has_pen)
 		return written;
