@@ -23,7 +23,7 @@ typedef enum smithyd_status {
 /* Is run later for a call, on the thread of its worker. */
 typedef void smithyd_callback(smithyd_call *call, void *data);
 
-/* Memory that ends with the call. When it runs out, the call's answer becomes a 500. */
+/* Memory that ends with the call. When it runs out, the answer becomes a 500 or a 503. */
 
 /* Zeroed room for `size` bytes of any type, or NULL. */
 SMITHYD_API void *smithyd_alloc(smithyd_call *call, size_t size);

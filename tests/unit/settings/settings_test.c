@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "settings/machine.h"
 #include "support/allocation.h"
 #include "support/test.h"
 
@@ -67,6 +68,15 @@ TEST(defaults_need_no_memory)
 	ck_assert_uint_eq(settings.http.idle_timeout, 75000);
 	ck_assert_int_eq(settings.log_level, LOG_LEVEL_INFO);
 	ck_assert_int_eq(settings.log_format, LOG_FORMAT_TEXT);
+}
+
+TEST(memory_is_256m_or_half_of_a_smaller_control_group)
+{
+	uint64_t half = machine_memory() / 2;
+
+	settings_init(&settings);
+	settings.http.body_size = settings.http.request_memory = 1;
+	ck_assert_uint_eq(settings_memory_limit(&settings), half < 256 << 20 ? half : 256 << 20);
 }
 
 TEST(quantities_take_units)
