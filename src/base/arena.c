@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "base/budget.h"
+#include "base/memory/budget.h"
 
 /* Small pieces share blocks, which grow with the arena from the first size to the second. */
 #define FIRST_BLOCK_SIZE 4096

@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-#include "base/budget.h"
+#include "base/memory/budget.h"
 
 #define FIRST_CAPACITY 512
 

@@ -15,7 +15,7 @@
 #include <sys/socket.h>
 
 #include "base/arena.h"
-#include "base/budget.h"
+#include "base/memory/budget.h"
 #include "base/message.h"
 
 struct event_base;

@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "base/budget.h"
+#include "base/memory/budget.h"
 #include "pattern/translate.h"
 
 /*

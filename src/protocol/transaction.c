@@ -1,7 +1,7 @@
 /* One request's way through an endpoint: choosing the protocol, reading input, writing output. */
 #include "protocol/transaction.h"
 
-#include "base/budget.h"
+#include "base/memory/budget.h"
 #include "protocol/body/body.h"
 #include "protocol/rest/rest.h"
 #include "protocol/transaction_refuse.h"

@@ -1,8 +1,8 @@
 /* Writes smithyd's own errors, framed as each protocol frames a modelled one. */
 #include "protocol/transaction_refuse.h"
 
-#include "base/budget.h"
 #include "base/log/log.h"
+#include "base/memory/budget.h"
 #include "codec/json/encode.h"
 
 const char *refusal_usual_type(int status)

@@ -5,8 +5,8 @@
  * so no bound would hold. But new pages cost several times as much as the work that is done in
  * them, so some must be kept. Any thread may call these.
  */
-#ifndef BASE_MAPPINGS_H
-#define BASE_MAPPINGS_H
+#ifndef BASE_MEMORY_MAPPINGS_H
+#define BASE_MEMORY_MAPPINGS_H
 
 #include <pthread.h>
 #include <stdatomic.h>

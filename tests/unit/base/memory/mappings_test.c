@@ -1,5 +1,5 @@
 /* Large blocks, and the spare ones that are kept. */
-#include "base/mappings.h"
+#include "base/memory/mappings.h"
 
 #include "support/test.h"
 

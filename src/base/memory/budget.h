@@ -8,15 +8,15 @@
  * Any thread may use a budget or an account. Where a function takes an account, NULL means that
  * nothing is counted.
  */
-#ifndef BASE_BUDGET_H
-#define BASE_BUDGET_H
+#ifndef BASE_MEMORY_BUDGET_H
+#define BASE_MEMORY_BUDGET_H
 
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/mappings.h"
+#include "base/memory/mappings.h"
 
 /* The most that a request may use and not be large. */
 #define BUDGET_SMALL ((size_t)1 << 20)

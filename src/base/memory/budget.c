@@ -1,5 +1,5 @@
 /* Counts the blocks of requests, and sees to it that the count is what the process really holds. */
-#include "base/budget.h"
+#include "base/memory/budget.h"
 
 #include <malloc.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The budget, and the accounts that arenas and buffers draw on. */
-#include "base/budget.h"
+#include "base/memory/budget.h"
 
 #include "base/arena.h"
 #include "base/buffer.h"

@@ -1,5 +1,5 @@
 /* Maps large blocks, and keeps some that have been given back. */
-#include "base/mappings.h"
+#include "base/memory/mappings.h"
 
 #include <string.h>
 #include <sys/mman.h>
