@@ -35,6 +35,13 @@ SMITHYD_API smithyd_str smithyd_format(smithyd_call *call, const char *format, .
 /* A copy that ends in NUL, and keeps any NUL within; or the absent string, as `text` may be. */
 SMITHYD_API smithyd_str smithyd_copy(smithyd_call *call, smithyd_str text);
 
+/* A timestamp as text, which ends in NUL; or the absent string. */
+SMITHYD_API smithyd_str smithyd_timestamp_format(smithyd_call *call, smithyd_timestamp timestamp,
+						 smithyd_time_format format);
+
+/* Why a function, such as a `from_json`, last failed for this call; "" if none has. */
+SMITHYD_API const char *smithyd_call_last_error(const smithyd_call *call);
+
 /* Has `cleanup(data)` run on the worker's thread as the call ends. On failure it runs at once. */
 SMITHYD_API smithyd_status smithyd_call_on_end(smithyd_call *call, void (*cleanup)(void *),
 					       void *data);
@@ -45,7 +52,7 @@ SMITHYD_API void *smithyd_call_data(smithyd_call *call, const char *name);
 
 /* The request */
 
-/* The operation's name, and the protocol's ("restJson1"). */
+/* The operation's name, and the protocol's ("restJson1"); "" where there is none. */
 SMITHYD_API const char *smithyd_call_operation(const smithyd_call *call);
 SMITHYD_API const char *smithyd_call_protocol(const smithyd_call *call);
 
@@ -54,6 +61,9 @@ SMITHYD_API smithyd_document smithyd_call_trait(smithyd_call *call, const char *
 
 /* The id that the response and the logs carry. */
 SMITHYD_API smithyd_str smithyd_call_id(const smithyd_call *call);
+
+/* The request's W3C traceparent if it is valid, or the absent string. */
+SMITHYD_API smithyd_str smithyd_call_traceparent(const smithyd_call *call);
 
 /* The client's address: the peer's, or the one that a trusted proxy reports. */
 SMITHYD_API smithyd_str smithyd_call_client(smithyd_call *call);
@@ -83,6 +93,10 @@ SMITHYD_API smithyd_status smithyd_call_add_header(smithyd_call *call, const cha
 /* Answers with an error that the model does not have, framed as the protocol frames errors. */
 SMITHYD_API smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *type,
 					       const char *format, ...) SMITHYD_PRINTF(4, 5);
+
+/* Answers with a body that is sent as it is. `content_type` may be NULL if that is empty. */
+SMITHYD_API smithyd_status smithyd_call_respond(smithyd_call *call, int status,
+						const char *content_type, smithyd_str body);
 
 /* Answers 500, and gives the reason to the log only. */
 SMITHYD_API smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)
@@ -128,6 +142,10 @@ typedef enum smithyd_log_level {
 /* Writes one line, with the operation and request id unless `call` is NULL. */
 SMITHYD_API void smithyd_log(const smithyd_call *call, smithyd_log_level level, const char *format,
 			     ...) SMITHYD_PRINTF(3, 4);
+
+/* Adds a field to the call's later log lines and to its line of the access log. Both are copied. */
+SMITHYD_API smithyd_status smithyd_call_log_field(smithyd_call *call, const char *name,
+						  smithyd_str value);
 
 SMITHYD_END_DECLS
 

@@ -39,9 +39,37 @@ SMITHYD_API smithyd_status smithyd_abi_reply(smithyd_call *call, const char *ope
 SMITHYD_API smithyd_status smithyd_abi_raise(smithyd_call *call, const char *error,
 					     uint64_t fingerprint, const void *value);
 
+/* Here it covers all that the shape, which is named by its absolute id, holds. */
+SMITHYD_API smithyd_str smithyd_abi_to_json(smithyd_call *call, const char *shape,
+					    uint64_t fingerprint, const void *value);
+SMITHYD_API const void *smithyd_abi_from_json(smithyd_call *call, const char *shape,
+					      uint64_t fingerprint, smithyd_str text);
+SMITHYD_API const void *smithyd_abi_keep(smithyd_call *call, const char *shape,
+					 uint64_t fingerprint, const void *value);
+
 SMITHYD_END_DECLS
 
 /* clang-format off */
+
+/*
+ * A type's to_json, from_json and keep are macros, because three functions for each type make a
+ * large header compile a third more slowly. They check their arguments as functions would.
+ */
+#define SMITHYD_ABI_TO_JSON(type, shape, fingerprint, call, ...) \
+	smithyd_abi_to_json(call, shape, fingerprint, SMITHYD_ABI_ARGUMENT_(type, __VA_ARGS__))
+#define SMITHYD_ABI_FROM_JSON(type, shape, fingerprint, call, ...) \
+	SMITHYD_ABI_RESULT_(type, smithyd_abi_from_json(call, shape, fingerprint, (__VA_ARGS__)))
+#define SMITHYD_ABI_KEEP(type, shape, fingerprint, call, ...) \
+	SMITHYD_ABI_RESULT_(type, smithyd_abi_keep(call, shape, fingerprint, \
+		SMITHYD_ABI_ARGUMENT_(type, __VA_ARGS__)))
+
+#ifdef __cplusplus
+#define SMITHYD_ABI_ARGUMENT_(type, ...) static_cast<const type *>((__VA_ARGS__))
+#define SMITHYD_ABI_RESULT_(type, value) static_cast<const type *>(value)
+#else
+#define SMITHYD_ABI_ARGUMENT_(type, ...) ((const type *){(__VA_ARGS__)})
+#define SMITHYD_ABI_RESULT_(type, value) ((const type *)(value))
+#endif
 
 /*
  * These enclose a generated header. Few of its functions are used by any one file. After it, a

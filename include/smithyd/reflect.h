@@ -82,6 +82,20 @@ SMITHYD_API bool smithyd_value_make(smithyd_call *call, smithyd_value value, siz
 /* Chooses a union's member, and returns it to be set. */
 SMITHYD_API smithyd_value smithyd_value_choose(smithyd_value value, const char *name);
 
+/* Storing and keeping, as the generated functions do. See smithyd_json(3). */
+
+/* A new, empty structure, union, list or map, by its shape's name or absolute id. */
+SMITHYD_API smithyd_value smithyd_call_new_value(smithyd_call *call, const char *shape);
+
+/* The stored JSON of a value, in the call's memory; absent if the value is. */
+SMITHYD_API smithyd_str smithyd_value_to_json(smithyd_call *call, smithyd_value value);
+
+/* Sets a value from stored JSON. If that does not fit, smithyd_call_last_error says why. */
+SMITHYD_API bool smithyd_value_from_json(smithyd_call *call, smithyd_value value, smithyd_str text);
+
+/* A handle on a deep copy. Both last until the result is passed to smithyd_release. */
+SMITHYD_API const smithyd_value *smithyd_value_keep(smithyd_call *call, smithyd_value value);
+
 /* Handlers that work for any operation */
 
 typedef smithyd_status smithyd_generic_handler(smithyd_call *call, smithyd_value input);

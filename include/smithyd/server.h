@@ -29,6 +29,25 @@ SMITHYD_API smithyd_status smithyd_server_start(smithyd_server *server, smithyd_
 /* Each address that it listens on, with the real port, from index 0; NULL past the last. */
 SMITHYD_API const char *smithyd_server_address(const smithyd_server *server, size_t index);
 
+/* What a client would receive. Its strings end in NUL. Later versions may add members. */
+typedef struct smithyd_response {
+	int status;
+	smithyd_str head; /* the status line and the headers */
+	smithyd_str body;
+	bool cut_off; /* the body is a stream that did not end as complete */
+} smithyd_response;
+
+/*
+ * Has a running server answer a request in memory, and waits. `headers` is lines, or NULL. Any
+ * thread but the server's own. Pass the result to smithyd_release.
+ */
+SMITHYD_API const smithyd_response *smithyd_server_request(smithyd_server *server,
+							   const char *method, const char *target,
+							   const char *headers, smithyd_str body);
+
+/* The first header of that name in any case, or the absent string. */
+SMITHYD_API smithyd_str smithyd_response_header(const smithyd_response *response, const char *name);
+
 /* Drains and stops the server if it runs, and frees it. */
 SMITHYD_API void smithyd_server_free(smithyd_server *server);
 

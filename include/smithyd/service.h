@@ -2,7 +2,8 @@
  * Setting a service up. See smithyd_service(3).
  *
  * These are for smithyd_plugin_init, which runs once, before any other thread starts. If one of
- * them fails the start-up fails, whether or not its result is checked.
+ * them fails the start-up fails, whether or not its result is checked. Those that say "any thread"
+ * work until the plugin's clean-up has returned.
  */
 #ifndef SMITHYD_SERVICE_H
 #define SMITHYD_SERVICE_H
@@ -29,6 +30,20 @@ SMITHYD_API void smithyd_service_set_state(smithyd_service *service, void *state
 
 /* The state of the plugin whose function is running. */
 SMITHYD_API void *smithyd_call_state(const smithyd_call *call);
+
+/* Has `hook` run with that state when the process begins to drain, for a stop or a reload. */
+SMITHYD_API void smithyd_service_on_drain(smithyd_service *service, void (*hook)(void *state));
+
+/* Fails /readyz for a reason, until it is called with that name and NULL. Any thread. */
+SMITHYD_API void smithyd_service_set_unready(smithyd_service *service, const char *name,
+					     const char *reason);
+
+/*
+ * A call with no request, for its memory, its log and stored values: at start-up, on a thread of
+ * your own or in a test. Any thread. NULL when memory runs out, which smithyd_call_free accepts.
+ */
+SMITHYD_API smithyd_call *smithyd_call_new(smithyd_service *service);
+SMITHYD_API void smithyd_call_free(smithyd_call *call);
 
 /* Handlers */
 
@@ -58,6 +73,30 @@ typedef smithyd_status smithyd_interceptor(smithyd_call *call);
 /* The interceptors of a stage run in the order in which they were added. */
 SMITHYD_API smithyd_status smithyd_service_intercept(smithyd_service *service, smithyd_stage stage,
 						     smithyd_interceptor *interceptor);
+
+/* Refusals: smithyd's own errors. See smithyd_refusal(3). Their strings end in NUL. */
+
+typedef struct smithyd_violation {
+	smithyd_str path; /* a JSON pointer into the input */
+	smithyd_str message;
+	const char *constraint; /* such as "length"; "" for input that could not be decoded */
+} smithyd_violation;
+
+/* Later versions may add members. */
+typedef struct smithyd_refusal {
+	int status;
+	const char *type;
+	smithyd_str message;
+	const smithyd_violation *violations;
+	size_t violation_count;
+} smithyd_refusal;
+
+/* May answer the call, in place of the refusal. It runs on an event loop, and cannot defer. */
+typedef smithyd_status smithyd_refusal_hook(smithyd_call *call, const smithyd_refusal *refusal);
+
+/* Sets the service's one hook. */
+SMITHYD_API smithyd_status smithyd_service_on_refusal(smithyd_service *service,
+						      smithyd_refusal_hook *hook);
 
 /* Authentication */
 

@@ -8,6 +8,7 @@
 
 #include <smithyd/call.h>
 #include <smithyd/generated.h>
+#include <smithyd/metric.h>
 #include <smithyd/reflect.h>
 #include <smithyd/server.h>
 #include <smithyd/service.h>

@@ -60,12 +60,12 @@ typedef struct smithyd_timestamp {
 	int32_t offset;      /* seconds east of UTC; only @offsetDateTimeFormat uses it */
 } smithyd_timestamp;
 
-SMITHYD_BEGIN_DECLS
-
-/* The system's time, in UTC. Any thread. */
-SMITHYD_API smithyd_timestamp smithyd_timestamp_now(void);
-
-SMITHYD_END_DECLS
+/* How a timestamp is written. */
+typedef enum smithyd_time_format {
+	SMITHYD_DATE_TIME,    /* 1985-04-12T23:20:50.52Z */
+	SMITHYD_HTTP_DATE,    /* Fri, 12 Apr 1985 23:20:50 GMT */
+	SMITHYD_EPOCH_SECONDS /* 482196050.52 */
+} smithyd_time_format;
 
 /* Declares a value that may be absent. */
 #define SMITHYD_OPTIONAL(name, type) \
@@ -101,6 +101,20 @@ SMITHYD_NULLABLE(smithyd_nullable_double, double);
 SMITHYD_NULLABLE(smithyd_nullable_timestamp, smithyd_timestamp);
 SMITHYD_NULLABLE(smithyd_nullable_str, smithyd_str);
 SMITHYD_NULLABLE(smithyd_nullable_blob, smithyd_blob);
+
+SMITHYD_BEGIN_DECLS
+
+/* The system's time, in UTC. */
+SMITHYD_API smithyd_timestamp smithyd_timestamp_now(void);
+
+/* The timestamp that all of the text is, or the absent one. */
+SMITHYD_API smithyd_optional_timestamp smithyd_timestamp_parse(smithyd_str text,
+							       smithyd_time_format format);
+
+/* Frees what a `keep` function or smithyd_server_request has returned. It accepts NULL. */
+SMITHYD_API void smithyd_release(const void *kept);
+
+SMITHYD_END_DECLS
 
 /*
  * SMITHYD_STR("text")  is a string literal as a smithyd_str.

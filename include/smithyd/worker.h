@@ -1,7 +1,8 @@
 /*
  * Workers: the threads that run handlers. See smithyd_worker(3).
  *
- * Most run an event loop; those of the blocking pool do not. Use a worker on its own thread only.
+ * Most run an event loop; those of the blocking pool do not. Use a worker on its own thread only,
+ * except for smithyd_worker_post.
  */
 #ifndef SMITHYD_WORKER_H
 #define SMITHYD_WORKER_H
@@ -41,6 +42,13 @@ SMITHYD_API struct event_base *smithyd_worker_event_base(const smithyd_worker *w
 /* Runs `tick(data)` at an interval until it returns false or the worker ends. Not in the pool. */
 SMITHYD_API smithyd_status smithyd_worker_every(smithyd_worker *worker, unsigned milliseconds,
 						bool (*tick)(void *data), void *data);
+
+/*
+ * Has the worker's loop run `function(data)` soon, and before its `stop`. Any thread. If it fails,
+ * as for a worker that has ended, the function is not run.
+ */
+SMITHYD_API smithyd_status smithyd_worker_post(smithyd_worker *worker, void (*function)(void *data),
+					       void *data);
 
 SMITHYD_END_DECLS
 

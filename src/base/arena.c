@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "base/memory/budget.h"
+#include "base/memory/quarantine.h"
 
 /* Small pieces share blocks, which grow with the arena from the first size to the second. */
 #define FIRST_BLOCK_SIZE 4096
@@ -52,6 +53,23 @@ static void open_block(struct arena *arena, struct arena_block *block)
 	ASAN_POISON_MEMORY_REGION(block->bytes, block->size);
 }
 
+/* As account_resize, but a size of 0 frees the block. */
+static void *resize_memory(struct arena *arena, void *block, size_t old_size, size_t size)
+{
+	void *moved = NULL;
+
+	if (unlikely(arena->quarantined)) {
+		if (account_count(arena->account, old_size, size) &&
+		    !(moved = quarantine_resize(block, old_size, size)) && size)
+			account_note(arena->account, size, old_size);
+	} else if (size) {
+		moved = account_resize(arena->account, block, old_size, size);
+	} else {
+		account_free(arena->account, block, old_size);
+	}
+	return moved;
+}
+
 /*
  * The only place where blocks are allocated, resized and freed. `link` points to the block, or to
  * where a new one goes. False leaves all as it was.
@@ -63,11 +81,10 @@ static bool set_block_size(struct arena *arena, struct arena_block **link, bool 
 	size_t old_size = block ? block->size : 0;
 
 	if (!size) {
-		account_free(arena->account, block, sizeof(*block) + old_size);
+		resize_memory(arena, block, sizeof(*block) + old_size, 0);
 		*link = older;
-	} else if ((block = account_resize(arena->account, block,
-					   block ? sizeof(*block) + old_size : 0,
-					   sizeof(*block) + size))) {
+	} else if ((block = resize_memory(arena, block, block ? sizeof(*block) + old_size : 0,
+					  sizeof(*block) + size))) {
 		*block = (struct arena_block){.older = older, .size = size};
 		*link = block;
 	} else {
@@ -398,7 +415,9 @@ void arena_free(struct arena *arena)
 	run_cleanups(arena);
 	while (arena->blocks)
 		free_newest_block(arena);
-	*arena = (struct arena){.limit = arena->limit, .account = arena->account};
+	*arena = (struct arena){.limit = arena->limit,
+				.account = arena->account,
+				.quarantined = arena->quarantined};
 }
 
 void arena_reset(struct arena *arena, size_t keep)
@@ -409,6 +428,8 @@ void arena_reset(struct arena *arena, size_t keep)
 	arena->over_limit = false;
 	if (!size)
 		return;
+	if (unlikely(arena->quarantined))
+		keep = 0;
 	if (likely(arena->blocks && arena->blocks->size == size && arena->blocks->is_shared &&
 		   size <= keep)) {
 		arena->spares = NULL;

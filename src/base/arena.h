@@ -37,6 +37,7 @@ struct arena {
 	size_t limit;                   /* on `size`; 0 for none */
 	struct account *account;        /* that its blocks come from, or NULL */
 	bool over_limit;                /* an allocation was refused because of `limit` */
+	bool quarantined;               /* its blocks are never kept; see memory/quarantine.h */
 };
 
 /* The part of arena_alloc that starts a new block. */
@@ -122,7 +123,7 @@ bool arena_on_release(struct arena *arena, void (*cleanup)(void *), void *data);
  */
 void arena_reset(struct arena *arena, size_t keep);
 
-/* Takes everything back. The arena stays usable, with its limit and its account. */
+/* Takes everything back. The arena stays usable, with its limit and its source of blocks. */
 void arena_free(struct arena *arena);
 
 #endif

@@ -4,9 +4,10 @@
 
 #include "base/str.h"
 
+/* SIZE_MAX for a length that no bytes can have. */
 static inline size_t base64_encoded_length(size_t length)
 {
-	return (length + 2) / 3 * 4;
+	return length < SIZE_MAX / 2 ? (length + 2) / 3 * 4 : SIZE_MAX;
 }
 
 /* The most bytes that text of this length decodes to. */

@@ -7,8 +7,15 @@
 #define likely(condition) __builtin_expect(!!(condition), 1)
 #define unlikely(condition) __builtin_expect(!!(condition), 0)
 
-/* For the few functions whose inlining a profile has shown to matter. */
+/*
+ * For the few functions whose inlining a profile has shown to matter. With no optimiser it would
+ * only make frames so large that the deepest value overflows the stack.
+ */
+#ifdef __OPTIMIZE__
 #define ALWAYS_INLINE inline __attribute__((always_inline))
+#else
+#define ALWAYS_INLINE inline
+#endif
 #define NEVER_INLINE __attribute__((noinline))
 
 /* A function that runs only when something is wrong or rare. */

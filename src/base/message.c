@@ -54,10 +54,8 @@ void response_add_header(struct response *response, smithyd_str name, smithyd_st
 	buffer_append_text(&response->headers, "\r\n");
 }
 
-smithyd_str response_header(const struct response *response, smithyd_str name)
+smithyd_str header_in_lines(smithyd_str lines, smithyd_str name)
 {
-	smithyd_str lines = str_make(response->headers.data, response->headers.length);
-
 	while (lines.length) {
 		smithyd_str line = str_split(&lines, '\n');
 

@@ -50,7 +50,12 @@ bool header_is_framing(smithyd_str name);
 void response_add_header(struct response *response, smithyd_str name, smithyd_str value);
 
 /* The value of the first header of that name in any case, or the absent string. */
-smithyd_str response_header(const struct response *response, smithyd_str name);
+smithyd_str header_in_lines(smithyd_str lines, smithyd_str name);
+
+static inline smithyd_str response_header(const struct response *response, smithyd_str name)
+{
+	return header_in_lines(str_make(response->headers.data, response->headers.length), name);
+}
 
 /* Whether a response of this status has no body, whatever the request. */
 static inline bool status_forbids_body(int status)

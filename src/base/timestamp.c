@@ -313,6 +313,39 @@ smithyd_timestamp smithyd_timestamp_now(void)
 	return (smithyd_timestamp){.seconds = now.tv_sec, .nanoseconds = (int32_t)now.tv_nsec};
 }
 
+/* Rewrites "1985-04-12 23:20:50+02", as databases and strftime give it, in RFC 3339's own form. */
+static smithyd_str mend_date_time(smithyd_str text, char room[static TIMESTAMP_ROOM])
+{
+	const size_t least = sizeof("1985-04-12T23:20:50Z") - 1;
+	char *end = room + text.length;
+
+	if (text.length < least || text.length > TIMESTAMP_ROOM - sizeof(":00"))
+		return text;
+	memcpy(room, text.data, text.length);
+	if (room[10] == ' ')
+		room[10] = 'T';
+	if (end[-3] == '+' || end[-3] == '-') {
+		end = mempcpy(end, ":00", 3);
+	} else if (end[-5] == '+' || end[-5] == '-') {
+		memmove(end - 1, end - 2, 2);
+		end++ [-2] = ':';
+	}
+	return str_between(room, end);
+}
+
+smithyd_optional_timestamp smithyd_timestamp_parse(smithyd_str text, smithyd_time_format format)
+{
+	enum timestamp_format ours = timestamp_format_from(format);
+	char room[TIMESTAMP_ROOM];
+	smithyd_timestamp value;
+
+	if (ours == TIMESTAMP_DATE_TIME)
+		text = mend_date_time(text, room);
+	if (!text.data || !ours || !timestamp_read(text, ours, &value))
+		return (smithyd_optional_timestamp){0};
+	return (smithyd_optional_timestamp){value, true};
+}
+
 void timestamp_format_now(char text[TIMESTAMP_ROOM])
 {
 	smithyd_timestamp now = smithyd_timestamp_now();

@@ -14,6 +14,15 @@ enum timestamp_format {
 	TIMESTAMP_EPOCH_SECONDS, /* a JSON number: 1515531081.1234 */
 };
 
+/* TIMESTAMP_UNSPECIFIED for a number that is no format. */
+static inline enum timestamp_format timestamp_format_from(smithyd_time_format format)
+{
+	return format == SMITHYD_DATE_TIME       ? TIMESTAMP_DATE_TIME
+	       : format == SMITHYD_HTTP_DATE     ? TIMESTAMP_HTTP_DATE
+	       : format == SMITHYD_EPOCH_SECONDS ? TIMESTAMP_EPOCH_SECONDS
+						 : TIMESTAMP_UNSPECIFIED;
+}
+
 /* Whether every field is in range, and the instant (at its offset too) in the years 0000-9999. */
 bool timestamp_is_valid(smithyd_timestamp value);
 

@@ -23,7 +23,9 @@ bool answer_begin(smithyd_call *call)
 	if (likely(claim(call)))
 		return true;
 	smithyd_log(call, SMITHYD_LOG_ERROR,
-		    "the call was answered twice; only the first answer is sent");
+		    call->kind == CALL_BY_HAND
+			    ? "a call of smithyd_call_new has no request to answer"
+			    : "the call was answered twice; only the first answer is sent");
 	return false;
 }
 
@@ -42,6 +44,10 @@ static void deliver_answer(struct mail *mail)
 
 void answer_end(smithyd_call *call)
 {
+	if (unlikely(call->kind == CALL_FOR_REFUSAL)) {
+		pthread_mutex_unlock(&call->lock);
+		return;
+	}
 	if (likely(call->decoding))
 		appetite_learn(call);
 	account_unreserve(call->exchange->arena.account, 0);
@@ -62,6 +68,7 @@ static void review(smithyd_call *call, const struct interceptor *interceptor)
 	reviewing = call;
 	for (; interceptor; interceptor = interceptor->next) {
 		activity.plugin = interceptor->plugin;
+		activity.hook = "an after-reply interceptor";
 		if (interceptor->function(call) != SMITHYD_OK)
 			smithyd_log(call, SMITHYD_LOG_ERROR,
 				    "an after-reply interceptor of %s did not return SMITHYD_OK",
@@ -76,10 +83,13 @@ void answer_send(smithyd_call *call)
 	const struct interceptor *interceptor =
 		call_service(call)->interceptors[SMITHYD_AFTER_REPLY];
 
+	if (unlikely(call->transaction.noted) && !call->recorded)
+		refusal_review(call, &call->transaction);
 	if (unlikely(interceptor))
 		review(call, interceptor);
 	if (likely(!call->recorded))
 		finish_response(call, &call->transaction);
+	transaction_forget_refusal(&call->transaction);
 	call->recorded = true;
 	if (unlikely(call->transaction.stream)) {
 		stream_send(call, call->transaction.stream);
@@ -101,6 +111,7 @@ void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
 		.request = own->request,
 		.response = response,
 		.request_id = own->request_id,
+		.notes_refusals = own->notes_refusals,
 		.dialect = own->dialect,
 		.operation = own->operation,
 	};
@@ -113,7 +124,12 @@ void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
 	if (refusal->status >= 500 && call->exchange->data && call->handler)
 		smithyd_log(call, SMITHYD_LOG_ERROR, "%s", refusal->message);
 	transaction_refuse(&transaction, refusal->status, "%s", refusal->message);
+	if (transaction.noted)
+		refusal_review(call, &transaction);
 	finish_response(call, &transaction);
+	transaction_forget_refusal(&transaction);
+	if (!call->handler) /* so this takes the place of the refusal of its route */
+		transaction_forget_refusal(&call->transaction);
 }
 
 void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal)
@@ -138,7 +154,7 @@ smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)
 
 	PROBLEM_SET_FROM_ARGUMENTS(&reason, format);
 	smithyd_log(call, SMITHYD_LOG_ERROR, "%s", reason.text);
-	if (answer_begin(call)) {
+	if (call->kind != CALL_BY_HAND && answer_begin(call)) {
 		transaction_refuse_internally(&call->transaction);
 		answer_end(call);
 	}
@@ -153,7 +169,7 @@ static const char *encode(smithyd_call *call, const struct error *error, const v
 	const char *cause = call->spoiled;
 
 	if (likely(!cause) && !transaction_write(transaction, error, value, &cause))
-		return account_was_denied(transaction->arena->account) ? BUDGET_REFUSAL : cause;
+		return cause;
 	if (unlikely(transaction->stream))
 		cause = stream_claim(call, transaction->stream);
 	if (unlikely(cause)) {
@@ -163,7 +179,8 @@ static const char *encode(smithyd_call *call, const struct error *error, const v
 	return cause;
 }
 
-static smithyd_status answer_with(smithyd_call *call, const struct error *error, const void *value)
+static smithyd_status answer_with(smithyd_call *call, const struct error *error, const void *value,
+				  struct stack_gap dead)
 {
 	const struct shape *shape =
 		(error ? &error->message : &call_operation(call)->output)->root.shape;
@@ -173,54 +190,69 @@ static smithyd_status answer_with(smithyd_call *call, const struct error *error,
 		return smithyd_call_fail(call, "the %s to answer with is NULL", shape->name);
 	if (!answer_begin(call))
 		return SMITHYD_FAILED;
+	call->transaction.dead = dead;
 	cause = encode(call, error, value ? value : "");
 	if (unlikely(cause))
-		smithyd_log(call, SMITHYD_LOG_ERROR, "cannot send %s: %s", shape->name, cause);
+		smithyd_log(call, SMITHYD_LOG_ERROR, "cannot send %s: %s%s", shape->name,
+			    !call->spoiled && account_was_denied(call->transaction.arena->account)
+				    ? BUDGET_REFUSAL "; "
+				    : "",
+			    cause);
 	answer_end(call);
 	return cause ? SMITHYD_FAILED : SMITHYD_OK;
 }
 
 static COLD smithyd_status refuse_stale(smithyd_call *call, const char *name)
 {
-	return smithyd_call_fail(call,
-				 "%s has changed since the plugin's header was generated; run "
-				 "smithyd gen and rebuild it",
-				 name);
+	return smithyd_call_fail(call, "%s " CALL_STALE, name);
 }
 
-smithyd_status smithyd_abi_reply(smithyd_call *call, const char *operation, uint64_t fingerprint,
-				 const void *output)
+NEVER_INLINE smithyd_status smithyd_abi_reply(smithyd_call *call, const char *operation,
+					      uint64_t fingerprint, const void *output)
 {
 	if (likely(fingerprint == call_operation(call)->fingerprint))
-		return answer_with(call, NULL, output);
+		return answer_with(call, NULL, output, STACK_GAP_OF_CALLER());
 	if (strcmp(operation, call_operation(call)->name) == 0)
 		return refuse_stale(call, operation);
-	return smithyd_call_fail(call, "it was given the reply of %s; use its own", operation);
+	return smithyd_call_fail(call, "it was given the reply of %s%s", operation,
+				 call_operation(call)->source ? "; use its own"
+							      : ", but has no operation");
 }
 
-smithyd_status smithyd_abi_raise(smithyd_call *call, const char *name, uint64_t fingerprint,
-				 const void *value)
+NEVER_INLINE smithyd_status smithyd_abi_raise(smithyd_call *call, const char *name,
+					      uint64_t fingerprint, const void *value)
 {
 	const struct error *error = operation_error(call_operation(call), name);
 
 	if (!error)
 		return smithyd_call_fail(call,
-					 "it raised %s, which it does not declare; add that to its "
+					 "it raised %s, which it does not declare; add that to %s "
 					 "errors in the model",
-					 name);
-	return error->fingerprint == fingerprint ? answer_with(call, error, value)
-						 : refuse_stale(call, name);
+					 name, call->kind == CALL_SERVED ? "its" : "the service's");
+	return error->fingerprint == fingerprint
+		       ? answer_with(call, error, value, STACK_GAP_OF_CALLER())
+		       : refuse_stale(call, name);
 }
 
-smithyd_status smithyd_call_send(smithyd_call *call, smithyd_value answer)
+/* An input is no answer, even if its shape is the output's. */
+static bool is_answer(const smithyd_call *call, smithyd_value value, const struct message *message)
+{
+	const struct member *member = value.type_;
+
+	return member && !member->source && member->shape == message->root.shape &&
+	       member != &call_operation(call)->input.root;
+}
+
+NEVER_INLINE smithyd_status smithyd_call_send(smithyd_call *call, smithyd_value answer)
 {
 	const struct operation *operation = call_operation(call);
+	struct stack_gap dead = STACK_GAP_OF_CALLER();
 
-	if (answer.type_ == &operation->output.root)
-		return answer_with(call, NULL, answer.place_);
+	if (is_answer(call, answer, &operation->output))
+		return answer_with(call, NULL, answer.place_, dead);
 	for (size_t i = 0; i < operation->error_count; i++)
-		if (answer.type_ == &operation->errors[i]->message.root)
-			return answer_with(call, operation->errors[i], answer.place_);
+		if (is_answer(call, answer, &operation->errors[i]->message))
+			return answer_with(call, operation->errors[i], answer.place_, dead);
 	return smithyd_call_fail(
 		call,
 		"smithyd_call_send was given neither its output nor an error that it declares");
@@ -229,7 +261,7 @@ smithyd_status smithyd_call_send(smithyd_call *call, smithyd_value answer)
 smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *type,
 				   const char *format, ...)
 {
-	struct refusal refusal = {.status = status};
+	smithyd_refusal refusal = {.status = status};
 	struct problem message;
 
 	if (status < 400 || status > 599 || !header_name_is_valid(smithyd_str_from(type)))
@@ -244,9 +276,38 @@ smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *t
 					 call->spoiled ? call->spoiled : "out of memory");
 	if (!answer_begin(call))
 		return SMITHYD_FAILED;
-	transaction_refuse_with(&call->transaction, &refusal);
+	transaction_write_unmodelled(&call->transaction, &refusal);
 	answer_end(call);
 	return SMITHYD_OK;
+}
+
+smithyd_status smithyd_call_respond(smithyd_call *call, int status, const char *content_type,
+				    smithyd_str body)
+{
+	struct transaction *transaction = &call->transaction;
+	smithyd_str type = smithyd_str_from(content_type);
+	size_t kept;
+	bool failed;
+
+	if (status < 200 || status > 599 || !header_value_is_valid(type) ||
+	    (body.length && (!body.data || !type.length)))
+		return smithyd_call_fail(call,
+					 "smithyd_call_respond takes a status from 200 to 599, "
+					 "and for a body a content type on one line");
+	if (call->spoiled)
+		return smithyd_call_fail(call, "cannot respond: %s", call->spoiled);
+	if (!answer_begin(call))
+		return SMITHYD_FAILED;
+	kept = transaction->response->headers.length;
+	transaction_write_raw(transaction, status, type, body);
+	if ((failed = transaction->response->body.failed)) {
+		smithyd_log(call, SMITHYD_LOG_ERROR, "cannot respond with %zu bytes: out of memory",
+			    body.length);
+		transaction->response->headers.length = kept;
+		transaction_refuse_internally(transaction);
+	}
+	answer_end(call);
+	return failed ? SMITHYD_FAILED : SMITHYD_OK;
 }
 
 smithyd_status smithyd_call_add_header(smithyd_call *call, const char *name, smithyd_str value)
@@ -272,5 +333,5 @@ smithyd_status smithyd_call_add_header(smithyd_call *call, const char *name, smi
 
 int smithyd_call_status(const smithyd_call *call)
 {
-	return call->exchange->response.status;
+	return call->transaction.response->status;
 }

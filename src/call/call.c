@@ -1,8 +1,9 @@
-/* A call's lifetime, its memory and timers, and what a plugin can ask of it. */
+/* A call's lifetime, its memory and its timers. */
 #include "call/call.h"
 
 #include <event2/event.h>
 #include <stdalign.h>
+#include <stdlib.h>
 
 #include "call/stream.h"
 
@@ -10,6 +11,17 @@ struct datum {
 	const char *name;
 	void *data;
 	struct datum *next;
+};
+
+struct lone_call {
+	smithyd_call call;
+	struct http_exchange exchange;
+};
+
+struct ending {
+	void (*cleanup)(void *data);
+	void *data;
+	const struct plugin *plugin;
 };
 
 struct timer {
@@ -35,30 +47,42 @@ void call_let_go(smithyd_call *call)
 	worker_check_drained(worker);
 }
 
-const char *call_running_operation(void)
+smithyd_call *smithyd_call_new(smithyd_service *service)
 {
-	return activity.call ? activity.call->transaction.operation->name : NULL;
+	struct lone_call *lone = service ? malloc(sizeof(*lone)) : NULL;
+
+	if (!lone)
+		return NULL;
+	lone->exchange =
+		(struct http_exchange){.arena.quarantined = service->settings->http.check_memory};
+	lone->call = (smithyd_call){
+		.transaction = {.request = &lone->exchange.request,
+				.response = &lone->exchange.response,
+				.arena = &lone->exchange.arena,
+				.request_id = SMITHYD_STR(""),
+				.operation = &service->schema->unrouted},
+		.exchange = &lone->exchange,
+		.service = service,
+		.kind = CALL_BY_HAND,
+		.lock = PTHREAD_MUTEX_INITIALIZER,
+		.answered = true,
+	};
+	return &lone->call;
 }
 
-void smithyd_log(const smithyd_call *call, smithyd_log_level level, const char *format, ...)
+void smithyd_call_free(smithyd_call *call)
 {
-	static const enum log_level levels[] = {LOG_LEVEL_ERROR, LOG_LEVEL_WARNING, LOG_LEVEL_INFO,
-						LOG_LEVEL_DEBUG};
-	enum log_level ours = (unsigned)level < COUNT_OF(levels) ? levels[level] : LOG_LEVEL_ERROR;
-	struct problem message;
-
-	if (!log_is_enabled(ours))
-		return;
-	PROBLEM_SET_FROM_ARGUMENTS(&message, format);
-	if (call)
-		log_write(ours, "%s [%s]: %s", smithyd_call_operation(call),
-			  smithyd_call_id(call).data, message.text);
-	else
-		log_write(ours, "%s", message.text);
+	if (call && call->kind != CALL_BY_HAND) {
+		call_spoil(call, "smithyd_call_free is only for a call of smithyd_call_new");
+	} else if (call) {
+		arena_free(call->transaction.arena);
+		free(CONTAINER_OF(call, struct lone_call, call));
+	}
 }
 
 smithyd_status call_spoil(smithyd_call *call, const char *reason)
 {
+	call->last_error = reason;
 	pthread_mutex_lock(&call->lock);
 	if (atomic_load(&call->answered))
 		smithyd_log(call, SMITHYD_LOG_ERROR, "%s", reason);
@@ -70,7 +94,7 @@ smithyd_status call_spoil(smithyd_call *call, const char *reason)
 
 smithyd_status call_spoil_for_memory(smithyd_call *call)
 {
-	if (account_was_denied(call->exchange->arena.account))
+	if (account_was_denied(call->transaction.arena->account))
 		return call_spoil(call, BUDGET_REFUSAL);
 	return call_spoil(call, "out of memory, or past max-request-memory");
 }
@@ -124,12 +148,27 @@ smithyd_str smithyd_copy(smithyd_call *call, smithyd_str text)
 	return copy;
 }
 
+static void run_ending(void *data)
+{
+	const struct ending *ending = data;
+	struct activity outer = activity_enter(ending->plugin, "a clean-up of smithyd_call_on_end");
+
+	ending->cleanup(ending->data);
+	activity = outer;
+}
+
 smithyd_status smithyd_call_on_end(smithyd_call *call, void (*cleanup)(void *), void *data)
 {
+	struct ending *ending = call_allocate(call, sizeof(*ending));
 	bool added;
 
+	if (!ending) {
+		cleanup(data);
+		return SMITHYD_FAILED;
+	}
+	*ending = (struct ending){cleanup, data, call_plugin(call)};
 	pthread_mutex_lock(&call->lock);
-	added = arena_on_release(call->transaction.arena, cleanup, data);
+	added = arena_on_release(call->transaction.arena, run_ending, ending);
 	pthread_mutex_unlock(&call->lock);
 	return added ? SMITHYD_OK : call_spoil_for_memory(call);
 }
@@ -159,103 +198,22 @@ void *smithyd_call_data(smithyd_call *call, const char *name)
 	return datum ? datum->data : NULL;
 }
 
-const char *smithyd_call_operation(const smithyd_call *call)
+bool call_expect_served(smithyd_call *call, const char *function)
 {
-	return call->transaction.operation->name;
-}
-
-const char *smithyd_call_protocol(const smithyd_call *call)
-{
-	return call->transaction.dialect->protocol->name;
-}
-
-smithyd_str smithyd_call_id(const smithyd_call *call)
-{
-	return call->transaction.request_id;
-}
-
-smithyd_str smithyd_call_client(smithyd_call *call)
-{
-	char *room = call_allocate(call, CLIENT_ADDRESS_ROOM);
-
-	return room ? client_address(&call_service(call)->settings->trusted_proxies, call->exchange,
-				     room)
-		    : SMITHYD_STR("");
-}
-
-smithyd_str smithyd_call_method(const smithyd_call *call)
-{
-	return call->exchange->request.method;
-}
-
-smithyd_str smithyd_call_path(const smithyd_call *call)
-{
-	return call->exchange->request.path;
-}
-
-smithyd_str smithyd_call_query(const smithyd_call *call)
-{
-	return call->exchange->request.query;
-}
-
-smithyd_blob smithyd_call_body(const smithyd_call *call)
-{
-	/* It may have come with the head, but a mistake that shows only sometimes is worse. */
-	return call->hides_body ? (smithyd_blob){0} : str_as_blob(call->exchange->request.body);
-}
-
-smithyd_str smithyd_call_header(const smithyd_call *call, const char *name)
-{
-	return request_header(&call->exchange->request, smithyd_str_from(name));
-}
-
-bool smithyd_call_header_at(const smithyd_call *call, size_t index, smithyd_str *name,
-			    smithyd_str *value)
-{
-	const struct request *request = &call->exchange->request;
-
-	if (index >= request->header_count)
-		return false;
-	*name = request->headers[index].name;
-	*value = request->headers[index].value;
-	return true;
-}
-
-const void *smithyd_call_identity(const smithyd_call *call)
-{
-	return call->identity;
-}
-
-/* Outside any of its functions, a plugin that has the call is the one whose step deferred it. */
-static const struct plugin *plugin_of(const smithyd_call *call)
-{
-	return activity.call == call ? activity.plugin
-				     : atomic_load_explicit(&call->plugin, memory_order_relaxed);
-}
-
-void *smithyd_call_state(const smithyd_call *call)
-{
-	return plugin_of(call)->state;
-}
-
-smithyd_worker *smithyd_call_worker(const smithyd_call *call)
-{
-	return activity.worker && activity.worker->crew == call->worker->crew ? activity.worker
-									      : call->worker;
-}
-
-void *smithyd_call_worker_state(const smithyd_call *call)
-{
-	return smithyd_call_worker(call)->states[plugin_of(call)->index];
-}
-
-bool smithyd_call_is_gone(const smithyd_call *call)
-{
-	return atomic_load(&call->gone);
+	if (likely(call->kind == CALL_SERVED))
+		return true;
+	smithyd_log(call, SMITHYD_LOG_ERROR, "%s does not work %s", function,
+		    call->kind == CALL_BY_HAND ? "on a call of smithyd_call_new"
+					       : "in the refusal hook");
+	call->last_error = call->spoiled =
+		"a function was used on a call that cannot wait or stream";
+	return false;
 }
 
 bool call_expect_worker(smithyd_call *call, const char *function)
 {
+	if (!call_expect_served(call, function))
+		return false;
 	if (activity.worker == call->worker)
 		return true;
 	smithyd_log(call, SMITHYD_LOG_ERROR,
@@ -268,7 +226,7 @@ bool call_expect_worker(smithyd_call *call, const char *function)
 
 struct callback call_callback(const smithyd_call *call, smithyd_callback *function, void *data)
 {
-	return (struct callback){function, data, plugin_of(call)};
+	return (struct callback){function, data, call_plugin(call)};
 }
 
 void call_run_callback(smithyd_call *call, const struct callback *callback)
@@ -280,6 +238,7 @@ void call_run_callback(smithyd_call *call, const struct callback *callback)
 		return;
 	outer = call_enter(call);
 	activity.plugin = callback->plugin;
+	activity.hook = "a callback";
 	callback->function(call, callback->data);
 	call_leave(outer);
 }

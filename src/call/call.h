@@ -7,7 +7,11 @@
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
  *	finish.c     adds what every response has, and records it
  *	stream*.c    move bodies in pieces
- *	call.c       a call's lifetime, memory, timers and facts
+ *	refusal.c    lets a plugin replace smithyd's own errors
+ *	call.c       a call's lifetime, memory and timers
+ *	facts.c      what a plugin can ask about a call
+ *	logging.c    a call's log lines and their fields
+ *	values.c, storing.c   values in its memory, as JSON, and kept
  *
  * A call belongs to the worker that received it. Other threads tell that worker things by mail.
  * The call lasts while anything holds it: the answer that is owed, each piece of mail, anything
@@ -19,6 +23,10 @@
 
 #include "protocol/transaction.h"
 #include "worker/worker.h"
+
+/* Follows a name, in the message for a generated header that no longer fits the model. */
+#define CALL_STALE \
+	"has changed since the plugin's header was generated; run smithyd gen and rebuild it"
 
 enum step {
 	STEP_BEFORE_DECODE,
@@ -38,6 +46,13 @@ enum need {
 	NEED_MEMORY
 };
 
+/* Only the first kind has steps and holds. The others have no operation of their own to run. */
+enum call_kind {
+	CALL_SERVED,
+	CALL_FOR_REFUSAL, /* stands in for a served one while the refusal hook runs */
+	CALL_BY_HAND      /* has an empty exchange and no worker, and counts as answered */
+};
+
 /* A plugin's function that is to be run later. */
 struct callback {
 	smithyd_callback *function;
@@ -49,7 +64,9 @@ struct smithyd_call {
 	/* These do not change once it is routed. */
 	struct transaction transaction;
 	struct http_exchange *exchange;
+	const smithyd_service *service;
 	smithyd_worker *worker;
+	enum call_kind kind;
 	const smithyd_handler *handler; /* NULL if it reached no operation, and so no plugin */
 	bool is_preflight;
 	char id[CLIENT_ID_LENGTH + 1];
@@ -67,7 +84,7 @@ struct smithyd_call {
 	bool presented;                        /* some credential was found */
 	bool answered_in_step;                 /* so sending is left until the step returns */
 	bool resumed_in_step;
-	const void *identity;
+	_Atomic(const void *) identity;
 	void *input;
 
 	/* These are the worker's. */
@@ -87,6 +104,8 @@ struct smithyd_call {
 
 	_Atomic(const struct plugin *) plugin; /* of the step that ran last */
 	_Atomic(const char *) spoiled; /* why the answer must be a 500; set under the lock */
+	_Atomic(const char *) last_error;
+	_Atomic(const struct log_fields *) fields; /* or NULL; replaced whole, under the lock */
 	atomic_uint holds;
 	atomic_bool answered;
 	atomic_bool has_streams;
@@ -114,7 +133,7 @@ static inline void call_post(smithyd_call *call, struct mail *mail, void (*deliv
 
 static inline const smithyd_service *call_service(const smithyd_call *call)
 {
-	return call->worker->crew->service;
+	return call->service;
 }
 
 static inline const struct operation *call_operation(const smithyd_call *call)
@@ -135,7 +154,7 @@ static inline struct activity call_enter(smithyd_call *call)
 {
 	struct activity outer = activity;
 
-	activity.call = call;
+	activity = (struct activity){.worker = outer.worker, .call = call};
 	pulse_enter(activity.worker->pulse, &call->transaction);
 	return outer;
 }
@@ -146,17 +165,24 @@ static inline void call_leave(struct activity outer)
 	activity = outer;
 }
 
-/* The operation whose plugin code this thread is running, or NULL. Safe in a signal handler. */
-const char *call_running_operation(void);
+/* What a log entry about the call says of it. Safe in a signal handler. */
+struct log_subject call_log_subject(const smithyd_call *call);
+
+/* The plugin whose function is running for the call; NULL for a call that was made by hand. */
+const struct plugin *call_plugin(const smithyd_call *call);
 
 /* Zeroed memory from any thread. If there is none, the call is spoiled. */
 void *call_allocate(smithyd_call *call, size_t size);
 
-/* Has the answer become a 500 for this reason, and logs that if it is too late. Returns FAILED. */
+/*
+ * Has the answer become a 500 for a reason that lasts as the call does, and logs that if it is too
+ * late. Returns FAILED.
+ */
 smithyd_status call_spoil(smithyd_call *call, const char *reason);
 smithyd_status call_spoil_for_memory(smithyd_call *call);
 
-/* Whether this is the call's worker's thread. If not, `function` has been misused. */
+/* Whether the call is CALL_SERVED, and this its worker's thread. If not, `function` is misused. */
+bool call_expect_served(smithyd_call *call, const char *function);
 bool call_expect_worker(smithyd_call *call, const char *function);
 
 /* A callback for the plugin whose function is running. */
@@ -196,6 +222,12 @@ bool pipeline_is_running(const smithyd_call *call);
  */
 bool answer_begin(smithyd_call *call);
 void answer_end(smithyd_call *call);
+
+/*
+ * Shows the hook the refusal that a transaction has noted, and writes what it answers instead. The
+ * transaction is the call's own, or takes the place of that. The worker's thread.
+ */
+COLD void refusal_review(smithyd_call *call, struct transaction *transaction);
 
 /* Runs the after-reply interceptors and sends the response. The worker's thread. */
 void answer_send(smithyd_call *call);

@@ -43,8 +43,10 @@ static void begin_call(smithyd_call *call, smithyd_worker *worker, struct http_e
 		.transaction = {.endpoint = service->endpoint,
 				.request = &exchange->request,
 				.response = &exchange->response,
-				.arena = &exchange->arena},
+				.arena = &exchange->arena,
+				.notes_refusals = service->refusal_hook},
 		.exchange = exchange,
+		.service = service,
 		.worker = worker,
 		.interceptor = service->interceptors[SMITHYD_BEFORE_DECODE],
 		.lock = PTHREAD_MUTEX_INITIALIZER,
@@ -69,7 +71,10 @@ static bool on_head(void *worker, struct http_exchange *exchange)
 
 static void answer_without_plugins(smithyd_call *call)
 {
+	if (call->transaction.noted)
+		refusal_review(call, &call->transaction);
 	(call->is_preflight ? finish_without_cors : finish_response)(call, &call->transaction);
+	transaction_forget_refusal(&call->transaction);
 	http_exchange_answer(call->exchange);
 	http_exchange_release(call->exchange);
 }
@@ -133,6 +138,18 @@ static void on_lost(void *worker, struct http_exchange *exchange)
 {
 	(void)worker;
 	schedule_abandon(exchange->data);
+}
+
+void dispatch_refuse_unread(smithyd_worker *worker, struct http_exchange *exchange,
+			    const struct http_refusal *refusal)
+{
+	smithyd_call call;
+
+	begin_call(&call, worker, exchange);
+	transaction_refuse(&call.transaction, refusal->status, "%s", refusal->message);
+	if (call.transaction.noted)
+		refusal_review(&call, &call.transaction);
+	transaction_forget_refusal(&call.transaction);
 }
 
 const struct http_callbacks dispatch_callbacks = {

@@ -13,6 +13,22 @@ uint64_t finish_clock(const struct crew *crew)
 	return (uint64_t)monotonic_nanoseconds();
 }
 
+static void write_access_log(const smithyd_call *call, const struct transaction *transaction,
+			     uint64_t elapsed)
+{
+	const struct log_fields *fields = call->fields;
+	const struct log_fields *hooked = transaction->noted ? transaction->noted->fields : NULL;
+	struct log_fields both;
+
+	if (unlikely(hooked)) {
+		both = fields ? *fields : *hooked;
+		for (size_t i = 0; i < hooked->count; i++)
+			log_fields_set(&both, hooked->items[i]);
+		fields = &both;
+	}
+	access_log_write(&call->worker->access_log, call->exchange, transaction, elapsed, fields);
+}
+
 void finish_without_cors(const smithyd_call *call, const struct transaction *transaction)
 {
 	smithyd_worker *worker = call->worker;
@@ -25,7 +41,7 @@ void finish_without_cors(const smithyd_call *call, const struct transaction *tra
 		metrics_record(crew->metrics, worker->index, transaction->operation,
 			       transaction->response->status, elapsed);
 	if (crew->access_log != ACCESS_LOG_OFF)
-		access_log_write(&worker->access_log, call->exchange, transaction, elapsed);
+		write_access_log(call, transaction, elapsed);
 }
 
 void finish_response(const smithyd_call *call, const struct transaction *transaction)

@@ -94,7 +94,7 @@ smithyd_status smithyd_call_accept(smithyd_call *call, const void *identity)
 	if (call->step != STEP_AUTHENTICATE || !identity)
 		return call_spoil(
 			call, "smithyd_call_accept is for an authenticator, and needs an identity");
-	call->identity = identity;
+	atomic_store_explicit(&call->identity, identity, memory_order_release);
 	return SMITHYD_OK;
 }
 
@@ -266,15 +266,15 @@ static COLD void fail_unanswered(smithyd_call *call, smithyd_status status)
 /* With nginx's status for a client that has left. Only the logs and the interceptors see it. */
 static COLD void refuse_abandoned(smithyd_call *call)
 {
-	static const struct refusal left = {499, "ClientClosedRequest",
-					    STR_INIT("the client has gone"), NULL, 0};
+	static const smithyd_refusal left = {499, "ClientClosedRequest",
+					     STR_INIT("the client has gone"), NULL, 0};
 
 	if (!answer_begin(call))
 		return;
 	if (call->refused)
 		transaction_refuse(&call->transaction, 504, "the call waited too long");
 	else
-		transaction_refuse_with(&call->transaction, &left);
+		transaction_write_unmodelled(&call->transaction, &left);
 	answer_end(call);
 }
 

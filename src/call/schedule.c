@@ -219,6 +219,6 @@ void smithyd_call_resume(smithyd_call *call)
 {
 	if (pipeline_is_running(call))
 		call->resumed_in_step = true;
-	else
+	else if (call_expect_served(call, __func__))
 		call_post(call, &call->resume_mail, deliver_resume);
 }

@@ -11,6 +11,8 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 	bool has_ring = !whole.data && source != FROM_FILE;
 	smithyd_stream *stream = NULL;
 
+	if (!call_expect_served(call, "a stream"))
+		return NULL;
 	/* A stream may last for hours, so it must not live on the reserve for small requests. */
 	if (source == FROM_CLIENT || (uint64_t)length < RING_SIZE / 4 ||
 	    account_may_be_large(call->exchange->arena.account))

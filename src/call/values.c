@@ -1,4 +1,4 @@
-/* Values that live in a call's memory: reflected ones, traits, and documents as jansson trees. */
+/* Values that live in a call's memory: reflected ones, traits, timestamps, jansson trees. */
 #include <smithyd/jansson.h>
 
 #include "call/call.h"
@@ -11,23 +11,50 @@ smithyd_value smithyd_call_input(const smithyd_call *call)
 			   : (smithyd_value){0};
 }
 
-static smithyd_value new_message(smithyd_call *call, const struct message *message)
+static smithyd_value new_root(smithyd_call *call, const struct member *root)
 {
-	void *structure = call_allocate(call, message->root.size);
+	void *value = root->shape ? call_allocate(call, root->size) : NULL;
 
-	return structure ? slot_handle(&message->root, structure) : (smithyd_value){0};
+	if (value && kind_is_collection(root->kind))
+		value_set_collection(value, "", 0);
+	return value ? slot_handle(root, value) : (smithyd_value){0};
 }
 
 smithyd_value smithyd_call_new_output(smithyd_call *call)
 {
-	return new_message(call, &call_operation(call)->output);
+	return new_root(call, &call_operation(call)->output.root);
 }
 
 smithyd_value smithyd_call_new_error(smithyd_call *call, const char *name)
 {
 	const struct error *error = operation_error(call_operation(call), name);
 
-	return error ? new_message(call, &error->message) : (smithyd_value){0};
+	return error ? new_root(call, &error->message.root) : (smithyd_value){0};
+}
+
+smithyd_value smithyd_call_new_value(smithyd_call *call, const char *name)
+{
+	const struct shape *shape = schema_container(call->service->schema, name);
+	const struct root *root = shape ? schema_root(call->service->schema, shape) : NULL;
+
+	if (shape && !root)
+		call_spoil_for_memory(call);
+	return root ? new_root(call, &root->member) : (smithyd_value){0};
+}
+
+smithyd_str smithyd_timestamp_format(smithyd_call *call, smithyd_timestamp timestamp,
+				     smithyd_time_format format)
+{
+	enum timestamp_format ours = timestamp_format_from(format);
+	char text[TIMESTAMP_ROOM];
+
+	if (ours && timestamp_is_valid(timestamp))
+		return smithyd_copy(call,
+				    str_between(text, timestamp_write(text, timestamp, ours)));
+	call_spoil(call,
+		   "smithyd_timestamp_format needs a format, and a timestamp in the years 0 to "
+		   "9999 whose fields are in range");
+	return (smithyd_str){0};
 }
 
 bool smithyd_value_make(smithyd_call *call, smithyd_value value, size_t count)
@@ -59,8 +86,9 @@ static smithyd_document keep(smithyd_call *call, struct buffer *text)
 
 smithyd_document smithyd_call_trait(smithyd_call *call, const char *id)
 {
-	const json_t *trait = model_trait(call_operation(call)->source, id);
-	struct buffer text = {.account = call->exchange->arena.account};
+	const struct model_shape *source = call_operation(call)->source;
+	const json_t *trait = source ? model_trait(source, id) : NULL;
+	struct buffer text = {.account = call->transaction.arena->account};
 
 	if (!trait)
 		return (smithyd_document){0};
@@ -90,7 +118,7 @@ static int append_piece(const char *bytes, size_t size, void *text)
 
 smithyd_document smithyd_document_from_json(smithyd_call *call, const json_t *json)
 {
-	struct buffer text = {.account = call->exchange->arena.account};
+	struct buffer text = {.account = call->transaction.arena->account};
 
 	if (!json)
 		return (smithyd_document){0};

@@ -3,6 +3,8 @@
 
 #include "base/log/queue.h"
 #include "cli/commands.h"
+#include "cli/in_memory.h"
+#include "process/crash.h"
 
 struct smithyd_server {
 	struct buffer assignments; /* an array of struct assignment */
@@ -73,6 +75,8 @@ static struct generation *load(const smithyd_server *server, struct problem *pro
 	} else if (settings_load(&settings, &sources, problem)) {
 		log_configure(settings.log_level, settings.log_format);
 		log_queue_start(LOG_TENDER_THREAD);
+		if (settings.http.check_memory)
+			crash_watch(NULL, NULL);
 		generation = generation_load(&settings, problem);
 	}
 	settings_free(&settings);
@@ -88,7 +92,7 @@ smithyd_status smithyd_server_start(smithyd_server *server, smithyd_init *init, 
 	if (!is_unstarted(server, &problem) || !(generation = load(server, &problem)))
 		return fail(&problem);
 	if (!generation_open_plugins(generation, &builtins, true, &problem) ||
-	    !sockets_open(&generation->sockets, &generation->settings, &no_sockets, &problem) ||
+	    !sockets_open_any(&generation->sockets, &generation->settings, &no_sockets, &problem) ||
 	    !(server->running = generation_serve(generation, &problem))) {
 		generation_free(generation, &no_sockets);
 		return fail(&problem);
@@ -103,6 +107,30 @@ const char *smithyd_server_address(const smithyd_server *server, size_t index)
 	if (!server || !server->running || index >= server->generation->sockets.count)
 		return NULL;
 	return server->generation->sockets.entries[index].listener.name;
+}
+
+const smithyd_response *smithyd_server_request(smithyd_server *server, const char *method,
+					       const char *target, const char *headers,
+					       smithyd_str body)
+{
+	const smithyd_response *response = NULL;
+	struct http_in_memory message = {0};
+	struct buffer request = {0};
+	struct problem problem;
+
+	if (!server || !server->running) {
+		problem_set(&problem, "the server has not started");
+	} else if (in_memory_write_request(&request, method, target, headers, body, &problem)) {
+		message.request = buffer_str(&request);
+		if (server_serve_in_memory(server->running, &message, &problem))
+			response = in_memory_keep_response(&message, &problem);
+	}
+	if (!response)
+		log_error("smithyd_server_request failed: %s", problem.text);
+	buffer_free(&request);
+	buffer_free(&message.head);
+	buffer_free(&message.body);
+	return response;
 }
 
 void smithyd_server_free(smithyd_server *server)

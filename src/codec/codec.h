@@ -26,6 +26,10 @@ struct codec_rules {
 	bool quoted_big_numbers;
 	bool ignore_type_in_unions; /* "__type" beside a union's member is skipped */
 
+	bool reject_nul;             /* in any string or key */
+	bool reject_unknown_members; /* which are otherwise skipped */
+	bool stored; /* the text is from stored.h, and maybe from an earlier model */
+
 	bool omit_defaults;          /* leave out an optional member that equals its default */
 	bool omit_internal_defaults; /* likewise an @internal one */
 	bool explicit_nulls;         /* write null for a member that is not set */

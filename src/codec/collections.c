@@ -288,7 +288,9 @@ bool collection_end(struct decoder *decoder, struct collection_reader *reader, v
 		return false;
 	value_set_collection(value, reader->count ? (const void *)reader->elements : &no_elements,
 			     reader->count);
-	if (decoder_check_length(decoder, member, reader->count) && unlikely(repeats))
+	/* Stored items may have differed only in members that have since been removed. */
+	if (decoder_check_length(decoder, member, reader->count) && unlikely(repeats) &&
+	    !decoder->lost_members)
 		decoder_violate(decoder, member, FAULT_UNIQUE, 0);
 	return pass_on_faults(decoder, reader);
 }

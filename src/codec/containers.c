@@ -1,6 +1,8 @@
 /* The rules of structures and unions on input. */
 #include "codec/containers.h"
 
+#include "base/spelling.h"
+
 bool container_gather(struct decoder *decoder, struct fault_list *list, struct fault step)
 {
 	decoder->fault = fault_wrap(decoder->arena, decoder->fault, step);
@@ -9,6 +11,34 @@ bool container_gather(struct decoder *decoder, struct fault_list *list, struct f
 	fault_list_add(list, decoder->fault);
 	decoder->fault = NULL;
 	return true;
+}
+
+static COLD bool reject_unknown(struct decoder *decoder, const struct shape *shape,
+				smithyd_str name)
+{
+	struct spelling spelling = {.written = name};
+	const char *advice;
+
+	for (size_t i = 0; !decoder->guessing && i < shape->member_count; i++)
+		if (!shape->members[i].internal)
+			spelling_consider(&spelling,
+					  shape->members[i].names[decoder->rules->naming].data);
+	advice = spelling_advice(&spelling, "");
+	decoder_fail(decoder, FAULT_MISMATCH,
+		     arena_format(decoder->arena,
+				  "there is no member of that name (reject-unknown-members)%s%s",
+				  *advice ? "; " : "", advice)
+			     .data);
+	decoder->fault = fault_wrap(decoder->arena, decoder->fault,
+				    (struct fault){.form = FAULT_IN_STRANGER, .text = name});
+	return false;
+}
+
+bool container_may_skip(struct decoder *decoder, const struct shape *shape, smithyd_str name)
+{
+	decoder->lost_members = decoder->rules->stored;
+	return likely(!decoder->rules->reject_unknown_members) || union_ignores(decoder, name) ||
+	       reject_unknown(decoder, shape, name);
 }
 
 bool structure_begin_large(struct decoder *decoder, struct structure_reader *reader)

@@ -13,6 +13,12 @@
 /* Wraps the decoder's fault in a step, and moves it to `list` unless decoding has stopped. */
 bool container_gather(struct decoder *decoder, struct fault_list *list, struct fault step);
 
+/*
+ * A structure or union has a member of a name that it does not know. Says whether its value is to
+ * be skipped. If not, that is the fault.
+ */
+bool container_may_skip(struct decoder *decoder, const struct shape *shape, smithyd_str name);
+
 /* Structures */
 
 struct structure_reader {

@@ -55,6 +55,12 @@ void *decoder_fail_for_arity(struct decoder *decoder, size_t limit)
 		arena_format(decoder->arena, "more than %zu entries (max-arity)", limit).data);
 }
 
+void *decoder_fail_for_nul(struct decoder *decoder)
+{
+	return decoder_fail(decoder, FAULT_SYNTAX,
+			    "a string or key holds the character U+0000 (reject-nul)");
+}
+
 void *decoder_fail_for_type(struct decoder *decoder, const struct member *member)
 {
 	static const char *const reasons[] = {

@@ -35,6 +35,7 @@ struct decoder {
 	const struct codec_rules *rules;
 	unsigned depth;
 	bool guessing;       /* at a member of an untagged union, so no mismatch will be reported */
+	bool lost_members;   /* stored text has had members that the model no longer has */
 	uint8_t violations;  /* FAULT_MAX_REPORTED when it skims */
 	uint8_t pass;        /* an enum decoder_pass */
 	size_t wasted_steps; /* on matches that failed, or that came after a violation */
@@ -92,6 +93,8 @@ COLD void *decoder_fail_for_memory(struct decoder *decoder);
 COLD void *decoder_fail_for_depth(struct decoder *decoder);
 COLD void *decoder_fail_for_arity(struct decoder *decoder, size_t limit);
 
+COLD void *decoder_fail_for_nul(struct decoder *decoder);
+
 /* Says what the member's type is, as in "expected an integer". */
 COLD void *decoder_fail_for_type(struct decoder *decoder, const struct member *member);
 COLD void *decoder_fail_for_size(struct decoder *decoder, const struct member *member);
@@ -99,6 +102,13 @@ COLD void *decoder_fail_for_size(struct decoder *decoder, const struct member *m
 /* Records a broken constraint, unless the decoder skims. */
 COLD void decoder_violate(struct decoder *decoder, const struct member *member,
 			  enum fault_form form, size_t number);
+
+/* Fails for text that holds a NUL, if the rules reject that. */
+static inline bool decoder_check_nul(struct decoder *decoder, smithyd_str text)
+{
+	return likely(!decoder->rules->reject_nul) || !memchr(text.data, 0, text.length) ||
+	       decoder_fail_for_nul(decoder);
+}
 
 /* Enters a container, unless that passes the depth limit. Leave it with decoder_leave. */
 static inline bool decoder_enter(struct decoder *decoder)

@@ -8,6 +8,11 @@
 /* Of the thousands of steps down to a value that is too deep, the first show where it loops. */
 #define STEPS_SHOWN 16
 
+/* No machine has memory for an answer of this size. */
+#define IMPOSSIBLE_SIZE (SIZE_MAX >> (sizeof(size_t) > 4 ? 24 : 1))
+
+static const struct collection empty = {"", 0};
+
 static const char too_deep[] = "the value is too deep, or points back into itself";
 
 void *encoder_fail(struct encoder *encoder, const char *reason)
@@ -20,8 +25,25 @@ void *encoder_fail(struct encoder *encoder, const char *reason)
 
 void *encoder_fail_for_memory(struct encoder *encoder)
 {
-	encoder->fault = fault_out_of_memory();
+	struct fault fault = *fault_out_of_memory();
+
+	/* A copy can have a path, which tells a wrong length from a true shortage. */
+	encoder->fault = encoder->arena ? fault_new(encoder->arena, fault) : fault_out_of_memory();
 	return NULL;
+}
+
+void *encoder_fail_for_room(struct encoder *encoder, size_t size)
+{
+	if (size < IMPOSSIBLE_SIZE || !encoder->arena)
+		return encoder_fail_for_memory(encoder);
+	return encoder_fail(encoder, "its length is impossible, so it was never set, or is read "
+				     "from a variable that no longer exists");
+}
+
+void *encoder_fail_for_dead_variable(struct encoder *encoder)
+{
+	return encoder_fail(encoder, "it points at a variable of a function that has returned; "
+				     "take its memory from smithyd_alloc or smithyd_copy");
 }
 
 void *encoder_fail_for_depth(struct encoder *encoder)
@@ -66,10 +88,10 @@ void *encoder_fail_in_element(struct encoder *encoder, const struct shape *shape
 static char *reserve(struct encoder *encoder, size_t size)
 {
 	struct buffer *out = encoder->out;
-	char *at = size < SIZE_MAX / 2 ? buffer_reserve(out, size + ENCODER_SLACK) : NULL;
+	char *at = size < IMPOSSIBLE_SIZE ? buffer_reserve(out, size + ENCODER_SLACK) : NULL;
 
 	if (!at)
-		return encoder_fail_for_memory(encoder);
+		return encoder_fail_for_room(encoder, size);
 	encoder->limit = out->data + out->capacity - ENCODER_SLACK - 1;
 	return at;
 }
@@ -106,15 +128,38 @@ static const char *half_set(const struct member *member, const void *slot)
 	return NULL;
 }
 
+bool encoder_check_pointer(struct encoder *encoder, const struct member *member, const void *slot,
+			   const void *value)
+{
+	const char *reason = value ? NULL : half_set(member, slot);
+
+	if (reason)
+		return encoder_fail(encoder, reason);
+	if (!value || !member->points || (!member->indirect && !value_collection(slot).count))
+		return true;
+	return !encoder_points_at_dead(encoder, member, slot) ||
+	       encoder_fail_for_dead_variable(encoder);
+}
+
+/* Whether a list or map that has no elements, as {NULL, 0}, is known not to be absent or null. */
+static bool stands_for_empty(const struct member *member, const void *slot, bool is_needed)
+{
+	if (!kind_is_collection(member->kind))
+		return false;
+	return member->presence == PRESENCE_IMPLIED ? is_needed
+						    : ((const uint8_t *)slot)[member->flag_offset];
+}
+
 static enum emit decide(struct encoder *encoder, const struct member *member, const void *slot,
 			const void **value)
 {
 	const struct codec_rules *rules = encoder->rules;
-	const char *reason = *value ? NULL : half_set(member, slot);
 
-	if (!reason && slot_is_null(member, slot))
+	if (!encoder_check_pointer(encoder, member, slot, *value))
+		return EMIT_FAULT;
+	if (slot_is_null(member, slot))
 		return EMIT_NULL;
-	if (!reason && member->default_slot) {
+	if (member->default_slot) {
 		const void *fallback = slot_value(member, member->default_slot);
 		bool omitted = (rules->omit_defaults && !member->required) ||
 			       (rules->omit_internal_defaults && member->internal);
@@ -124,10 +169,12 @@ static enum emit decide(struct encoder *encoder, const struct member *member, co
 		return omitted && value_equal(member->shape, *value, fallback) ? EMIT_NOTHING
 									       : EMIT_VALUE;
 	}
-	if (!reason && member->required)
-		reason = "a required member is not set";
-	if (reason) {
-		encoder_fail(encoder, reason);
+	if (!*value && stands_for_empty(member, slot, member->required))
+		*value = &empty;
+	if (*value)
+		return EMIT_VALUE;
+	if (member->required) {
+		encoder_fail(encoder, "a required member is not set");
 		return EMIT_FAULT;
 	}
 	/* Null would say something else of a nullable member. */
@@ -141,6 +188,20 @@ NEVER_INLINE struct decision encoder_decide(struct encoder *encoder, const struc
 	enum emit emit = decide(encoder, member, slot, &value);
 
 	return (struct decision){emit, value};
+}
+
+struct decision encoder_decide_part(struct encoder *encoder, const struct member *member,
+				    const void *slot, const void *value)
+{
+	if (!encoder_check_pointer(encoder, member, slot, value))
+		return (struct decision){EMIT_FAULT, NULL};
+	if (value || stands_for_empty(member, slot, true))
+		return (struct decision){EMIT_VALUE, value ? value : &empty};
+	if (member->presence == PRESENCE_NULLABLE)
+		return (struct decision){EMIT_NULL, NULL};
+	encoder_fail(encoder,
+		     "it is not set; for an empty one use SMITHYD_STR(\"\") or SMITHYD_EMPTY");
+	return (struct decision){EMIT_FAULT, NULL};
 }
 
 const struct member *encoder_union(struct encoder *encoder, const struct shape *shape,

@@ -7,6 +7,7 @@
 #ifndef CODEC_ENCODER_H
 #define CODEC_ENCODER_H
 
+#include "base/memory/stack.h"
 #include "codec/codec.h"
 #include "codec/fault.h"
 #include "schema/slot.h"
@@ -18,11 +19,12 @@
 /* Deeper than any input can be, so an output that gets there points back into itself. */
 #define ENCODER_MAX_DEPTH (3 * CODEC_MAX_DEPTH)
 
-/* The caller sets the first three members and zeroes the rest. */
+/* The caller sets the first four members and zeroes the rest. */
 struct encoder {
 	struct buffer *out;
 	struct arena *arena; /* holds the fault */
 	const struct codec_rules *rules;
+	struct stack_gap dead; /* nothing that is written may point here */
 	struct fault *fault;
 	char *limit; /* ENCODER_SLACK before the end of the buffer's memory */
 	unsigned depth;
@@ -31,6 +33,8 @@ struct encoder {
 /* These set `fault` and return NULL. */
 COLD void *encoder_fail(struct encoder *encoder, const char *reason);
 COLD void *encoder_fail_for_memory(struct encoder *encoder);
+COLD void *encoder_fail_for_room(struct encoder *encoder, size_t size);
+COLD void *encoder_fail_for_dead_variable(struct encoder *encoder);
 COLD void *encoder_fail_for_depth(struct encoder *encoder);
 COLD void *encoder_fail_for_utf8(struct encoder *encoder);
 COLD void *encoder_fail_for_document(struct encoder *encoder);
@@ -85,9 +89,22 @@ struct decision {
 	const void *value; /* for EMIT_VALUE */
 };
 
-/* The part of encoder_member for one that has no value, or has a default. */
+/* Whether a slot points at a variable of a function that has returned. */
+static ALWAYS_INLINE bool encoder_points_at_dead(const struct encoder *encoder,
+						 const struct member *member, const void *slot)
+{
+	return member->points && stack_gap_holds(encoder->dead, value_pointer(slot));
+}
+
+/* Fails for a slot whose pointer must not be followed. `value` is that of slot_value. */
+bool encoder_check_pointer(struct encoder *encoder, const struct member *member, const void *slot,
+			   const void *value);
+
+/* The parts of encoder_member and encoder_part for what is not an ordinary value. */
 struct decision encoder_decide(struct encoder *encoder, const struct member *member,
 			       const void *slot, const void *value);
+COLD struct decision encoder_decide_part(struct encoder *encoder, const struct member *member,
+					 const void *slot, const void *value);
 
 /* What to write for a structure's member: `*value` (which may be its default), null or nothing. */
 static ALWAYS_INLINE enum emit encoder_member(struct encoder *encoder, const struct member *member,
@@ -95,7 +112,8 @@ static ALWAYS_INLINE enum emit encoder_member(struct encoder *encoder, const str
 {
 	struct decision decision = {EMIT_VALUE, slot_value(member, slot)};
 
-	if (unlikely(!decision.value || member->default_slot))
+	if (unlikely(!decision.value || member->default_slot ||
+		     encoder_points_at_dead(encoder, member, slot)))
 		decision = encoder_decide(encoder, member, slot, decision.value);
 	*value = decision.value;
 	return decision.emit;
@@ -105,14 +123,12 @@ static ALWAYS_INLINE enum emit encoder_member(struct encoder *encoder, const str
 static ALWAYS_INLINE enum emit encoder_part(struct encoder *encoder, const struct member *member,
 					    const void *slot, const void **value)
 {
-	*value = slot_value(member, slot);
-	if (likely(*value))
-		return EMIT_VALUE;
-	if (member->presence == PRESENCE_NULLABLE)
-		return EMIT_NULL;
-	encoder_fail(encoder,
-		     "it is not set; for an empty one use SMITHYD_STR(\"\") or SMITHYD_EMPTY");
-	return EMIT_FAULT;
+	struct decision decision = {EMIT_VALUE, slot_value(member, slot)};
+
+	if (unlikely(!decision.value || encoder_points_at_dead(encoder, member, slot)))
+		decision = encoder_decide_part(encoder, member, slot, decision.value);
+	*value = decision.value;
+	return decision.emit;
 }
 
 /* Whether a structure's member has a shortcut, an ordinary value to write, and room for that. */
@@ -121,6 +137,7 @@ static ALWAYS_INLINE bool encoder_fits_shortcut(const struct encoder *encoder, c
 {
 	if (member->shortcut == SHORTCUT_STRING)
 		return !member->default_slot && value_pointer(slot) &&
+		       !stack_gap_holds(encoder->dead, value_pointer(slot)) &&
 		       encoder_has_room(encoder, at, value_str(slot).length);
 	return member->shortcut != SHORTCUT_NONE && !member->default_slot &&
 	       encoder_has_room(encoder, at, 0) &&

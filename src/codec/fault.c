@@ -65,7 +65,7 @@ struct description {
 	struct arena *arena;
 	struct buffer path;
 	struct buffer message;
-	struct field_fault *fields;
+	smithyd_violation *fields;
 	size_t count;
 	bool out_of_memory;
 };
@@ -166,12 +166,24 @@ static void append_message(struct buffer *out, const struct fault *fault, smithy
 	append_demand(out, fault);
 }
 
+static const char *constraint_of(const struct fault *fault)
+{
+	static const char *const names[] = {
+		[FAULT_REASON] = "",       [FAULT_AT_BYTE] = "",    [FAULT_MISSING] = "required",
+		[FAULT_LENGTH] = "length", [FAULT_RANGE] = "range", [FAULT_PATTERN] = "pattern",
+		[FAULT_FORMAT] = "format", [FAULT_ENUM] = "enum",   [FAULT_UNIQUE] = "uniqueItems",
+	};
+
+	return names[fault->form];
+}
+
 static void describe_leaf(struct description *description, const struct fault *fault)
 {
-	struct field_fault *field = &description->fields[description->count++];
+	smithyd_violation *field = &description->fields[description->count++];
 
 	buffer_clear(&description->message);
 	append_message(&description->message, fault, buffer_str(&description->path));
+	field->constraint = constraint_of(fault);
 	field->path = arena_copy(description->arena, buffer_str(&description->path));
 	field->message = arena_copy(description->arena, buffer_str(&description->message));
 	description->out_of_memory |= !field->path.data || !field->message.data ||
@@ -183,6 +195,10 @@ static bool append_step(struct buffer *path, const struct fault *step, bool sens
 {
 	const struct member *member = step->member;
 
+	if (step->form == FAULT_IN_STRANGER) {
+		append_key(path, sensitive ? SMITHYD_STR("(sensitive)") : step->text);
+		return sensitive;
+	}
 	if (step->form == FAULT_IN_MEMBER) {
 		append_key(path, member->names[NAMING_MEMBER]);
 	} else if (step->form == FAULT_IN_ITEM) {
@@ -210,7 +226,7 @@ static void describe(struct description *description, const struct fault *fault,
 }
 
 size_t fault_describe(struct arena *arena, const struct fault *fault, bool sensitive,
-		      struct field_fault *fields)
+		      smithyd_violation *fields)
 {
 	struct description description = {.arena = arena, .fields = fields};
 

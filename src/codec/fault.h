@@ -35,9 +35,10 @@ enum fault_form {
 
 	/* Steps, around `inner` */
 	FAULT_IN_MEMBER,
-	FAULT_IN_ITEM,  /* at index `number` */
-	FAULT_IN_KEY,   /* of the entry at index `number`; it adds nothing to the path */
-	FAULT_IN_ENTRY, /* under the key `text`, at index `number`; `member` is the map's key */
+	FAULT_IN_ITEM,     /* at index `number` */
+	FAULT_IN_KEY,      /* of the entry at index `number`; it adds nothing to the path */
+	FAULT_IN_ENTRY,    /* under the key `text`, at index `number`; `member` is the map's key */
+	FAULT_IN_STRANGER, /* a member that the model does not have, whose name is `text` */
 };
 
 struct fault {
@@ -75,17 +76,12 @@ void fault_list_add(struct fault_list *list, struct fault *fault);
 void fault_list_drop(struct fault_list *list, bool (*drop)(const struct fault *, const void *),
 		     const void *data);
 
-/* One fault in words. The path is a JSON pointer, by the members' names in the model. */
-struct field_fault {
-	smithyd_str path;
-	smithyd_str message;
-};
-
 /*
- * Describes up to FAULT_MAX_REPORTED leaves, and returns how many: none if memory runs out. No
- * value appears, and no map's key that is @sensitive or within something that is.
+ * Describes up to FAULT_MAX_REPORTED leaves, and returns how many: none if memory runs out. Paths
+ * are JSON pointers, by the members' names in the model. No value appears, and no key that is
+ * @sensitive or within something that is.
  */
 size_t fault_describe(struct arena *arena, const struct fault *fault, bool sensitive,
-		      struct field_fault *fields);
+		      smithyd_violation *fields);
 
 #endif

@@ -64,10 +64,10 @@ void text_decode(struct decoder *decoder, const struct member *member, smithyd_s
 	if (unlikely(!value))
 		return;
 	if (member_is_text(member)) {
-		if (likely(utf8_is_valid(text)))
-			decoder_accept_text(decoder, member, text, value);
-		else
+		if (unlikely(!utf8_is_valid(text)))
 			decoder_fail(decoder, FAULT_MISMATCH, "the text is not UTF-8");
+		else if (likely(decoder_check_nul(decoder, text)))
+			decoder_accept_text(decoder, member, text, value);
 	} else if (member->kind == SMITHYD_KIND_BOOLEAN) {
 		*(bool *)value = smithyd_str_is(text, "true");
 		if (!*(bool *)value && !smithyd_str_is(text, "false"))

@@ -83,6 +83,7 @@ struct exchange *exchange_new(const struct transport *transport, struct http_loo
 	exchange->spare.passed = retire;
 	shared = &exchange->shared;
 	shared->arena.limit = loop->limits->request_memory;
+	shared->arena.quarantined = loop->limits->check_memory;
 	shared->arena.account = loop->budget ? &exchange->account : NULL;
 	shared->response.headers.account = shared->response.body.account = shared->arena.account;
 	return exchange;

@@ -32,6 +32,7 @@ struct http_limits {
 	unsigned write_timeout;
 	unsigned idle_timeout;
 	unsigned drain_idle_timeout; /* how long an idle connection is kept once draining starts */
+	bool check_memory; /* an exchange's arena and request cannot be read after its release */
 };
 
 /* How long a request waits for memory while no other gets through. */
@@ -151,6 +152,22 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 
 /* Serves an accepted, non-blocking socket. On failure it is closed, and `closed` is not called. */
 bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer);
+
+/* A request in memory, and its answer. */
+struct http_in_memory {
+	smithyd_str request; /* all of an HTTP/1.1 message */
+	int status;          /* stays 0 if there is no answer */
+	struct buffer head;  /* as HTTP/1.1 has it */
+	struct buffer body;  /* of at most request_memory bytes, if it comes in pieces */
+	bool cut_off;
+};
+
+/*
+ * Serves it as a connection of its own from 127.0.0.1, and calls `done` just before `closed`. On
+ * failure neither is called.
+ */
+bool http_loop_serve(struct http_loop *loop, struct http_in_memory *message,
+		     void (*done)(void *data), void *data);
 
 /* From now on each answer closes its connection, and idle ones end after drain_idle_timeout. */
 void http_loop_drain(struct http_loop *loop);

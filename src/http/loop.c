@@ -51,7 +51,8 @@ static void define_timeouts(struct deadlines *deadlines, const struct http_limit
 	deadlines_define(deadlines, TIMEOUT_MEMORY, BUDGET_INTERVAL);
 	deadlines_define(deadlines, TIMEOUT_WRITE, limits->write_timeout);
 	deadlines_define(deadlines, TIMEOUT_LINGER, LINGER_MILLISECONDS);
-	deadlines_define(deadlines, TIMEOUT_SPARE, SPARE_MILLISECONDS);
+	for (enum timeout pool = TIMEOUT_SPARE; pool < TIMEOUT_COUNT; pool++)
+		deadlines_define(deadlines, pool, SPARE_MILLISECONDS);
 }
 
 struct http_loop *http_loop_new(struct event_base *base, const struct http_limits *limits,

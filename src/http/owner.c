@@ -122,6 +122,8 @@ void owner_end_gathering(struct exchange *exchange, bool failed)
 	exchange->progress.gathering = false;
 	if (exchange->shared.request.body.data)
 		exchange->shared.streamed = false;
+	if (unlikely(exchange->shared.arena.quarantined) && !failed)
+		isolate_body(&exchange->shared);
 	exchange->loop->callbacks->gathered(exchange->loop->context, &exchange->shared, failed);
 }
 

@@ -6,6 +6,7 @@
 #define HTTP_OWNER_H
 
 #include "http/exchange.h"
+#include "http/isolate.h"
 
 /* Shows the owner a request's head, and so settles whether its body is `streamed`. */
 static inline void owner_show_head(struct exchange *exchange)
@@ -13,12 +14,16 @@ static inline void owner_show_head(struct exchange *exchange)
 	struct http_loop *loop = exchange->loop;
 	struct http_exchange *shared = &exchange->shared;
 
+	if (unlikely(shared->arena.quarantined))
+		isolate_head(shared);
 	shared->streamed = loop->callbacks->head && loop->callbacks->head(loop->context, shared) &&
 			   shared->request.body_length;
 }
 
 static inline void owner_hand_over(struct exchange *exchange)
 {
+	if (unlikely(exchange->shared.arena.quarantined))
+		isolate_body(&exchange->shared);
 	exchange->progress.held = true;
 	exchange->loop->callbacks->request(exchange->loop->context, &exchange->shared);
 }

@@ -11,6 +11,10 @@
 
 #include "http/loop.h"
 
+/* What every transport says when handler_timeout passes, before an answer and in one. */
+#define HTTP_NO_ANSWER "no answer was ready within handler-timeout"
+#define HTTP_SILENT_STREAM "nothing was written to it within handler-timeout"
+
 struct exchange;
 
 /* What the loop knows of a connection. It is the start of the transport's own struct. */
@@ -25,7 +29,7 @@ struct channel {
 
 /* Only `run` may call the owner. */
 struct transport {
-	/* As http_loop_adopt. */
+	/* As http_loop_adopt; NULL for a transport that has no sockets. */
 	bool (*adopt)(struct http_loop *loop, int fd, const union http_peer *peer);
 
 	/* Takes every step that it can. The channel may be freed. */

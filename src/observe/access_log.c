@@ -6,8 +6,10 @@
 
 #include <errno.h>
 
+#include "base/log/escape.h"
 #include "base/log/queue.h"
 #include "observe/client.h"
+#include "observe/trace.h"
 #include "service/registry.h"
 
 /* Even with every byte escaped, a line stays within what a pipe takes in one piece. */
@@ -38,7 +40,7 @@ static void add_text(struct line line, const char *key, smithyd_str value, size_
 			   value.data
 				   ? str_make(value.data, value.length < most ? value.length : most)
 				   : SMITHYD_STR("-"),
-			   line.json ? LOG_FORMAT_JSON : LOG_FORMAT_TEXT);
+			   line.json);
 	buffer_append(line.text, "...", value.length > most ? 3 : 0);
 	buffer_append(line.text, "\"", line.json);
 }
@@ -55,6 +57,17 @@ static void add_time(struct line line)
 	timestamp_format_now(text);
 	add_separator(line, "time");
 	buffer_format(line.text, line.json ? "\"%s\"" : "%s", text);
+}
+
+/* These get the room that is left in the line. */
+static void add_fields(struct line line, const struct log_field *fields, size_t count)
+{
+	const size_t most = PIPE_BUF - sizeof("}\n");
+	size_t room = line.text->length < most ? most - line.text->length : 0;
+	char *at = buffer_reserve(line.text, room);
+
+	if (at)
+		buffer_commit(line.text, log_write_fields(at, at + room, fields, count, line.json));
 }
 
 /* A path that matched no route may be a sensitive one with the wrong method, or a slip in it. */
@@ -74,7 +87,8 @@ static smithyd_str loggable_path(const smithyd_service *service,
 }
 
 void access_log_write(struct access_log *log, const struct http_exchange *exchange,
-		      const struct transaction *transaction, uint64_t elapsed)
+		      const struct transaction *transaction, uint64_t elapsed,
+		      const struct log_fields *fields)
 {
 	const smithyd_service *service = log->service;
 	struct line line = {&log->line, log->mode == ACCESS_LOG_JSON};
@@ -101,6 +115,9 @@ void access_log_write(struct access_log *log, const struct http_exchange *exchan
 		 smithyd_str_from(transaction->operation ? transaction->operation->name : NULL));
 	add_word(line, "error", smithyd_str_from(transaction->error_type));
 	add_word(line, "request_id", transaction->request_id);
+	add_fields(line, &(struct log_field){"trace_id", trace_id(transaction->request)}, 1);
+	if (fields)
+		add_fields(line, fields->items, fields->count);
 	buffer_append_text(line.text, line.json ? "}\n" : "\n");
 	if (line.text->failed)
 		log_queue_count_loss(LOG_STREAM_ACCESS, ENOMEM);

@@ -12,9 +12,10 @@ struct access_log {
 	struct buffer line;
 };
 
-/* `elapsed` is in nanoseconds. */
+/* `elapsed` is in nanoseconds. `fields` may be NULL. */
 void access_log_write(struct access_log *log, const struct http_exchange *exchange,
-		      const struct transaction *transaction, uint64_t elapsed);
+		      const struct transaction *transaction, uint64_t elapsed,
+		      const struct log_fields *fields);
 
 void access_log_free(struct access_log *log);
 

@@ -65,15 +65,23 @@ static void report(struct health *health, unsigned index, const char *symptom)
 {
 	struct pulse *pulse = &health->pulses[index];
 	const struct transaction *task;
-	struct problem place;
+	const char *hook = pulse->hook;
+	struct problem operation, id;
 
 	pthread_mutex_lock(&pulse->lock);
-	if ((task = pulse->task))
-		problem_set(&place, "in %s [%s]", task->operation->name, task->request_id.data);
-	else
-		problem_set(&place, "outside any operation");
+	if ((task = pulse->task)) {
+		problem_set(&operation, "%s", task->operation->name);
+		problem_set(&id, "%.*s", STR_ARG(task->request_id));
+	}
 	pthread_mutex_unlock(&pulse->lock);
-	log_error("worker %u is stuck %s: %s", index, place.text, symptom);
+	if (task)
+		log_about(&(struct log_subject){.operation = smithyd_str_from(operation.text),
+						.request_id = smithyd_str_from(id.text)},
+			  LOG_LEVEL_ERROR, "worker %u is stuck in %s [%s]: %s", index,
+			  *operation.text ? operation.text : "the refusal hook", id.text, symptom);
+	else
+		log_error("worker %u is stuck outside any operation%s%s: %s", index,
+			  hook ? ", in " : "", hook ? hook : "", symptom);
 }
 
 static void check_loops(struct health *health)

@@ -15,6 +15,7 @@ struct pulse {
 	atomic_uint beats;
 	atomic_bool resting;                      /* it waits for a client, or has ended */
 	_Atomic(const struct transaction *) task; /* whose plugin code it is running, or NULL */
+	_Atomic(const char *) hook;               /* that it is running with no task, or NULL */
 	pthread_mutex_t lock;                     /* keeps `task` from ending while it is read */
 
 	/* The checker writes these. */

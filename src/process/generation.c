@@ -88,7 +88,7 @@ static bool copy_sockets(const struct sockets *sockets, struct server_socket *co
 struct server *generation_serve(const struct generation *generation, struct problem *problem)
 {
 	const struct sockets *sockets = &generation->sockets;
-	struct server_socket *copies = calloc(sockets->count, sizeof(*copies));
+	struct server_socket *copies = calloc(sockets->count + 1, sizeof(*copies));
 	struct server *server = NULL;
 
 	if (!copies)

@@ -97,15 +97,22 @@ static bool open_kind(struct sockets *sockets, const struct settings *settings,
 		if (!open_address(sockets, previous, addresses->items[i], admin,
 				  settings->socket_mode, problem))
 			return false;
-	return admin || addresses->count ||
-	       problem_set(problem, "listen is empty; give it an address");
+	return true;
+}
+
+bool sockets_open_any(struct sockets *sockets, const struct settings *settings,
+		      const struct sockets *previous, struct problem *problem)
+{
+	return open_kind(sockets, settings, previous, false, problem) &&
+	       open_kind(sockets, settings, previous, true, problem);
 }
 
 bool sockets_open(struct sockets *sockets, const struct settings *settings,
 		  const struct sockets *previous, struct problem *problem)
 {
-	return open_kind(sockets, settings, previous, false, problem) &&
-	       open_kind(sockets, settings, previous, true, problem);
+	return sockets_open_any(sockets, settings, previous, problem) &&
+	       ((sockets->count && !sockets->entries[0].admin) ||
+		problem_set(problem, "listen is empty; give it an address"));
 }
 
 static void log_new(const struct sockets *sockets, const struct sockets *previous, bool admin)

@@ -27,6 +27,10 @@ bool sockets_add(struct sockets *sockets, struct socket_entry entry, struct prob
 bool sockets_open(struct sockets *sockets, const struct settings *settings,
 		  const struct sockets *previous, struct problem *problem);
 
+/* Likewise, but `listen` may be empty, as for a server that gets its requests in memory. */
+bool sockets_open_any(struct sockets *sockets, const struct settings *settings,
+		      const struct sockets *previous, struct problem *problem);
+
 /* Puts a set into service after `previous`: sets the files' mode, and logs what is new. */
 void sockets_announce(const struct sockets *sockets, const struct settings *settings,
 		      const struct sockets *previous);

@@ -79,6 +79,8 @@ static struct dialect dialect_of(const struct protocol *protocol,
 
 	dialect.rules.hash_key = hash_key_new();
 	dialect.rules.max_depth = options->max_depth ? options->max_depth : ENDPOINT_DEFAULT_DEPTH;
+	dialect.rules.reject_nul = options->reject_nul;
+	dialect.rules.reject_unknown_members = options->reject_unknown_members;
 	if (options->max_arity)
 		dialect.rules.max_arity = options->max_arity;
 	if (protocol != &simple_rest_json_protocol)

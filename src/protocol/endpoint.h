@@ -18,6 +18,8 @@ struct endpoint_options {
 	size_t protocol_count;
 	bool explicit_defaults;
 	bool smithy4s;
+	bool reject_nul;
+	bool reject_unknown_members;
 	size_t max_arity;
 	unsigned max_depth;
 	size_t max_body_size;     /* of a compressed body, once inflated */

@@ -151,7 +151,7 @@ static bool write_error(struct transaction *transaction, const struct error *err
 static COLD const char *describe_fault(struct arena *arena, const struct fault *fault,
 				       bool sensitive)
 {
-	struct field_fault fields[FAULT_MAX_REPORTED];
+	smithyd_violation fields[FAULT_MAX_REPORTED];
 
 	return fault && fault_describe(arena, fault, sensitive, fields) ? fields[0].message.data
 									: "out of memory";
@@ -164,15 +164,30 @@ bool transaction_write(struct transaction *transaction, const struct error *erro
 	const struct message *message = error ? &error->message : &transaction->operation->output;
 	struct encoder encoder = {.out = &response->body,
 				  .arena = transaction->arena,
-				  .rules = &transaction->dialect->rules};
+				  .rules = &transaction->dialect->rules,
+				  .dead = transaction->dead};
 	size_t kept = response->headers.length;
 
 	transaction_add_common_headers(transaction);
-	if (likely((error ? write_error(transaction, error, &encoder, value)
-			  : write_output(transaction, &encoder, value)) &&
-		   !response->headers.failed && !response->body.failed))
+	if (unlikely(stack_gap_holds(encoder.dead, value)) && message->root.shape->member_count)
+		encoder_fail_for_dead_variable(&encoder);
+	else if (likely((error ? write_error(transaction, error, &encoder, value)
+			       : write_output(transaction, &encoder, value)) &&
+			!response->headers.failed && !response->body.failed))
 		return true;
 	*cause = describe_fault(transaction->arena, encoder.fault, message->root.sensitive);
 	response->headers.length = kept;
 	return transaction_refuse_internally(transaction);
+}
+
+void transaction_write_raw(struct transaction *transaction, int status, smithyd_str media_type,
+			   smithyd_str body)
+{
+	struct response *response = transaction->response;
+
+	response->status = status;
+	transaction_add_common_headers(transaction);
+	if (media_type.data)
+		response_add_header(response, SMITHYD_STR("Content-Type"), media_type);
+	buffer_append_str(&response->body, body);
 }

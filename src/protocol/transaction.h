@@ -9,6 +9,7 @@
 #ifndef PROTOCOL_TRANSACTION_H
 #define PROTOCOL_TRANSACTION_H
 
+#include "base/memory/stack.h"
 #include "protocol/endpoint.h"
 
 struct transaction {
@@ -17,6 +18,7 @@ struct transaction {
 	struct response *response; /* headers that it has already are kept */
 	struct arena *arena;       /* holds the input */
 	smithyd_str request_id;    /* valid in a header, or absent */
+	bool notes_refusals;       /* then the caller must call transaction_forget_refusal */
 
 	const struct dialect *dialect;     /* set by transaction_begin */
 	const struct operation *operation; /* set by transaction_route */
@@ -25,24 +27,26 @@ struct transaction {
 	bool admitted;                     /* set by transaction_admit */
 	struct stage *stages;              /* set by transaction_read, if a streamed body has any */
 
-	const char *error_type;   /* the name of the error that was written, or NULL */
+	struct stack_gap dead; /* may be set by the caller, for transaction_write */
+
+	struct noted_refusal *noted; /* or NULL */
+	const char *error_type;      /* the name of the error that was written, or NULL */
 	smithyd_stream *stream;   /* the body that transaction_write left to the caller, or NULL */
 	bool stream_needs_length; /* it has @requiresLength */
 };
 
-/* smithyd's own errors. */
-struct refusal {
-	int status;
-	const char *type;
-	smithyd_str message;
-	const struct field_fault *fields; /* for a ValidationException */
-	size_t field_count;
+/* A copy of the refusal that a response holds, for a plugin that may replace it. */
+struct noted_refusal {
+	smithyd_refusal refusal;
+	size_t headers_before;           /* the length of the response's headers without it */
+	const struct log_fields *fields; /* that the plugin has given the call, or NULL */
+	struct arena arena;              /* holds this struct too */
 };
 
 /* The type that a refusal of this status usually has. */
 const char *refusal_usual_type(int status);
 
-/* Picks the protocol. The caller has set the first five members, and zeroed the rest. */
+/* Picks the protocol. The caller has set the first six members, and zeroed the rest. */
 void transaction_begin(struct transaction *transaction);
 
 /* Finds the operation, from the head alone. */
@@ -74,10 +78,20 @@ void *transaction_read(struct transaction *transaction);
 bool transaction_write(struct transaction *transaction, const struct error *error,
 		       const void *value, const char **cause);
 
-/* Writes one of smithyd's own errors, framed as the protocol frames errors. Returns false. */
-bool transaction_refuse_with(struct transaction *transaction, const struct refusal *refusal);
+/* Writes a body as it is. `media_type` may be absent. */
+void transaction_write_raw(struct transaction *transaction, int status, smithyd_str media_type,
+			   smithyd_str body);
 
-/* Likewise, with the usual type for the status. A 503 has Retry-After. */
+/* Writes an error that the model does not have, framed as the protocol frames errors. */
+void transaction_write_unmodelled(struct transaction *transaction, const smithyd_refusal *error);
+
+/* Frees `noted`, if there is one. */
+void transaction_forget_refusal(struct transaction *transaction);
+
+/*
+ * Writes one of smithyd's own errors like that, with the usual type for the status, and returns
+ * false. A 503 has Retry-After.
+ */
 bool transaction_refuse(struct transaction *transaction, int status, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 

@@ -61,7 +61,7 @@ void transaction_name_error(struct transaction *transaction, const char *name,
 }
 
 static void append_json(struct buffer *out, const struct protocol *protocol,
-			const struct refusal *refusal)
+			const smithyd_refusal *refusal)
 {
 	buffer_append_char(out, '{');
 	if (protocol->error_type_field != ERROR_TYPE_NONE)
@@ -71,18 +71,19 @@ static void append_json(struct buffer *out, const struct protocol *protocol,
 			      refusal->type);
 	buffer_append_text(out, "\"message\":");
 	json_append_string(out, refusal->message);
-	for (size_t i = 0; i < refusal->field_count; i++) {
+	/* Only a ValidationException lists them. */
+	for (size_t i = 0; i < refusal->violation_count && *refusal->violations->constraint; i++) {
 		buffer_append_text(out, i ? ",{\"path\":" : ",\"fieldList\":[{\"path\":");
-		json_append_string(out, refusal->fields[i].path);
+		json_append_string(out, refusal->violations[i].path);
 		buffer_append_text(out, ",\"message\":");
-		json_append_string(out, refusal->fields[i].message);
-		buffer_append_text(out, i + 1 < refusal->field_count ? "}" : "}]");
+		json_append_string(out, refusal->violations[i].message);
+		buffer_append_text(out, i + 1 < refusal->violation_count ? "}" : "}]");
 	}
 	buffer_append_char(out, '}');
 }
 
 /* The body is made as a JSON document, which every codec can write in its own syntax. */
-static void write_body(struct transaction *transaction, const struct refusal *refusal)
+static void write_body(struct transaction *transaction, const smithyd_refusal *refusal)
 {
 	static const struct member document = {.kind = SMITHYD_KIND_DOCUMENT};
 	const struct protocol *protocol = transaction->dialect->protocol;
@@ -101,21 +102,66 @@ static void write_body(struct transaction *transaction, const struct refusal *re
 	arena_free(&scratch);
 }
 
-bool transaction_refuse_with(struct transaction *transaction, const struct refusal *refusal)
+void transaction_write_unmodelled(struct transaction *transaction, const smithyd_refusal *error)
 {
 	struct response *response = transaction->response;
 
-	response->status = refusal->status;
+	response->status = error->status;
 	response->length.present = response->has_date = false;
 	buffer_clear(&response->body);
 	transaction->stream = NULL;
 	transaction_add_common_headers(transaction);
-	transaction_name_error(transaction, refusal->type, (smithyd_str){0},
-			       refusal->status >= 500);
+	transaction_name_error(transaction, error->type, (smithyd_str){0}, error->status >= 500);
 	response_add_header(response, SMITHYD_STR("Content-Type"),
 			    transaction->dialect->protocol->media_type);
-	write_body(transaction, refusal);
-	return false;
+	write_body(transaction, error);
+}
+
+void transaction_forget_refusal(struct transaction *transaction)
+{
+	struct arena arena;
+
+	if (likely(!transaction->noted))
+		return;
+	arena = transaction->noted->arena;
+	transaction->noted = NULL;
+	arena_free(&arena);
+}
+
+/* The copy has an arena of its own, since the transaction's may be what has run out. */
+static struct noted_refusal *note(const smithyd_refusal *refusal, size_t headers_before)
+{
+	struct arena arena = {0};
+	struct noted_refusal *noted = ARENA_NEW(&arena, struct noted_refusal);
+	smithyd_violation *violations =
+		ARENA_ARRAY(&arena, smithyd_violation, refusal->violation_count);
+	smithyd_str message = arena_copy(&arena, refusal->message);
+	bool copied = noted && violations && message.data;
+
+	for (size_t i = 0; copied && i < refusal->violation_count; i++) {
+		const smithyd_violation *given = &refusal->violations[i];
+
+		violations[i] =
+			(smithyd_violation){arena_copy(&arena, given->path),
+					    arena_copy(&arena, given->message), given->constraint};
+		copied = violations[i].path.data && violations[i].message.data;
+	}
+	if (!copied) {
+		arena_free(&arena);
+		return NULL;
+	}
+	*noted = (struct noted_refusal){*refusal, headers_before, NULL, arena};
+	noted->refusal.message = message;
+	noted->refusal.violations = violations;
+	return noted;
+}
+
+static void refuse_with(struct transaction *transaction, const smithyd_refusal *refusal)
+{
+	transaction_forget_refusal(transaction);
+	if (transaction->notes_refusals)
+		transaction->noted = note(refusal, transaction->response->headers.length);
+	transaction_write_unmodelled(transaction, refusal);
 }
 
 bool transaction_refuse(struct transaction *transaction, int status, const char *format, ...)
@@ -128,9 +174,9 @@ bool transaction_refuse(struct transaction *transaction, int status, const char 
 	va_end(arguments);
 	if (status == 503)
 		buffer_append_text(&transaction->response->headers, "Retry-After: 1\r\n");
-	transaction_refuse_with(transaction, &(struct refusal){.status = status,
-							       .type = refusal_usual_type(status),
-							       .message = buffer_str(&message)});
+	refuse_with(transaction, &(smithyd_refusal){.status = status,
+						    .type = refusal_usual_type(status),
+						    .message = buffer_str(&message)});
 	transaction->response->body.failed |= message.failed;
 	buffer_free(&message);
 	return false;
@@ -162,7 +208,7 @@ bool transaction_refuse_method(struct transaction *transaction, smithyd_str allo
 	return transaction_refuse(transaction, 405, "this path takes only %.*s", STR_ARG(allowed));
 }
 
-static void write_violations(struct transaction *transaction, const struct field_fault *fields,
+static void write_violations(struct transaction *transaction, const smithyd_violation *fields,
 			     size_t count)
 {
 	struct buffer message = {0};
@@ -172,16 +218,15 @@ static void write_violations(struct transaction *transaction, const struct field
 		buffer_append(&message, "; ", i ? 2 : 0);
 		buffer_append_str(&message, fields[i].message);
 	}
-	transaction_refuse_with(
-		transaction,
-		&(struct refusal){400, "ValidationException", buffer_str(&message), fields, count});
+	refuse_with(transaction, &(smithyd_refusal){400, "ValidationException",
+						    buffer_str(&message), fields, count});
 	transaction->response->body.failed |= message.failed;
 	buffer_free(&message);
 }
 
 void transaction_refuse_for_fault(struct transaction *transaction, const struct fault *fault)
 {
-	struct field_fault fields[FAULT_MAX_REPORTED];
+	smithyd_violation fields[FAULT_MAX_REPORTED];
 	struct arena scratch = {0};
 	size_t count = 0;
 
@@ -193,7 +238,7 @@ void transaction_refuse_for_fault(struct transaction *transaction, const struct 
 	else if (fault->kind == FAULT_CONSTRAINT)
 		write_violations(transaction, fields, count);
 	else
-		transaction_refuse_with(transaction, &(struct refusal){400, refusal_usual_type(400),
-								       fields[0].message, NULL, 0});
+		refuse_with(transaction, &(smithyd_refusal){400, refusal_usual_type(400),
+							    fields[0].message, fields, 1});
 	arena_free(&scratch);
 }

@@ -33,6 +33,9 @@ bool enum_compile(struct arena *arena, struct shape *shape);
 /* Gives every shape and member its size and offset, as a C compiler would. */
 void layout_compute(struct schema *schema);
 
+/* Prepares a finished schema to make roots. False when memory runs out. */
+bool roots_prepare(struct compiler *compiler);
+
 /* The fingerprint of one shape's own layout. */
 uint64_t fingerprint_shape(const struct shape *shape);
 

@@ -90,6 +90,16 @@ static bool begin_operation(struct compiler *compiler, struct operation *operati
 			 smithyd_str_from(operation->name), operation);
 }
 
+static bool begin_unrouted(struct compiler *compiler)
+{
+	struct operation *unrouted = &compiler->schema->unrouted;
+	struct model_shapes errors = compiler->schema->service->errors;
+
+	unrouted->name = "";
+	unrouted->errors = ARENA_ARRAY(compiler->arena, const struct error *, errors.count);
+	return unrouted->errors && add_errors(compiler, unrouted, errors);
+}
+
 static bool finish_operation(struct compiler *compiler, struct operation *operation)
 {
 	operation->has_event_stream = finish_message(&operation->input);
@@ -129,13 +139,14 @@ static bool compile_service(struct compiler *compiler)
 		operations[i].source = sources.items[i];
 		done = begin_operation(compiler, &operations[i]);
 	}
+	done = done && begin_unrouted(compiler);
 	if (done && !shapes_compile(compiler))
 		return false;
 	for (size_t i = 0; done && i < sources.count; i++)
 		done = finish_operation(compiler, &operations[i]);
 	for (size_t i = 0; done && i < schema->error_count; i++)
 		done = finish_error(compiler, (struct error *)schema->errors[i]);
-	return done || problem_out_of_memory(compiler->problem);
+	return (done && roots_prepare(compiler)) || problem_out_of_memory(compiler->problem);
 }
 
 struct schema *schema_compile(const struct model *model, const struct model_shape *service,

@@ -3,7 +3,7 @@
  * defaults and constraints.
  *
  * A schema points into its model, which must outlive it. It never changes once compiled, so any
- * thread may read it.
+ * thread may read it. Only its roots are made at their first use, under a lock.
  */
 #ifndef SCHEMA_SCHEMA_H
 #define SCHEMA_SCHEMA_H
@@ -78,6 +78,7 @@ struct member {
 	uint32_t offset;      /* of the slot in its container */
 	uint32_t flag_offset; /* of `present` in the slot: after the value or its pointer */
 	bool indirect;        /* the slot has a pointer to the value: a structure or union */
+	bool points;          /* the slot starts with a pointer, to that or to bytes or elements */
 	bool required;
 	bool constrained;  /* `constraints` holds something to check */
 	bool sensitive;    /* it or its target is @sensitive */
@@ -190,6 +191,8 @@ struct schema {
 	size_t error_count;
 	const struct shape **shapes; /* all that the operations reach */
 	size_t shape_count;
+	struct operation unrouted; /* stands for none: it has the service's errors, and no name */
+	struct roots *roots;
 	struct arena arena; /* holds all of the above */
 };
 
@@ -205,6 +208,18 @@ struct schema *schema_compile(const struct model *model, const struct model_shap
 			      const struct schema_options *options, struct problem *problem);
 
 void schema_free(struct schema *schema);
+
+/* A structure, union, list or map as a value by itself. */
+struct root {
+	struct member member; /* its slot is the value */
+	uint64_t fingerprint; /* of all that it holds */
+};
+
+/* The shape of such a value, by its absolute id or its name in the service; or NULL. */
+const struct shape *schema_container(const struct schema *schema, const char *name);
+
+/* NULL when memory runs out. */
+const struct root *schema_root(const struct schema *schema, const struct shape *shape);
 
 /* A structure of the same layout that shows only the members for which `keep` holds. */
 const struct shape *shape_subset(struct arena *arena, const struct shape *shape,

@@ -151,6 +151,8 @@ static void choose_storage(const struct shape *container, struct member *member)
 	member->indirect =
 		kind_is_record(member->kind) && !member->shape->is_unit &&
 		(kind_is_record(container->kind) || member->presence == PRESENCE_NULLABLE);
+	member->points =
+		member->indirect || kind_is_bytes(member->kind) || kind_is_collection(member->kind);
 }
 
 static enum shortcut shortcut_of(const struct member *member)

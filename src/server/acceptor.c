@@ -9,14 +9,12 @@
 #include <unistd.h>
 
 #include "base/monotonic.h"
-#include "http/wire.h"
-#include "protocol/transaction.h"
 #include "server/admin.h"
+#include "server/doorway.h"
 
 #define ACCEPTS_PER_TURN 64
 #define ACCEPTS_AT_THE_END 65536 /* more than any backlog holds */
 #define PAUSE_MILLISECONDS 100
-#define LINGER_MILLISECONDS 1000
 #define SHORTAGE_MILLISECONDS 3000 /* for which clients wait for a descriptor, before 503 */
 #define WARNING_INTERVAL_SECONDS 10
 
@@ -39,11 +37,7 @@ struct acceptor {
 	struct crew *crew;
 	struct event *check;
 	time_t warned;
-
-	/* Turned away. Closed at once, they would be reset before the 503 is read. */
-	int lingering[DESCRIPTORS_MOST_LINGERING];
-	size_t lingering_count;
-	struct event *sweep;
+	struct doorway doorway;
 
 	struct mailbox mailbox;
 	struct mail stop_mail, exit_mail;
@@ -64,65 +58,18 @@ static bool may_warn(struct acceptor *acceptor)
 	return true;
 }
 
-static void close_oldest_lingering(struct acceptor *acceptor)
-{
-	int *lingering = acceptor->lingering;
-	char discarded[16384];
-
-	recv(lingering[0], discarded, sizeof(discarded), 0);
-	close(lingering[0]);
-	memmove(lingering, lingering + 1, --acceptor->lingering_count * sizeof(*lingering));
-}
-
-static void close_lingering(evutil_socket_t fd, short events, void *data)
-{
-	struct acceptor *acceptor = data;
-
-	(void)fd;
-	(void)events;
-	while (acceptor->lingering_count)
-		close_oldest_lingering(acceptor);
-	descriptors_restock(&acceptor->descriptors);
-}
-
-static void turn_away(struct acceptor *acceptor, int fd, const char *message)
-{
-	struct timeval linger = timeval_from_milliseconds(LINGER_MILLISECONDS);
-	const struct request unread = {0};
-	struct response response = {0};
-	struct transaction transaction = {.endpoint = acceptor->admin.crew->service->endpoint,
-					  .request = &unread,
-					  .response = &response};
-	struct buffer bytes = {0};
-
-	acceptor->admin.turned_away++;
-	transaction_begin(&transaction);
-	buffer_append_text(&response.headers, "Connection: close\r\n");
-	transaction_refuse(&transaction, 503, "%s", message);
-	http_write_response(&bytes, &unread, &response);
-	send(fd, bytes.data, bytes.failed ? 0 : bytes.length, MSG_NOSIGNAL);
-	shutdown(fd, SHUT_WR);
-	buffer_free(&bytes);
-	buffer_free(&response.headers);
-	buffer_free(&response.body);
-
-	if (acceptor->lingering_count == acceptor->descriptors.lingering)
-		close_oldest_lingering(acceptor);
-	if (!acceptor->lingering_count)
-		event_add(acceptor->sweep, &linger);
-	acceptor->lingering[acceptor->lingering_count++] = fd;
-}
-
-static void hand_over(struct acceptor *acceptor, int fd, const union http_peer *peer)
+/* Also counts the connections of all of them. */
+static smithyd_worker *least_busy(struct acceptor *acceptor, unsigned *total)
 {
 	unsigned count = acceptor->settings->workers;
-	unsigned fewest = UINT_MAX, total = 0, chosen = 0;
+	unsigned fewest = UINT_MAX, chosen = 0;
 
+	*total = 0;
 	for (unsigned i = 0; i < count; i++) {
 		unsigned index = (acceptor->turn + i) % count;
 		unsigned load = atomic_load(&acceptor->workers[index].connection_count);
 
-		total += load;
+		*total += load;
 		load += pulse_is_faint(acceptor->workers[index].pulse) ? UINT_MAX / 2 : 0;
 		if (load < fewest) {
 			fewest = load;
@@ -130,14 +77,30 @@ static void hand_over(struct acceptor *acceptor, int fd, const union http_peer *
 		}
 	}
 	acceptor->turn = chosen + 1;
+	return &acceptor->workers[chosen];
+}
+
+static void turn_away(struct acceptor *acceptor, int fd, const union http_peer *peer,
+		      const char *message)
+{
+	acceptor->admin.turned_away++;
+	doorway_turn_away(&acceptor->doorway, fd, peer, least_busy(acceptor, &(unsigned){0}),
+			  message);
+}
+
+static void hand_over(struct acceptor *acceptor, int fd, const union http_peer *peer)
+{
+	unsigned total;
+	smithyd_worker *worker = least_busy(acceptor, &total);
+
 	if (total < acceptor->descriptors.connections) {
-		worker_adopt(&acceptor->workers[chosen], fd, peer);
+		worker_adopt(worker, fd, peer);
 		return;
 	}
 	if (may_warn(acceptor))
 		log_warning("turning connections away: %u are open (max-connections)",
 			    acceptor->descriptors.connections);
-	turn_away(acceptor, fd, "the server has too many connections (max-connections)");
+	turn_away(acceptor, fd, peer, "the server has too many connections (max-connections)");
 }
 
 static void on_resume(evutil_socket_t fd, short events, void *data)
@@ -182,7 +145,7 @@ static bool accept_into_spare(struct listening *listening)
 	if (listening->socket.admin)
 		admin_adopt(&acceptor->admin, fd, &peer);
 	else
-		turn_away(acceptor, fd, "the server has run out of descriptors");
+		turn_away(acceptor, fd, &peer, "the server has run out of descriptors");
 	return true;
 }
 
@@ -196,7 +159,7 @@ static void on_accept_failed(struct listening *listening, int error)
 			    error == EMFILE
 				    ? "; raise the limit (ulimit -n), or lower max-connections"
 				    : "");
-	close_lingering(-1, 0, acceptor);
+	doorway_sweep(&acceptor->doorway);
 	if ((error == EMFILE || error == ENFILE) && accept_into_spare(listening))
 		return;
 	/* The socket stays readable, and the loop would spin. */
@@ -305,7 +268,7 @@ static bool make_events(struct acceptor *acceptor)
 	if (!base || !mailbox_init(&acceptor->mailbox, base) ||
 	    !admin_init(&acceptor->admin, base) || !start_checks(acceptor) ||
 	    !(acceptor->resume = evtimer_new(base, on_resume, acceptor)) ||
-	    !(acceptor->sweep = evtimer_new(base, close_lingering, acceptor)))
+	    !doorway_init(&acceptor->doorway, base))
 		return false;
 	for (size_t i = 0; i < acceptor->count; i++) {
 		struct listening *listening = &acceptor->sockets[i];
@@ -345,6 +308,8 @@ struct acceptor *acceptor_start(struct crew *crew, smithyd_worker *workers,
 					 .workers = workers,
 					 .descriptors = &acceptor->descriptors,
 					 .ready = true};
+	acceptor->doorway = (struct doorway){.descriptors = &acceptor->descriptors,
+					     .mailbox = &acceptor->mailbox};
 	sem_init(&acceptor->stopped, 0, 0);
 	if (make_events(acceptor)) {
 		descriptors_init(&acceptor->descriptors, acceptor->settings->max_connections,
@@ -367,7 +332,7 @@ void acceptor_free(struct acceptor *acceptor)
 	thread_join(&acceptor->thread);
 	for (size_t i = 0; i < acceptor->count; i++)
 		stop_listening(&acceptor->sockets[i]);
-	close_lingering(-1, 0, acceptor);
+	doorway_destroy(&acceptor->doorway);
 	admin_destroy(&acceptor->admin);
 	descriptors_destroy(&acceptor->descriptors);
 	mailbox_destroy(&acceptor->mailbox);
@@ -375,8 +340,6 @@ void acceptor_free(struct acceptor *acceptor)
 		event_free(acceptor->resume);
 	if (acceptor->check)
 		event_free(acceptor->check);
-	if (acceptor->sweep)
-		event_free(acceptor->sweep);
 	if (acceptor->base)
 		event_base_free(acceptor->base);
 	sem_destroy(&acceptor->stopped);

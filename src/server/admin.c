@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/log/queue.h"
+#include "observe/exposition.h"
 #include "observe/metrics.h"
 #include "worker/pool.h"
 
@@ -55,6 +56,19 @@ static void answer_metrics(const struct admin *admin, struct response *response)
 		      "smithyd_log_lines_dropped_total{log=\"access\"} %" PRIu64 "\n"
 		      "smithyd_log_lines_dropped_total{log=\"error\"} %" PRIu64 "\n",
 		      log_queue_dropped(LOG_STREAM_ACCESS), log_queue_dropped(LOG_STREAM_ERROR));
+	exposition_write(crew->service, out);
+}
+
+/* `complaint` is the server's own, or NULL. */
+static void answer_readiness(const struct admin *admin, const char *complaint,
+			     struct response *response)
+{
+	struct buffer reasons = {0};
+
+	if (!complaint && readiness_complain(admin->crew->service->readiness, &reasons))
+		complaint = buffer_str(&reasons).data;
+	answer_text(response, complaint ? 503 : 200, complaint ? complaint : "ready");
+	buffer_free(&reasons);
 }
 
 static void on_request(void *context, struct http_exchange *exchange)
@@ -70,8 +84,7 @@ static void on_request(void *context, struct http_exchange *exchange)
 	} else if (smithyd_str_is(request->path, "/healthz")) {
 		answer_text(response, complaint ? 503 : 200, complaint ? complaint : "ok");
 	} else if (smithyd_str_is(request->path, "/readyz")) {
-		complaint = admin->ready ? complaint : "draining";
-		answer_text(response, complaint ? 503 : 200, complaint ? complaint : "ready");
+		answer_readiness(admin, admin->ready ? complaint : "draining", response);
 	} else if (smithyd_str_is(request->path, "/metrics")) {
 		answer_metrics(admin, response);
 	} else {
@@ -106,6 +119,7 @@ bool admin_init(struct admin *admin, struct event_base *base)
 
 	admin->limits = admin->crew->service->settings->http;
 	admin->limits.body_size = 4096;
+	admin->limits.check_memory = false;
 	admin->http = http_loop_new(base, &admin->limits, NULL, &callbacks, admin);
 	return admin->http;
 }

@@ -22,6 +22,7 @@ struct server {
 	struct crew crew;
 	struct pool pool;
 	struct acceptor *acceptor;
+	atomic_uint visits; /* of requests in memory, which go round the loops */
 	unsigned loops_running;
 	unsigned worker_count;    /* that have been started, or have failed to */
 	smithyd_worker workers[]; /* those with a loop, and then the pool's */
@@ -55,11 +56,22 @@ static bool is_past_hope(const struct server *server)
 	return health_complaint(health);
 }
 
+static void tell_loops(struct server *server, void (*tell)(smithyd_worker *))
+{
+	for (unsigned i = 0; i < server->worker_count; i++)
+		if (server->workers[i].base && server->workers[i].ready)
+			tell(&server->workers[i]);
+}
+
 /* False if some loop has not drained, and there is no point in waiting longer. */
 static bool drain(struct server *server)
 {
 	int64_t deadline = monotonic_milliseconds() + server->crew.service->settings->drain_timeout;
 
+	/* So an answer that a hook gives closes its connection, and what a hook posts is run. */
+	tell_loops(server, worker_drain);
+	service_announce_drain(server->crew.service);
+	tell_loops(server, worker_end);
 	for (int64_t left; (left = deadline - monotonic_milliseconds()) > 0;) {
 		if (wait_for_loops(server,
 				   left < LOOK_MILLISECONDS ? (unsigned)left : LOOK_MILLISECONDS))
@@ -69,13 +81,6 @@ static bool drain(struct server *server)
 	}
 	log_warning("closing the connections that are still open (drain-timeout)");
 	return false;
-}
-
-static void tell_loops(struct server *server, void (*tell)(smithyd_worker *))
-{
-	for (unsigned i = 0; i < server->worker_count; i++)
-		if (server->workers[i].base && server->workers[i].ready)
-			tell(&server->workers[i]);
 }
 
 static bool make_traffic(struct crew *crew)
@@ -98,13 +103,15 @@ static void free_traffic(struct crew *crew)
 	free(crew->traffic);
 }
 
-/* The loops have been told to drain, and have nothing that could keep them. */
+/* The loops have been told to end, and have nothing that could keep them. */
 static void server_free(struct server *server)
 {
 	acceptor_free(server->acceptor);
 	pool_close(&server->pool);
 	for (unsigned i = 0; i < server->worker_count; i++)
 		thread_join(&server->workers[i].thread);
+	/* A plugin's own threads may post to a worker until its clean-up has ended them. */
+	service_clean_up(server->crew.service);
 	for (unsigned i = 0; i < server->worker_count; i++)
 		worker_free(&server->workers[i]);
 	metrics_free(server->crew.metrics);
@@ -173,10 +180,24 @@ struct server *server_start(const smithyd_service *service, const struct server_
 			close(sockets[i].fd);
 	}
 	if (server) {
-		tell_loops(server, worker_drain);
+		tell_loops(server, worker_end);
 		server_free(server);
 	}
 	return NULL;
+}
+
+bool server_serve_in_memory(struct server *server, struct http_in_memory *message,
+			    struct problem *problem)
+{
+	smithyd_worker *worker =
+		&server->workers[server->visits++ % server->crew.service->settings->workers];
+
+	if (activity.worker && activity.worker->crew == &server->crew)
+		return problem_set(problem, "a server's own thread cannot wait for it");
+	if (!worker_serve_in_memory(worker, message) || message->head.failed ||
+	    message->body.failed)
+		return problem_out_of_memory(problem);
+	return message->status || problem_set(problem, "the server has stopped");
 }
 
 bool server_is_stuck(const struct server *server)
@@ -189,7 +210,6 @@ bool server_stop(struct server *server, enum server_end end)
 	/* A slow reader of the logs may have the time that the clients do not need. */
 	log_queue_set_deadline(server->crew.service->settings->drain_timeout);
 	acceptor_stop_accepting(server->acceptor, end);
-	tell_loops(server, worker_drain);
 	if (!drain(server)) {
 		tell_loops(server, worker_close_connections);
 		if (!wait_for_loops(server, GRACE_MILLISECONDS)) {

@@ -28,15 +28,19 @@ struct server *server_start(const smithyd_service *service, const struct server_
 /* Whether an event loop is stuck, or the whole pool. The log has said where. Any thread. */
 bool server_is_stuck(const struct server *server);
 
+/* Has a request in memory answered, and waits. Any thread but the server's own. */
+bool server_serve_in_memory(struct server *server, struct http_in_memory *message,
+			    struct problem *problem);
+
 enum server_end {
 	SERVER_STOPPING, /* take the connections that wait, and report "not ready" while draining */
 	SERVER_REPLACED, /* another process serves the sockets now, the admin ones too */
 };
 
 /*
- * Drains within drain-timeout, or until only stuck threads are left, and stops and frees the
- * server. If a handler still holds a call by then it returns false and frees nothing: the service
- * must be left as it is too.
+ * Drains within drain-timeout, or until only stuck threads are left, runs the plugins' clean-ups,
+ * and frees the server. If a handler still holds a call by then it returns false and frees nothing:
+ * the service must be left as it is too.
  */
 bool server_stop(struct server *server, enum server_end end);
 

@@ -18,7 +18,7 @@ smithyd_status smithyd_service_fail(smithyd_service *service, const char *format
 }
 
 /* Other threads read the service without a lock, so it cannot change once they run. */
-static bool is_starting(smithyd_service *service, const char *what)
+bool registry_is_open(smithyd_service *service, const char *what)
 {
 	if (!service->starting)
 		smithyd_service_fail(service, "%s can be set up only in smithyd_plugin_init", what);
@@ -32,7 +32,7 @@ const char *smithyd_service_setting(const smithyd_service *service, const char *
 
 void smithyd_service_set_state(smithyd_service *service, void *state, void (*cleanup)(void *state))
 {
-	if (!is_starting(service, "a plugin's state"))
+	if (!registry_is_open(service, "a plugin's state"))
 		return;
 	if (service->starting->cleanup) {
 		smithyd_service_fail(service,
@@ -51,7 +51,7 @@ void *smithyd_service_state(const smithyd_service *service)
 void smithyd_service_on_worker(smithyd_service *service, smithyd_worker_start *start,
 			       void (*stop)(void *worker_state))
 {
-	if (!is_starting(service, "a worker's state"))
+	if (!registry_is_open(service, "a worker's state"))
 		return;
 	if (!start || service->starting->worker_start) {
 		smithyd_service_fail(service,
@@ -60,6 +60,31 @@ void smithyd_service_on_worker(smithyd_service *service, smithyd_worker_start *s
 	}
 	service->starting->worker_start = start;
 	service->starting->worker_stop = stop;
+}
+
+void smithyd_service_on_drain(smithyd_service *service, void (*hook)(void *state))
+{
+	if (!registry_is_open(service, "a drain hook"))
+		return;
+	if (!hook || service->starting->on_drain)
+		smithyd_service_fail(service, "smithyd_service_on_drain takes one function, once");
+	service->starting->on_drain = hook;
+}
+
+smithyd_status smithyd_service_on_refusal(smithyd_service *service, smithyd_refusal_hook *hook)
+{
+	if (!registry_is_open(service, "a refusal hook"))
+		return SMITHYD_FAILED;
+	if (!hook)
+		return smithyd_service_fail(service, "its refusal hook is NULL");
+	if (service->refusal_hook)
+		return smithyd_service_fail(service,
+					    "the service has a refusal hook already, from %s; "
+					    "remove one of the two",
+					    service->refusal_plugin->name);
+	service->refusal_hook = hook;
+	service->refusal_plugin = service->starting;
+	return SMITHYD_OK;
 }
 
 const char *smithyd_service_operation_at(const smithyd_service *service, size_t index)
@@ -103,7 +128,7 @@ smithyd_handler *smithyd_abi_register(smithyd_service *service, const smithyd_ab
 		schema_operation(service->schema, smithyd_str_from(name));
 	struct problem cause;
 
-	if (!is_starting(service, "a handler"))
+	if (!registry_is_open(service, "a handler"))
 		return NULL;
 	if (model->version > SMITHYD_ABI_VERSION)
 		smithyd_service_fail(
@@ -129,7 +154,7 @@ smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *na
 	const struct operation *operation =
 		name ? schema_operation(service->schema, smithyd_str_from(name)) : NULL;
 
-	if (!is_starting(service, "a handler"))
+	if (!registry_is_open(service, "a handler"))
 		return NULL;
 	if (operation)
 		return add_handler(service, operation, NULL, (smithyd_abi_function *)handler);
@@ -142,7 +167,7 @@ smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *na
 
 smithyd_handler *smithyd_handler_set_blocking(smithyd_handler *handler)
 {
-	if (!handler || !is_starting(handler->service, "a blocking handler"))
+	if (!handler || !registry_is_open(handler->service, "a blocking handler"))
 		return NULL;
 	handler->blocking = true;
 	return handler;
@@ -150,7 +175,7 @@ smithyd_handler *smithyd_handler_set_blocking(smithyd_handler *handler)
 
 smithyd_handler *smithyd_handler_set_whole_body(smithyd_handler *handler)
 {
-	if (!handler || !is_starting(handler->service, "a handler's whole body"))
+	if (!handler || !registry_is_open(handler->service, "a handler's whole body"))
 		return NULL;
 	handler->whole_body = true;
 	return handler;
@@ -158,7 +183,7 @@ smithyd_handler *smithyd_handler_set_whole_body(smithyd_handler *handler)
 
 smithyd_handler *smithyd_handler_set_limit(smithyd_handler *handler, unsigned calls)
 {
-	if (!handler || !is_starting(handler->service, "a handler's limit"))
+	if (!handler || !registry_is_open(handler->service, "a handler's limit"))
 		return NULL;
 	handler->limit = calls;
 	return handler;
@@ -175,7 +200,7 @@ smithyd_status smithyd_service_intercept(smithyd_service *service, smithyd_stage
 {
 	struct interceptor **end;
 
-	if (!is_starting(service, "an interceptor"))
+	if (!registry_is_open(service, "an interceptor"))
 		return SMITHYD_FAILED;
 	if ((unsigned)stage >= STAGE_COUNT || !function)
 		return smithyd_service_fail(
@@ -193,7 +218,7 @@ smithyd_status smithyd_service_authenticate(smithyd_service *service, const char
 {
 	struct scheme *scheme = id ? auth_scheme(service, id) : NULL;
 
-	if (!is_starting(service, "an authenticator"))
+	if (!registry_is_open(service, "an authenticator"))
 		return SMITHYD_FAILED;
 	/* Otherwise its author would believe that callers are checked. */
 	if (!scheme)

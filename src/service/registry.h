@@ -2,6 +2,8 @@
 #ifndef SERVICE_REGISTRY_H
 #define SERVICE_REGISTRY_H
 
+#include "service/activity.h"
+#include "service/readiness.h"
 #include "service/service.h"
 
 #define STAGE_COUNT (SMITHYD_AFTER_REPLY + 1)
@@ -11,6 +13,7 @@ struct plugin {
 	size_t index;
 	void *state;
 	void (*cleanup)(void *state);
+	void (*on_drain)(void *state);
 	smithyd_worker_start *worker_start;
 	void (*worker_stop)(void *worker_state);
 	struct plugin *earlier;
@@ -52,9 +55,14 @@ struct smithyd_service {
 	struct model *model;
 	struct schema *schema;
 	struct endpoint *endpoint;
+	struct codec_rules stored_rules;
 
 	struct smithyd_handler *handlers; /* by operation */
 	struct interceptor *interceptors[STAGE_COUNT];
+	smithyd_refusal_hook *refusal_hook;  /* or NULL */
+	const struct plugin *refusal_plugin; /* whose that is */
+	struct family *families;             /* of metrics; see observe/series.h */
+	struct readiness *readiness;
 	struct scheme *schemes; /* of authentication, by id */
 	size_t scheme_count;
 	const struct cors *cors; /* or NULL */
@@ -74,6 +82,9 @@ struct smithyd_service {
 
 	struct arena arena;
 };
+
+/* Whether a plugin is starting. If not, it logs that `what` cannot be set up now. */
+bool registry_is_open(smithyd_service *service, const char *what);
 
 /*
  * Checks a generated header against the model, for one operation and its errors. If it is stale,

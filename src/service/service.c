@@ -2,9 +2,12 @@
 #include <dlfcn.h>
 #include <stdlib.h>
 
+#include "codec/stored.h"
 #include "service/auth.h"
 #include "service/cors.h"
 #include "service/registry.h"
+
+_Thread_local struct activity activity;
 
 struct schema_options service_schema_options(const struct settings *settings)
 {
@@ -21,6 +24,8 @@ struct endpoint_options service_endpoint_options(const struct settings *settings
 		.protocol_count = settings->protocols.count,
 		.explicit_defaults = settings->explicit_defaults,
 		.smithy4s = settings->compat == COMPAT_SMITHY4S,
+		.reject_nul = settings->reject_nul,
+		.reject_unknown_members = settings->reject_unknown_members,
 		.max_arity = settings->max_arity,
 		.max_depth = settings->max_depth,
 		.max_body_size = settings->http.body_size,
@@ -66,8 +71,10 @@ static bool prepare(smithyd_service *service, struct problem *problem)
 
 	service->handlers =
 		ARENA_ARRAY(&service->arena, struct smithyd_handler, schema->operation_count);
-	if (!service->handlers)
+	service->readiness = ARENA_NEW(&service->arena, struct readiness);
+	if (!service->handlers || !service->readiness)
 		return problem_out_of_memory(problem);
+	service->stored_rules = stored_rules();
 	for (size_t i = 0; i < schema->operation_count; i++) {
 		service->handlers[i].sensitive_path =
 			has_sensitive_label(service->endpoint, &schema->operations[i]);
@@ -95,6 +102,7 @@ bool service_add_plugin(smithyd_service *service, const char *name, smithyd_init
 			struct problem *problem)
 {
 	struct plugin *plugin = ARENA_NEW(&service->arena, struct plugin);
+	struct activity outer;
 
 	if (!plugin || !(plugin->name = arena_copy(&service->arena, smithyd_str_from(name)).data))
 		return problem_out_of_memory(problem);
@@ -106,9 +114,11 @@ bool service_add_plugin(smithyd_service *service, const char *name, smithyd_init
 
 	service->starting = plugin;
 	service->problem = problem;
+	outer = activity_enter(plugin, "the start-up");
 	if (init(service) != SMITHYD_OK)
 		smithyd_service_fail(service, "it did not return SMITHYD_OK from its start-up; "
 					      "smithyd_service_fail can say why");
+	activity = outer;
 	service->starting = NULL;
 	service->problem = NULL;
 	return !service->failed;
@@ -182,13 +192,36 @@ bool service_finish(smithyd_service *service, bool serving, struct problem *prob
 	return auth_finish(service, serving, problem);
 }
 
+static void run_hook(const struct plugin *plugin, void (*hook)(void *state), const char *name)
+{
+	struct activity outer = activity_enter(plugin, name);
+
+	if (hook)
+		hook(plugin->state);
+	activity = outer;
+}
+
+void service_announce_drain(const smithyd_service *service)
+{
+	for (const struct plugin *plugin = service->first_plugin; plugin; plugin = plugin->later)
+		run_hook(plugin, plugin->on_drain, "the drain hook");
+}
+
+void service_clean_up(const smithyd_service *service)
+{
+	for (struct plugin *plugin = service->last_plugin; plugin; plugin = plugin->earlier) {
+		run_hook(plugin, plugin->cleanup, "the clean-up of the state");
+		plugin->cleanup = NULL;
+	}
+}
+
 void service_free(smithyd_service *service)
 {
 	if (!service)
 		return;
-	for (struct plugin *plugin = service->last_plugin; plugin; plugin = plugin->earlier)
-		if (plugin->cleanup)
-			plugin->cleanup(plugin->state);
+	service_clean_up(service);
+	if (service->readiness)
+		readiness_destroy(service->readiness);
 	arena_free(&service->arena);
 	endpoint_free(service->endpoint);
 	schema_free(service->schema);

@@ -32,7 +32,13 @@ bool service_open_plugin(smithyd_service *service, const char *name, const char 
 /* Checks what the plugins left. Unless it is `serving`, a missing authenticator only warns. */
 bool service_finish(smithyd_service *service, bool serving, struct problem *problem);
 
-/* Runs the plugins' clean-ups, last first, and frees the service. */
+/* Runs the plugins' drain hooks, in order. */
+void service_announce_drain(const smithyd_service *service);
+
+/* Runs the plugins' clean-ups, last first, unless that has been done. No worker is running. */
+void service_clean_up(const smithyd_service *service);
+
+/* That, and frees the service. */
 void service_free(smithyd_service *service);
 
 const struct settings *service_settings(const smithyd_service *service);

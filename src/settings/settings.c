@@ -3,6 +3,7 @@
 
 #include <assert.h>
 
+#include "base/memory/quarantine.h"
 #include "base/spelling.h"
 #include "settings/machine.h"
 #include "settings/table.h"
@@ -97,6 +98,8 @@ void settings_init(struct settings *settings)
 		}
 	}
 	settings->given = 0;
+	/* Otherwise a memory checker would see nothing of a call's memory being used again. */
+	settings->http.check_memory = quarantine_is_expected();
 }
 
 void settings_free(struct settings *settings)

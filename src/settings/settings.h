@@ -54,6 +54,8 @@ struct settings {
 	struct string_list waived_patterns;
 	enum compat_mode compat;
 	bool explicit_defaults;
+	bool reject_nul;
+	bool reject_unknown_members;
 	bool mock;
 	const char *docs;        /* the path that the API's documentation is served at */
 	const char *docs_assets; /* a folder that holds Swagger UI */

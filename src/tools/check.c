@@ -1,6 +1,7 @@
 /* The table of routes that smithyd check prints. */
 #include "tools/check.h"
 
+#include "base/log/escape.h"
 #include "base/utf8.h"
 
 struct table_of_routes {
@@ -21,7 +22,7 @@ static smithyd_str describe_route(struct table_of_routes *table, const struct op
 		const struct route *route = &endpoint->routes[operation->index];
 
 		buffer_format(cell, "%-6.*s ", STR_ARG(route->method));
-		log_append_escaped(cell, route->uri, LOG_FORMAT_PLAIN);
+		log_append_escaped(cell, route->uri, false);
 	} else if (table->protocol->marker.name.data) {
 		buffer_format(cell, "POST   /service/%s/operation/%s", service, operation->name);
 	} else {

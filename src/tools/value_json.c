@@ -8,7 +8,7 @@
 static bool report(struct arena *arena, const struct member *member, const struct fault *fault,
 		   struct problem *problem)
 {
-	struct field_fault fields[FAULT_MAX_REPORTED];
+	smithyd_violation fields[FAULT_MAX_REPORTED];
 
 	if (!fault || fault->kind == FAULT_MEMORY ||
 	    !fault_describe(arena, fault, member->sensitive, fields))

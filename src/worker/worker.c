@@ -8,22 +8,32 @@
 
 #include "worker/pool.h"
 
-_Thread_local struct activity activity;
-
-struct tick {
-	struct event *event;
-	bool (*function)(void *data);
-	void *data;
-	smithyd_worker *worker;
-	struct tick *next;
-};
-
 struct handoff {
 	struct mail mail;
 	smithyd_worker *worker;
 	int fd;
 	union http_peer peer;
 };
+
+struct visit {
+	struct mail mail;
+	smithyd_worker *worker;
+	struct http_in_memory *message;
+	bool taken;
+	sem_t ended;
+};
+
+struct activity worker_enter(const struct plugin *plugin, const char *hook)
+{
+	activity.worker->pulse->hook = hook;
+	return activity_enter(plugin, hook);
+}
+
+void worker_leave(struct activity outer)
+{
+	activity = outer;
+	outer.worker->pulse->hook = outer.hook;
+}
 
 unsigned smithyd_worker_index(const smithyd_worker *worker)
 {
@@ -33,52 +43,6 @@ unsigned smithyd_worker_index(const smithyd_worker *worker)
 struct event_base *smithyd_worker_event_base(const smithyd_worker *worker)
 {
 	return worker->base;
-}
-
-/* Frees the tick that a link of the list points at, and closes the gap. */
-static void drop_tick(struct tick **link)
-{
-	struct tick *tick = *link;
-
-	*link = tick->next;
-	if (tick->event)
-		event_free(tick->event);
-	free(tick);
-}
-
-static void on_tick(evutil_socket_t fd, short events, void *data)
-{
-	struct tick *tick = data;
-	struct tick **link = &tick->worker->ticks;
-
-	(void)fd;
-	(void)events;
-	if (tick->function(tick->data))
-		return;
-	while (*link != tick)
-		link = &(*link)->next;
-	drop_tick(link);
-}
-
-smithyd_status smithyd_worker_every(smithyd_worker *worker, unsigned milliseconds,
-				    bool (*function)(void *data), void *data)
-{
-	struct timeval interval = timeval_from_milliseconds(milliseconds ? milliseconds : 1);
-	struct tick *tick;
-
-	if (activity.worker != worker || !worker->base) {
-		log_error("smithyd_worker_every needs the worker's own thread, and an event loop");
-		return SMITHYD_FAILED;
-	}
-	if (!(tick = malloc(sizeof(*tick))))
-		return SMITHYD_FAILED;
-	*tick = (struct tick){event_new(worker->base, -1, EV_PERSIST, on_tick, tick), function,
-			      data, worker, worker->ticks};
-	worker->ticks = tick;
-	if (tick->event && event_add(tick->event, &interval) == 0)
-		return SMITHYD_OK;
-	drop_tick(&worker->ticks);
-	return SMITHYD_FAILED;
 }
 
 smithyd_status smithyd_worker_fail(smithyd_worker *worker, const char *format, ...)
@@ -98,6 +62,7 @@ smithyd_status smithyd_worker_fail(smithyd_worker *worker, const char *format, .
 
 static bool start_plugin(smithyd_worker *worker, const struct plugin *plugin)
 {
+	struct activity outer = worker_enter(plugin, "the `start` of smithyd_service_on_worker");
 	bool succeeded;
 
 	worker->starting = plugin;
@@ -110,7 +75,18 @@ static bool start_plugin(smithyd_worker *worker, const struct plugin *plugin)
 			worker, "it did not return SMITHYD_OK; smithyd_worker_fail can say why");
 	succeeded = worker->starting;
 	worker->starting = NULL;
+	worker_leave(outer);
 	return succeeded;
+}
+
+static void stop_plugin(smithyd_worker *worker, const struct plugin *plugin)
+{
+	struct activity outer = worker_enter(plugin, "the `stop` of smithyd_service_on_worker");
+
+	activity.lacks_state = !worker->states[plugin->index];
+	if (plugin->worker_stop)
+		plugin->worker_stop(worker->states[plugin->index]);
+	worker_leave(outer);
 }
 
 static bool start_plugins(smithyd_worker *worker)
@@ -154,18 +130,16 @@ static void run(void *data)
 	/* The last calls' clean-ups may still need their plugin's state. */
 	http_loop_free(worker->http);
 	worker->http = NULL;
-	while (worker->ticks)
-		drop_tick(&worker->ticks);
+	errands_close(worker);
 	for (const struct plugin *plugin = worker->started; plugin; plugin = plugin->earlier)
-		if (plugin->worker_stop)
-			plugin->worker_stop(worker->states[plugin->index]);
+		stop_plugin(worker, plugin);
 	if (ready && worker->base)
 		sem_post(&worker->crew->drained);
 }
 
 void worker_check_drained(smithyd_worker *worker)
 {
-	if (unlikely(worker->draining) && !worker->call_count &&
+	if (unlikely(worker->ending) && !worker->call_count &&
 	    !atomic_load(&worker->connection_count))
 		event_base_loopbreak(worker->base);
 }
@@ -232,18 +206,54 @@ void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer)
 	mailbox_post(&worker->mailbox, &handoff->mail, deliver_handoff);
 }
 
+static void end_visit(void *visit)
+{
+	sem_post(&((struct visit *)visit)->ended);
+}
+
+static void deliver_visit(struct mail *mail)
+{
+	struct visit *visit = CONTAINER_OF(mail, struct visit, mail);
+
+	if ((visit->taken = http_loop_serve(visit->worker->http, visit->message, end_visit, visit)))
+		return;
+	on_closed(visit->worker);
+	end_visit(visit);
+}
+
+bool worker_serve_in_memory(smithyd_worker *worker, struct http_in_memory *message)
+{
+	struct visit visit = {.worker = worker, .message = message};
+
+	sem_init(&visit.ended, 0, 0);
+	atomic_fetch_add(&worker->connection_count, 1);
+	mailbox_post(&worker->mailbox, &visit.mail, deliver_visit);
+	thread_wait(&visit.ended);
+	sem_destroy(&visit.ended);
+	return visit.taken;
+}
+
 static void deliver_drain(struct mail *mail)
 {
-	smithyd_worker *worker = CONTAINER_OF(mail, smithyd_worker, drain_mail);
-
-	worker->draining = true;
-	http_loop_drain(worker->http);
-	worker_check_drained(worker);
+	http_loop_drain(CONTAINER_OF(mail, smithyd_worker, drain_mail)->http);
 }
 
 void worker_drain(smithyd_worker *worker)
 {
 	mailbox_post(&worker->mailbox, &worker->drain_mail, deliver_drain);
+}
+
+static void deliver_end(struct mail *mail)
+{
+	smithyd_worker *worker = CONTAINER_OF(mail, smithyd_worker, end_mail);
+
+	worker->ending = true;
+	worker_check_drained(worker);
+}
+
+void worker_end(smithyd_worker *worker)
+{
+	mailbox_post(&worker->mailbox, &worker->end_mail, deliver_end);
 }
 
 static void deliver_close(struct mail *mail)

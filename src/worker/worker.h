@@ -8,6 +8,7 @@
 #include "observe/client.h"
 #include "observe/health.h"
 #include "service/registry.h"
+#include "worker/errands.h"
 #include "worker/mailbox.h"
 #include "worker/thread.h"
 #include "worker/turns.h"
@@ -54,34 +55,34 @@ struct smithyd_worker {
 	struct mailbox mailbox;
 	atomic_uint connection_count; /* with those that are still in the mail */
 	size_t call_count;
-	bool draining;
-	struct mail drain_mail, close_mail;
-	struct tick *ticks;
+	bool ending;
+	struct mail drain_mail, end_mail, close_mail;
+	struct errands errands;
 	struct id_source ids;
 	struct access_log access_log;
 };
-
-/* What a thread is doing. */
-struct activity {
-	smithyd_worker *worker;      /* NULL on a thread that is not ours */
-	smithyd_call *call;          /* that a plugin's function is running for, or NULL */
-	const struct plugin *plugin; /* whose function that is */
-};
-
-/* A crash handler reads it, so it must be reachable with no call into the loader. */
-extern _Thread_local struct activity activity __attribute__((tls_model("initial-exec")));
 
 /* Starts a zeroed worker's thread and waits until it serves. Free it even after a failure. */
 bool worker_start(smithyd_worker *worker, struct crew *crew, unsigned index, bool has_loop,
 		  struct problem *problem);
 
-/* These three may be called from any one thread, for a worker with a loop. */
+/* Enclose a plugin's function that has no call, so that a crash or a hang can name it. */
+struct activity worker_enter(const struct plugin *plugin, const char *hook);
+void worker_leave(struct activity outer);
+
+/* These may be called from another thread, for a worker with a loop. */
 
 /* Hands over an accepted socket. */
 void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer);
 
-/* Has the worker end once it has no connection and no call. */
+/* Has a request in memory answered, and waits. False if the worker had no memory for it. */
+bool worker_serve_in_memory(smithyd_worker *worker, struct http_in_memory *message);
+
+/* Has the worker close each connection after its answer. */
 void worker_drain(smithyd_worker *worker);
+
+/* Has it end once it has no connection and no call. */
+void worker_end(smithyd_worker *worker);
 
 /* Has a draining worker close the connections that it still has. */
 void worker_close_connections(smithyd_worker *worker);
@@ -89,7 +90,7 @@ void worker_close_connections(smithyd_worker *worker);
 /* Waits for the thread, which has been told to end, and frees the worker's parts. */
 void worker_free(smithyd_worker *worker);
 
-/* Ends the loop if the worker is draining and has nothing left. Its own thread. */
+/* Ends the loop if the worker is to end and has nothing left. Its own thread. */
 void worker_check_drained(smithyd_worker *worker);
 
 #endif

@@ -171,10 +171,14 @@ class SettingsDocumentsTest(unittest.TestCase):
         examples = dict.fromkeys(re.findall(r"^# ([a-z-]+) = ", self.sample, re.MULTILINE), "")
         self.assertEqual({"config": "", "set": "", **examples, **defaults}, self.table)
 
+    def test_the_sample_changes_only_reject_nul(self):
+        self.assertEqual(re.findall(r"(?m)^[^#\n].*", self.sample), ["reject-nul = yes"])
+
     def test_each_line_of_the_sample_is_accepted(self):
-        result = run("ast", "--config", "/dev/stdin", *MODEL,
-                     input=re.sub(r"(?m)^# ?([a-z-]+ = )", r"\1", self.sample))
-        self.assertEqual((result.returncode, result.stderr), (0, ""))
+        shown = "\n".join(re.findall(r"(?m)^# ?([a-z-]+ = .*)", self.sample))
+        for text in (self.sample, shown):
+            result = run("ast", "--config", "/dev/stdin", *MODEL, input=text)
+            self.assertEqual((result.returncode, result.stderr), (0, ""))
 
     def test_the_flags_of_the_kubernetes_manifest_are_accepted(self):
         flags = re.findall(r"- (--\S+)", (ROOT / "conf/kubernetes.yaml").read_text())

@@ -60,6 +60,9 @@ def environment(extra=None):
     """Ours, less anything that would change a setting or speak to systemd."""
     kept = {name: value for name, value in os.environ.items()
             if not name.startswith(("SMITHYD_", "LISTEN_", "NOTIFY_SOCKET", "WATCHDOG_"))}
+    if SANITIZED:
+        # The sanitizer would turn it on, and then never see memory being used again.
+        kept["SMITHYD_CHECK_MEMORY"] = "no"
     return {**kept, **{name: str(value) for name, value in (extra or {}).items()}}
 
 

@@ -8,6 +8,7 @@
 #include <limits.h>
 
 #include "base/buffer.h"
+#include "base/log/fields.h"
 #include "base/problem.h"
 
 enum log_level {
@@ -28,8 +29,19 @@ void log_configure(enum log_level level, enum log_format format);
 
 bool log_is_enabled(enum log_level level);
 
-void log_write(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
+/* The call that an entry is about. Any member may be absent. */
+struct log_subject {
+	smithyd_str operation; /* in JSON only, like the next: in text the message names them */
+	smithyd_str request_id;
+	smithyd_str trace_id;
+	const struct log_fields *fields;
+};
 
+/* `subject` may be NULL. */
+void log_about(const struct log_subject *subject, enum log_level level, const char *format, ...)
+	PRINTF_LIKE(3, 4);
+
+#define log_write(...) log_about(NULL, __VA_ARGS__)
 #define log_error(...) log_write(LOG_LEVEL_ERROR, __VA_ARGS__)
 #define log_warning(...) log_write(LOG_LEVEL_WARNING, __VA_ARGS__)
 #define log_info(...) log_write(LOG_LEVEL_INFO, __VA_ARGS__)
@@ -38,9 +50,7 @@ void log_write(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
 void log_problem(const struct problem *problem);
 
 /* Makes an entry's line, for a caller that sends it out by itself. It takes no lock or memory. */
-smithyd_str log_format_line(char line[PIPE_BUF], enum log_level level, const char *message);
-
-/* Appends any bytes in a form that is safe inside a line of the format, or a JSON string. */
-void log_append_escaped(struct buffer *line, smithyd_str text, enum log_format format);
+smithyd_str log_format_line(char line[PIPE_BUF], enum log_level level,
+			    const struct log_subject *subject, const char *message);
 
 #endif

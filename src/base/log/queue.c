@@ -184,7 +184,7 @@ static void warn_of_loss(enum log_stream stream, const char *cause, int64_t dead
 		return;
 	snprintf(message, sizeof(message), "dropped %" PRIu64 " line%s of the %s log: %s", count,
 		 count == 1 ? "" : "s", stream == LOG_STREAM_ERROR ? "error" : "access", cause);
-	line = log_format_line(room, LOG_LEVEL_WARNING, message);
+	line = log_format_line(room, LOG_LEVEL_WARNING, NULL, message);
 	if (errors->remote)
 		told = enqueue(errors, LOG_STREAM_ERROR, line) && sem_post(&errors->bell) == 0;
 	else /* ahead of the queue, which a slow reader may keep full for good */

@@ -144,15 +144,21 @@ static void *reallocate(struct budget *budget, void *block, size_t old_size, siz
 	return moved;
 }
 
+bool account_count(struct account *account, size_t old_size, size_t size)
+{
+	if (account && size > old_size && size > FREE_BLOCK_SIZE)
+		return account_take(account, size - old_size);
+	account_note(account, old_size, size);
+	return true;
+}
+
 void *account_resize(struct account *account, void *block, size_t old_size, size_t size)
 {
 	void *moved;
 
 	if (!account)
 		return realloc(block, size);
-	if (size <= old_size || size <= FREE_BLOCK_SIZE)
-		account_note(account, old_size, size);
-	else if (!account_take(account, size - old_size))
+	if (!account_count(account, old_size, size))
 		return NULL;
 	if (!(moved = reallocate(account->budget, block, old_size, size)))
 		account_note(account, size, old_size);

@@ -75,6 +75,9 @@ bool budget_has_room(const struct budget *budget, size_t size, size_t more);
 bool budget_wait_on(const struct budget *budget, struct budget_wait *wait, unsigned stall,
 		    unsigned most);
 
+/* Counts a block that is about to change its size, unless the budget refuses. */
+bool account_count(struct account *account, size_t old_size, size_t size);
+
 /* As realloc, for a block that has `old_size` bytes. NULL too if the budget refuses. */
 void *account_resize(struct account *account, void *block, size_t old_size, size_t size);
 

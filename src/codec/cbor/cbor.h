@@ -172,6 +172,10 @@ static ALWAYS_INLINE const uint8_t *cbor_pass_content(struct cbor_reader *reader
 		return cbor_fail(reader, reader->end, NULL);
 	if (head->major == CBOR_TEXT && unlikely(!scan_is_utf8((const char *)at, head->argument)))
 		return cbor_fail(reader, at, "the text is not UTF-8");
+	if (head->major == CBOR_TEXT &&
+	    unlikely(!decoder_check_nul(&reader->decoder,
+					str_make((const char *)at, head->argument))))
+		return NULL;
 	return at + head->argument;
 }
 

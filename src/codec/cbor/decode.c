@@ -199,7 +199,8 @@ static NEVER_INLINE const uint8_t *read_other_members(struct cbor_reader *reader
 			if (!(at = cbor_read_key(reader, at, &name)))
 				return NULL;
 			if (!(found = shape_member(shape, NAMING_MEMBER, name))) {
-				if (!(at = cbor_skip(reader, at)))
+				if (!container_may_skip(decoder, shape, name) ||
+				    !(at = cbor_skip(reader, at)))
 					return NULL;
 				continue;
 			}
@@ -312,6 +313,8 @@ static NEVER_INLINE const uint8_t *read_union(struct cbor_reader *reader, const 
 		if (!(at = cbor_read_key(reader, at, &name)))
 			return NULL;
 		member = shape_member(shape, NAMING_MEMBER, name);
+		if (unlikely(!member) && !container_may_skip(decoder, shape, name))
+			return NULL;
 		if (unlikely(cbor_at_null(at))) {
 			union_took_null(&choice, member);
 			at++;

@@ -160,6 +160,15 @@ static const struct member *unknown_member(const struct json_reader *reader,
 	return unlikely(shape->unknown) && reader->decoder.rules->alloy ? shape->unknown : NULL;
 }
 
+/* Whether a member has null in place of a value. A stored document's null is a value. */
+static ALWAYS_INLINE bool is_null(const struct json_reader *reader, const struct member *member,
+				  const char *at)
+{
+	return unlikely(json_at_null(at)) &&
+	       !(reader->decoder.rules->stored && member->kind == SMITHYD_KIND_DOCUMENT &&
+		 member->presence != PRESENCE_NULLABLE);
+}
+
 /* An object that is being read as a structure. */
 struct object_reader {
 	struct structure_reader structure;
@@ -189,8 +198,12 @@ static const char *read_stranger(struct json_reader *reader, struct object_reade
 	struct decoder *decoder = &reader->decoder;
 	const struct member *unknown = unknown_member(reader, object->structure.shape);
 
-	if (!unknown || (object->discriminator && smithyd_str_equal(name, *object->discriminator)))
+	if (object->discriminator && smithyd_str_equal(name, *object->discriminator))
 		return json_skip(reader, at, SIZE_MAX);
+	if (!unknown)
+		return container_may_skip(decoder, object->structure.shape, name)
+			       ? json_skip(reader, at, SIZE_MAX)
+			       : NULL;
 	if (!object->strangers) {
 		if (!(object->strangers = ARENA_NEW(decoder->arena, struct collection_reader)))
 			return decoder_fail_for_memory(decoder);
@@ -212,7 +225,7 @@ static NEVER_INLINE const char *read_member(struct json_reader *reader,
 	if (unlikely(unknown && member == unknown))
 		return read_stranger(reader, object, member->names[reader->decoder.rules->naming],
 				     at);
-	if (unlikely(json_at_null(at))) {
+	if (is_null(reader, member, at)) {
 		structure_took_null(&reader->decoder, structure, member);
 		return at + 4;
 	}
@@ -323,12 +336,14 @@ static NEVER_INLINE const char *read_tagged_union(struct json_reader *reader,
 			bool counts = !json_at_null(at) && !union_ignores(decoder, name);
 			bool is_second = choice.chosen && !smithyd_str_equal(name, stranger);
 
+			if (!unknown && !container_may_skip(decoder, shape, name))
+				return NULL;
 			if (counts && !union_meet(decoder, &choice, is_second ? NULL : unknown))
 				return NULL;
 			if (counts || !choice.chosen)
 				stranger = name;
 			at = json_skip(reader, at, SIZE_MAX);
-		} else if (unlikely(json_at_null(at))) {
+		} else if (is_null(reader, member, at)) {
 			union_took_null(&choice, member);
 			at += 4;
 		} else {
@@ -384,7 +399,7 @@ static ALWAYS_INLINE void read_body(struct json_reader *reader, const struct mem
 	const char *at = json_body_value(reader);
 
 	/* A payload can be null as any member can; the structure of a whole message cannot. */
-	if (unlikely(json_at_null(at)) && member->source) {
+	if (is_null(reader, member, at) && member->source) {
 		slot_set_null(member, slot);
 		at += 4;
 	} else {

@@ -65,6 +65,8 @@ static const char *read_escape(struct json_reader *reader, const char *at, uint3
 	high = read_code_unit(at);
 	if (high < 0)
 		return json_fail(reader, at + 1, "no such escape");
+	if (unlikely(!high) && reader->decoder.rules->reject_nul)
+		return decoder_fail_for_nul(&reader->decoder);
 	*scalar = (uint32_t)high;
 	if (high < 0xd800 || high > 0xdfff)
 		return at + 6;

@@ -111,10 +111,9 @@ void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 	else if (kind == TIMEOUT_BODY)
 		refuse_body(connection);
 	else if (connection->exchange->base.progress.answered)
-		stream_cut_off(connection, "nothing was written to it within handler-timeout");
+		stream_cut_off(connection, HTTP_SILENT_STREAM);
 	else
-		refuse(connection, 504, "no answer was ready within handler-timeout",
-		       limits->handler_timeout);
+		refuse(connection, 504, HTTP_NO_ANSWER, limits->handler_timeout);
 	connection_run(connection);
 }
 

@@ -111,6 +111,15 @@ static bool read_outside(struct reading *reading, const struct bindings *binding
 	return structure_end(decoder, &structure);
 }
 
+/* A body that no member is bound to is otherwise not looked at. */
+static bool has_document(const struct bindings *bindings, const struct request *request,
+			 const struct codec_rules *rules)
+{
+	return bindings->document.shape->member_count ||
+	       (unlikely(rules->reject_unknown_members) && !bindings->payload &&
+		request->body.length);
+}
+
 void rest_read(const struct transaction *transaction, const struct request *request,
 	       struct decoder *decoder, void *input)
 {
@@ -121,7 +130,7 @@ void rest_read(const struct transaction *transaction, const struct request *requ
 	struct fault *in_document = NULL;
 
 	/* The document comes first, because decoding a structure clears it. */
-	if (bindings->document.shape->member_count) {
+	if (has_document(bindings, request, decoder->rules)) {
 		codec->decode(decoder, &bindings->document,
 			      request->body.length ? request->body : codec->empty_structure, input);
 		if (decoder_has_stopped(decoder))

@@ -42,7 +42,8 @@ bool rest_read_pairs(struct reading *reading, const struct member *member, struc
 			decoder_fail(decoder, FAULT_MISMATCH, "a key is not UTF-8");
 			return true;
 		}
-		if (!(value = collection_add_key(decoder, &map, pairs[i].key)))
+		if (!decoder_check_nul(decoder, pairs[i].key) ||
+		    !(value = collection_add_key(decoder, &map, pairs[i].key)))
 			return true;
 		read_value(reading, &member->shape->members[1], &pairs[i], value);
 		if (!collection_took_entry(decoder, &map, pairs[i].key))

@@ -199,10 +199,12 @@ static bool write_raw_payload(struct writing *writing, const struct member *memb
 				    ? value_str(value)
 				    : text_encode(writing->encoder, member, value,
 						  TIMESTAMP_DATE_TIME, scratch);
+	struct encoder *encoder = writing->encoder;
+	char *at = bytes.data ? encoder_start(encoder) : NULL;
 
-	buffer_append_str(&writing->response->body, bytes.data ? bytes : SMITHYD_STR(""));
 	write_media_type(writing, writing->bindings->raw_media_type);
-	return bytes.data;
+	return at && (at = encoder_room(encoder, at, bytes.length)) &&
+	       encoder_finish(encoder, mempcpy(at, bytes.data, bytes.length));
 }
 
 static bool write_payload(struct writing *writing, const void *slot)

@@ -143,6 +143,43 @@ static void write_errors(struct gen_plan *plan, struct gen_sections *sections)
 	}
 }
 
+static void write_storing(struct gen_plan *plan, struct gen_sections *sections)
+{
+	const struct gen_type *first = NULL;
+
+	for (size_t i = 0; i < plan->schema->shape_count; i++) {
+		const struct gen_type *type = gen_type_of(plan, plan->shapes[i]);
+		const char *const macros[][2] = {{type->to_json, "TO_JSON"},
+						 {type->from_json, "FROM_JSON"},
+						 {type->keep, "KEEP"}};
+		const struct root *root;
+
+		if (!type->to_json)
+			continue;
+		first = first ? first : type;
+		plan->failed |= !(root = schema_root(plan->schema, type->shape));
+		buffer_append_char(&sections->definitions, '\n');
+		for (size_t j = 0; root && j < COUNT_OF(macros); j++)
+			buffer_format(
+				&sections->definitions,
+				"#define %s(...) \\\n\tSMITHYD_ABI_%s(%s, \"%s\", " FINGERPRINT
+				", __VA_ARGS__)\n",
+				macros[j][0], macros[j][1], type->name, type->shape->source->id,
+				root->fingerprint);
+	}
+	if (first)
+		buffer_format(
+			&sections->interface,
+			"\n/* --- Storing and keeping --- */\n\n/*\n"
+			" * Every structure, union, list and map has three macros like these. "
+			"See smithyd_json(3).\n *\n"
+			" *     smithyd_str %s(smithyd_call *call, const %s *value);\n"
+			" *     const %s *%s(smithyd_call *call, smithyd_str text);\n"
+			" *     const %s *%s(smithyd_call *call, const %s *value);\n */\n",
+			first->to_json, first->name, first->name, first->from_json, first->name,
+			first->keep, first->name);
+}
+
 static void write_abi_model(struct gen_plan *plan, const char *command, struct buffer *out)
 {
 	size_t count = 0;
@@ -178,6 +215,7 @@ void gen_write_header(struct gen_plan *plan, const char *command, struct buffer 
 	gen_write_types(plan, &sections);
 	write_operations(plan, &sections);
 	write_errors(plan, &sections);
+	write_storing(plan, &sections);
 
 	write_preamble(plan, command, out);
 	append_section(out, &sections.interface);

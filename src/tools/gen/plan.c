@@ -13,6 +13,7 @@ enum rank {
 	RANK_UNSET,
 	RANK_CONSTANT,
 	RANK_PRIVATE,
+	RANK_STORING, /* later than the others, which must keep their names */
 };
 
 struct planner {
@@ -201,6 +202,11 @@ static void claim_for_type(struct planner *planner, struct gen_type *type)
 	if (kind == SMITHYD_KIND_ENUM || kind == SMITHYD_KIND_INT_ENUM ||
 	    kind_is_collection(kind) || kind_is_record(kind))
 		claim_derived(planner, RANK_SHAPE, &type->name, "", "");
+	if (schema_container(planner->plan->schema, shape->source->id)) {
+		claim_derived(planner, RANK_STORING, &type->to_json, "", "_to_json");
+		claim_derived(planner, RANK_STORING, &type->from_json, "", "_from_json");
+		claim_derived(planner, RANK_STORING, &type->keep, "", "_keep");
+	}
 	if (type->error)
 		claim_derived(planner, RANK_OPERATION, &type->raise, "raise_", "");
 	if (type->is_nullable)

@@ -19,6 +19,9 @@ struct gen_type {
 	const char *from_str;
 	const char *nullable; /* its wrapper, where <smithyd/value.h> has none */
 	const char *raise;
+	const char *to_json;
+	const char *from_json;
+	const char *keep;
 	bool is_nullable;          /* some member needs that wrapper */
 	const struct error *error; /* if it is one */
 };

@@ -1,5 +1,5 @@
 /* Compares plain trees, and says where and how they differ. */
-#include "base/log/log.h"
+#include "base/log/escape.h"
 #include "base/number/decimal.h"
 #include "tools/test/tree.h"
 
@@ -19,7 +19,7 @@ struct comparison {
 static void print_text(struct buffer *out, smithyd_str text)
 {
 	buffer_append_char(out, '"');
-	log_append_escaped(out, text, LOG_FORMAT_JSON);
+	log_append_escaped(out, text, true);
 	buffer_append_char(out, '"');
 }
 
@@ -74,7 +74,7 @@ static void print_path(struct buffer *out, const struct step *step)
 	print_path(out, step->parent);
 	buffer_append_text(out, step->parent ? "/" : " at /");
 	if (step->key.data)
-		log_append_escaped(out, step->key, LOG_FORMAT_PLAIN);
+		log_append_escaped(out, step->key, false);
 	else
 		buffer_format(out, "%zu", step->index);
 }

@@ -1,6 +1,7 @@
 /* Loads a model, compiles each service for its cases' protocols, and reports on the cases. */
 #include "tools/test/runner.h"
 
+#include "base/log/escape.h"
 #include "service/service.h"
 #include "tools/test/trial.h"
 
@@ -70,7 +71,7 @@ static void record(struct runner *runner, const struct test_case *test, bool pas
 	*(passed ? &runner->passed : &runner->failed) += 1;
 	if (passed && runner->mode != PROTOCOL_TESTS_VERBOSE)
 		return;
-	log_append_escaped(&heading, smithyd_str_from(test->id), LOG_FORMAT_PLAIN);
+	log_append_escaped(&heading, smithyd_str_from(test->id), false);
 	fprintf(runner->out, "%s %s (%s case of %s)\n%s", passed ? "ok" : "FAIL",
 		buffer_str(&heading).data, case_kind_name(test->kind), test->shape->id,
 		buffer_str(&runner->report).data);

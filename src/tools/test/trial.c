@@ -2,7 +2,7 @@
 #include "tools/test/trial.h"
 
 #include "base/base64.h"
-#include "base/log/log.h"
+#include "base/log/escape.h"
 #include "http/wire.h"
 #include "schema/literal.h"
 #include "schema/slot.h"
@@ -27,7 +27,7 @@ bool trial_fail(const struct trial *trial, const char *format, ...)
 	buffer_vformat(&line, format, arguments);
 	va_end(arguments);
 	buffer_append_text(trial->report, "  ");
-	log_append_escaped(trial->report, buffer_str(&line), LOG_FORMAT_PLAIN);
+	log_append_escaped(trial->report, buffer_str(&line), false);
 	buffer_append_char(trial->report, '\n');
 	buffer_free(&line);
 	return false;

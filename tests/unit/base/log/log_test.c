@@ -1,4 +1,5 @@
 /* The log. Standard error becomes a datagram socket, so that each write arrives on its own. */
+#include "base/log/escape.h"
 #include "base/log/log.h"
 
 #include <errno.h>
@@ -94,10 +95,10 @@ TEST(log_escapes_what_could_forge_an_entry)
 	smithyd_str text = SMITHYD_STR("é\"\\\r\n\0\x7f\xc2\x85\xe2\x80\xa8\xff\xe2\x80");
 	struct buffer line = {0};
 
-	log_append_escaped(&line, text, LOG_FORMAT_TEXT);
+	log_append_escaped(&line, text, false);
 	assert_str_is(buffer_str(&line), "é\"\\\\r\\n\\x00\\x7f\\u0085\\u2028\\xff\\xe2\\x80");
 	buffer_clear(&line);
-	log_append_escaped(&line, text, LOG_FORMAT_JSON);
+	log_append_escaped(&line, text, true);
 	assert_str_is(buffer_str(&line),
 		      "é\\\"\\\\\\r\\n\\u0000\\u007f\\u0085\\u2028\\\\xff\\\\xe2\\\\x80");
 	buffer_free(&line);
