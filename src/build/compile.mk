@@ -56,6 +56,7 @@ $(eval $(call object_rules,lto,$(LTO_FLAGS)))
 
 $(BUILD)/gen/directories.h: FORCE
 	$(call record,'#define CONFIG_INCLUDE_DIR "$(includedir)"' \
+		'#define CONFIG_LIB_DIR "$(libdir)"' \
 		'#define CONFIG_DATA_DIR "$(datadir)/smithyd"')
 
 # A template's bytes, to be compiled in:

@@ -64,7 +64,7 @@ diff -r --no-dereference "$work/stage$prefix" "$prefix" || fail 'DESTDIR changes
 	try_embedding
 )
 "$prefix/bin/smithyd" new "$work/demo" >/dev/null
-"$make" -s -C "$work/demo"
+"$make" -s -C "$work/demo" test >/dev/null
 
 settings=$prefix/etc/smithyd/smithyd.conf
 echo '# mine' >>"$settings"

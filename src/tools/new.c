@@ -16,7 +16,7 @@
 #include "tools/save.h"
 
 /* From the program up to a checkout's top, as from build/asan/bin/smithyd. */
-#define MAX_STEPS_TO_HEADERS 5
+#define MAX_STEPS_UP 5
 
 static const char model_text[] = {
 #include "templates/new-model.smithy.inc"
@@ -28,7 +28,10 @@ static const char makefile_text[] = {
 #include "templates/new-Makefile.inc"
 	, 0};
 static const char test_text[] = {
-#include "templates/new-test.sh.inc"
+#include "templates/new-test.c.inc"
+	, 0};
+static const char settings_text[] = {
+#include "templates/new-smithyd.conf.inc"
 	, 0};
 static const char ignore_text[] = {
 #include "templates/new-gitignore.inc"
@@ -40,11 +43,10 @@ static const char readme_text[] = {
 static const struct file {
 	const char *name;
 	const char *text;
-	mode_t mode;
 } files[] = {
-	{"model.smithy", model_text, 0666}, {"handlers.c", handlers_text, 0666},
-	{"Makefile", makefile_text, 0666},  {"test.sh", test_text, 0777},
-	{".gitignore", ignore_text, 0666},  {"README", readme_text, 0666},
+	{"model.smithy", model_text},    {"handlers.c", handlers_text}, {"test.c", test_text},
+	{"smithyd.conf", settings_text}, {"Makefile", makefile_text},   {".gitignore", ignore_text},
+	{"README", readme_text},
 };
 
 enum blank {
@@ -52,11 +54,12 @@ enum blank {
 	BLANK_SERVICE,
 	BLANK_PROGRAM,
 	BLANK_INCLUDES,
+	BLANK_LIBRARY,
 	BLANK_COUNT
 };
 
 static const char *const blank_marks[BLANK_COUNT] = {"{{prefix}}", "{{service}}", "{{program}}",
-						     "{{includes}}"};
+						     "{{includes}}", "{{library}}"};
 
 /* Names */
 
@@ -132,34 +135,49 @@ static bool is_on_path(const char *program)
 	return false;
 }
 
-static bool holds_headers(const char *folder)
+/* What a project needs of an installation, beside the program. */
+static const struct part {
+	enum blank blank;
+	const char *variable; /* of the Makefile */
+	const char *flag;     /* that goes before the folder */
+	const char *folder, *file;
+	const char *installed;
+	const char *question; /* for pkg-config */
+} parts[] = {
+	{BLANK_INCLUDES, "INCLUDES", "-I", "include", "smithyd/smithyd.h", CONFIG_INCLUDE_DIR,
+	 "--cflags"},
+	{BLANK_LIBRARY, "LIBRARY", "", "lib", "libsmithyd.so", CONFIG_LIB_DIR, "--variable=libdir"},
+};
+
+static bool holds(const char *folder, const char *file)
 {
 	char path[PATH_MAX + 64];
 
-	snprintf(path, sizeof(path), "%s/smithyd/smithyd.h", folder);
+	snprintf(path, sizeof(path), "%s/%s", folder, file);
 	return access(path, R_OK) == 0;
 }
 
-/* Headers near the program come first: a checkout's, or those of a prefix that has been moved. */
-static void fill_includes(struct buffer *out, const char *program)
+/* What is near the program comes first: a checkout's, or that of a prefix that has been moved. */
+static void fill_part(struct buffer *out, const struct part *part, const char *program)
 {
 	char near[PATH_MAX + 16];
 	const char *found = NULL, *end = program + strlen(program);
 
-	for (int step = 0; !found && step < MAX_STEPS_TO_HEADERS && end > program; step++) {
+	for (int step = 0; !found && step < MAX_STEPS_UP && end > program; step++) {
 		end = memrchr(program, '/', (size_t)(end - program));
-		snprintf(near, sizeof(near), "%.*s/include", (int)(end - program), program);
-		found = holds_headers(near) ? near : NULL;
+		snprintf(near, sizeof(near), "%.*s/%s", (int)(end - program), program,
+			 part->folder);
+		found = holds(near, part->file) ? near : NULL;
 	}
-	if (!found && holds_headers(CONFIG_INCLUDE_DIR))
-		found = CONFIG_INCLUDE_DIR;
+	if (!found && holds(part->installed, part->file))
+		found = part->installed;
 	if (found) {
-		buffer_append_text(out, "-I");
+		buffer_append_text(out, part->flag);
 		append_for_make(out, found);
 	} else {
-		log_warning("cannot find <smithyd/smithyd.h>; unless pkg-config can, set INCLUDES "
-			    "in the Makefile");
-		buffer_append_text(out, "$(shell pkg-config --cflags smithyd)");
+		log_warning("cannot find %s; unless pkg-config can, set %s in the Makefile",
+			    part->file, part->variable);
+		buffer_format(out, "$(shell pkg-config %s smithyd)", part->question);
 	}
 }
 
@@ -171,7 +189,8 @@ static void fill_places(struct buffer *blanks)
 		program[0] = '\0';
 	append_for_make(&blanks[BLANK_PROGRAM],
 			!program[0] || is_on_path(program) ? "smithyd" : program);
-	fill_includes(&blanks[BLANK_INCLUDES], program);
+	for (size_t i = 0; i < COUNT_OF(parts); i++)
+		fill_part(&blanks[parts[i].blank], &parts[i], program);
 }
 
 /* Files */
@@ -208,8 +227,7 @@ static bool write_files(const char *folder, size_t first, const struct buffer *b
 	if (path.failed || text.failed)
 		ok = problem_out_of_memory(problem);
 	else
-		ok = save_new(buffer_str(&path).data, buffer_str(&text), files[first].mode,
-			      problem);
+		ok = save_new(buffer_str(&path).data, buffer_str(&text), 0666, problem);
 	if (ok && !write_files(folder, first + 1, blanks, problem)) {
 		unlink(buffer_str(&path).data);
 		ok = false;

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import signal
 import subprocess
@@ -9,7 +10,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from harness import PATIENCE, ROOT, SMITHYD, environment, request, run, wait_until
+from harness import (BUILD, PATIENCE, PLUGIN_CFLAGS, ROOT, SMITHYD, environment, request, run,
+                     wait_until)
 
 
 class NewTest(unittest.TestCase):
@@ -24,7 +26,7 @@ class NewTest(unittest.TestCase):
         return self.folder / name
 
     def make(self, project, *args, env=None):
-        variables = environment(env)
+        variables = environment({"LDFLAGS": shlex.join(PLUGIN_CFLAGS), **(env or {})})
         variables.pop("SMITHYD", None)
         return subprocess.run(["make", "-C", project, *args], env=variables, text=True,
                               capture_output=True, timeout=3 * PATIENCE)
@@ -37,19 +39,35 @@ class NewTest(unittest.TestCase):
     def install(self, name):
         prefix = self.folder / name
         shutil.copytree(ROOT / "include", prefix / "include")
+        shutil.copytree(BUILD / "lib", prefix / "lib", symlinks=True)
         (prefix / "bin").mkdir()
         return Path(shutil.copy(SMITHYD, prefix / "bin"))
 
     def test_make_test_passes_and_can_fail(self):
         project = self.new("demo")
-        self.assertEqual(sorted(os.listdir(project)), [".gitignore", "Makefile", "README",
-                                                       "handlers.c", "model.smithy", "test.sh"])
+        self.assertEqual(sorted(os.listdir(project)), [
+            ".gitignore", "Makefile", "README", "handlers.c", "model.smithy", "smithyd.conf",
+            "test.c"])
         self.assert_passes(project)
         handlers = project / "handlers.c"
         handlers.write_text(handlers.read_text().replace("Hello, ", "Bye, "))
         result = self.make(project, "-B", "test")
         self.assertNotEqual(result.returncode, 0)
         self.assertIn("Bye, world", result.stderr)
+
+    def test_make_test_catches_input_that_outlives_its_call(self):
+        project = self.new("demo")
+        handlers = project / "handlers.c"
+        handlers.write_text(handlers.read_text().replace("""{
+\tif (""", """{
+\tstatic demo_greet_input cached;
+\tif (cached.name.data)
+\t\tsmithyd_log(call, SMITHYD_LOG_INFO, "%c", *cached.name.data);
+\tcached = *in;
+\tif (""", 1))
+        result = self.make(project, "test")
+        self.assertNotEqual(result.returncode, 0)
+        self.assertRegex(result.stderr, "in operation Greet: .* call that has ended .*`keep`")
 
     def test_make_run_serves(self):
         project, log = self.new("demo"), self.folder / "log"
@@ -62,6 +80,7 @@ class NewTest(unittest.TestCase):
             address = ("127.0.0.1", int(found[1]))
             self.assertEqual(request(address, "GET", "/hello/Ada").json(),
                              {"message": "Hello, Ada!"})
+            self.assertIn("reject-nul", request(address, "GET", "/hello/%00Ada").text)
             self.assertIn(request(address, "GET", "/docs").status, (200, 301, 302, 307, 308))
             self.assertIn("curl http://127.0.0.1:0/hello/world", log.read_text())
         finally:
@@ -71,7 +90,7 @@ class NewTest(unittest.TestCase):
     def test_a_prefix_that_nothing_knows(self):
         program = self.install("it's my $prefix #1")
         project = self.new("demo", program)
-        for of_the_checkout in (ROOT / "include", SMITHYD):
+        for of_the_checkout in (ROOT / "include", BUILD):
             self.assertNotIn(str(of_the_checkout), (project / "Makefile").read_text())
         self.assert_passes(project)
 

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import shlex
 import signal
 import subprocess
 import tempfile
@@ -11,7 +12,7 @@ import time
 import unittest
 from pathlib import Path
 
-from harness import BUILD, PATIENCE, ROOT, SMITHYD, Server, environment, wait_until
+from harness import BUILD, PATIENCE, PLUGIN_CFLAGS, ROOT, SMITHYD, Server, environment, wait_until
 from nginx import NGINX, free_port, running_nginx
 
 
@@ -20,7 +21,7 @@ def displays(page):
     for above, text in re.findall(r"(?m)^(.*)\n\.Bd .*\n((?s:.*?))^\.Ed$", page):
         assert above.startswith('.\\" '), f"no comment says what to do with:\n{text}"
         _, verb, *arguments = above.split(" ", 3)
-        yield verb, arguments, text.replace("\\&", "")
+        yield verb, arguments, text.replace("\\&", "").replace("\\e", "\\")
 
 
 def commands(text):
@@ -43,7 +44,8 @@ class TutorialTest(unittest.TestCase):
         self.ports = {shown: free_port() for shown in ("8000", "8080", "9090")}
         address = f"127.0.0.1:{self.ports['8080']}"
         self.env = environment({"PATH": f"{SMITHYD.parent}:{os.environ['PATH']}", "no_proxy": "*",
-                                "LISTEN": address, "SMITHYD_LISTEN": address})
+                                "LISTEN": address, "SMITHYD_LISTEN": address,
+                                "LDFLAGS": shlex.join(PLUGIN_CFLAGS)})
         self.server = None
         self.stack.callback(self.press_control_c)
 

@@ -1,37 +1,47 @@
-#!/bin/sh
-# Starts the server whose command line it is given, and checks its answers. Run it with: make test
-set -eu
+/* Tests of the handlers. Each request passes through all of smithyd in memory. Run: make test */
+#include <smithyd/smithyd.h>
+#include <stdio.h>
 
-scratch=$(mktemp -d)
-"$@" --listen "unix:$scratch/socket" 2>"$scratch/log" >&2 &
-server=$!
-trap 'kill $server 2>/dev/null || :; wait; rm -rf "$scratch"' EXIT
-trap 'exit 1' INT TERM
+static smithyd_server *server;
+static int failures;
 
-fail() {
-	echo "FAILED: $1" >&2
-	cat "$scratch/log" >&2
-	exit 1
+/* Checks an answer's status, and that its body holds `text`. `body` may be NULL. */
+static void expect(const char *method, const char *target, const char *body, int status,
+		   const char *text)
+{
+	const char *headers = body ? "Content-Type: application/json" : NULL;
+	const smithyd_response *response =
+		smithyd_server_request(server, method, target, headers, smithyd_str_from(body));
+
+	if (response && response->status == status && strstr(response->body.data, text)) {
+		printf("ok %d %s\n", status, target);
+	} else {
+		fprintf(stderr, "FAILED: %s %s gave %d %s, not %d with %s\n", method, target,
+			response ? response->status : 0, response ? response->body.data : "", status,
+			text);
+		failures++;
+	}
+	smithyd_release(response);
 }
 
-# expect STATUS TEXT PATH [CURL-OPTION...] checks an answer's status, and that its body holds TEXT.
-expect() {
-	status=$1 text=$2 path=$3
-	shift 3
-	got=$(curl --silent --show-error --max-time 10 --noproxy '*' --unix-socket "$scratch/socket" \
-		--output "$scratch/body" --write-out '%{http_code}' "$@" "http://localhost$path") ||
-		fail "$path gave no answer"
-	if [ "$got" != "$status" ] || ! grep -qF -- "$text" "$scratch/body"; then
-		fail "$path gave $got $(cat "$scratch/body"), not $status with $text"
-	fi
-	echo "ok $status $path"
+static void test_greet(void)
+{
+	expect("GET", "/hello/world", NULL, 200, "{\"message\":\"Hello, world!\"}");
+	expect("GET", "/hello/nobody", NULL, 404, "nobody is not here");
+	expect("GET", "/hello/a-name-that-is-far-too-long", NULL, 400, "/name");
 }
 
-until grep -q 'listening on' "$scratch/log" 2>/dev/null; do
-	kill -0 $server 2>/dev/null || fail 'the server did not start'
-	sleep 0.1
-done
-
-expect 200 '{"message":"Hello, world!"}' /hello/world
-expect 404 'nobody is not here' /hello/nobody
-expect 400 '/name' /hello/a-name-that-is-far-too-long
+int main(void)
+{
+	server = smithyd_server_new();
+	smithyd_server_set(server, "config", "smithyd.conf");
+	smithyd_server_set(server, "listen", "");
+	smithyd_server_set(server, "admin-listen", "");
+	smithyd_server_set(server, "check-memory", "yes");
+	if (smithyd_server_start(server, NULL, NULL) == SMITHYD_OK)
+		test_greet();
+	else
+		failures++; /* the log says why */
+	smithyd_server_free(server);
+	return failures != 0;
+}
