@@ -112,14 +112,17 @@ static void append_escaped(struct buffer *out, smithyd_str text, const char *spe
 	}
 }
 
+/* A whole number has no point, since a query selects a bucket by the text of its bound. */
 static void append_number(struct buffer *out, double number)
 {
 	char text[NUMBER_ROOM];
 
-	if (isfinite(number))
-		buffer_append_str(out, str_between(text, number_write_double(text, number)));
-	else
+	if (!isfinite(number))
 		buffer_append_text(out, isnan(number) ? "NaN" : number > 0 ? "+Inf" : "-Inf");
+	else if (fabs(number) < 0x1p53 && number == (double)(int64_t)number)
+		buffer_format(out, "%" PRId64, (int64_t)number);
+	else
+		buffer_append_str(out, str_between(text, number_write_double(text, number)));
 }
 
 /* Appends what precedes a value. `bound` is a bucket's, or NULL. */

@@ -109,6 +109,38 @@ class HeaderTest(GenCase):
                     result = self.compile(command, right.replace(before, after), "-fsyntax-only")
                     self.assertRegex(result.stderr, "error: .*incompatible")
 
+    def test_storing_and_keeping_check_their_types_in_every_dialect(self):
+        self.gen("--prefix", "shop", "-o", "shop.h")
+        right = """#include "shop.h"
+            const shop_names *use(smithyd_call *call, shop_names *names, const shop_tags *tags);
+            const shop_names *use(smithyd_call *call, shop_names *names, const shop_tags *tags) {
+                smithyd_str text = shop_names_to_json(call, names);
+                smithyd_release(shop_tags_keep(call, tags));
+                smithyd_release(shop_payment_keep(call, NULL));
+                if (shop_tree_from_json(call, SMITHYD_STR("{}"))->children.count)
+                    return shop_names_keep(call, shop_names_from_json(call, text));
+                return NULL;
+            }"""
+        mistakes = [("shop_names_to_json", "shop_tags_to_json"), ("call, tags", "call, names"),
+                    ("call, names)", "call, *names)"), ("shop_names_keep", "shop_tags_keep"),
+                    ("call, text", 'call, "[]"')]
+        for command in DIALECTS:
+            self.assert_compiles(command, right)
+            for before, after in mistakes if "-std=gnu11" not in command else []:
+                with self.subTest(command=command, mistake=after):
+                    result = self.compile(command, right.replace(before, after), "-fsyntax-only")
+                    self.assertIn("error: ", result.stderr)
+
+    def test_storing_and_keeping_yield_to_every_other_name(self):
+        header = self.gen("--prefix", "p", model=service_of({
+            "A": {"type": "structure"}, "AKeep": {"type": "structure"},
+            "AToJson": enum_of("X")}))
+        macros = set(re.findall(r"#define (p_a_\w+)\(", header))
+        self.assertEqual(macros, {"p_a_to_json_", "p_a_from_json", "p_a_keep_", "p_a_keep_to_json",
+                                  "p_a_keep_from_json", "p_a_keep_keep"})
+        self.assertIn("struct p_a_keep {", header)
+        self.assert_compiles(C_COMPILERS[0], header)
+
     def test_a_bare_value_does_not_become_an_empty_one_in_silence(self):
         self.gen("--prefix", "shop", "-o", "shop.h")
         for command in C_COMPILERS:
@@ -162,7 +194,8 @@ class HeaderTest(GenCase):
         string = {"target": "smithy.api#String"}
         shapes = {"Foo_Bar": {"type": "map", "key": string, "value": string}}
         self.assertEqual(names({**shapes, "FooBar": {"type": "structure"}}) ^ names(shapes),
-                         {"p_foo_bar_"})
+                         {"p_foo_bar_", "p_foo_bar_to_json_", "p_foo_bar_from_json_",
+                          "p_foo_bar_keep_"})
 
     def test_an_unlucky_prefix_yields_to_the_c_library(self):
         for prefix, shapes, name in [

@@ -19,11 +19,14 @@ static inline void open_once(struct endpoint_rig *rig, const char *model,
 	}
 }
 
-/* A request is refused as the client's fault, or its value encodes and decodes as itself. */
+/* A request is refused as the client's fault, or its value encodes and decodes as itself, and is
+ * stored so. */
 static inline void judge(struct passage *passage, const struct endpoint_rig *rig, const char *back)
 {
 	if (passage->input ? !passage_comes_back(passage, rig, back, passage->input)
 			   : passage->response.status == 500 || passage->response.body.failed)
+		abort();
+	if (passage->input && !passage_survives_storing(passage))
 		abort();
 	passage_free(passage);
 }

@@ -3,7 +3,9 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-	static const struct rig_options options = {.endpoint.explicit_defaults = true};
+	static const struct rig_options options = {.endpoint = {.explicit_defaults = true,
+								.reject_nul = true,
+								.reject_unknown_members = true}};
 	static struct endpoint_rig plain, explicit;
 
 	open_once(&plain, kinds_model, NULL);

@@ -3,6 +3,8 @@
 
 #include <stdio.h>
 
+#include "codec/keep.h"
+#include "codec/stored.h"
 #include "http/wire.h"
 #include "schema/slot.h"
 #include "support/values.h"
@@ -143,5 +145,32 @@ bool passage_comes_back(struct passage *passage, const struct endpoint_rig *rig,
 	if (!same)
 		report("sent", sent);
 	passage_free(&back);
+	return same;
+}
+
+bool passage_survives_storing(struct passage *passage)
+{
+	const struct member *root = &passage->transaction.operation->input.root;
+	struct codec_rules rules = stored_rules();
+	struct buffer text = {0}, before = {0}, after = {0};
+	struct arena arena = {0};
+	struct encoder encoder = {.out = &text, .arena = &arena, .rules = &rules};
+	struct decoder decoder = {.arena = &arena, .rules = &rules};
+	void *kept = keep_copy(&encoder, root, passage->input, 0);
+	void *back = arena_calloc(&arena, 1, root->size);
+	bool same = kept && stored_write(&encoder, root, kept) &&
+		    stored_read(&decoder, root, buffer_str(&text), back);
+
+	value_show(&before, passage_input(passage));
+	if (same)
+		value_show(&after, slot_handle(root, back));
+	if (!(same = smithyd_str_equal(buffer_str(&before), buffer_str(&after))))
+		fprintf(stderr, "%s\nis stored as %s\nand read as %s\n", buffer_str(&before).data,
+			buffer_str(&text).data, buffer_str(&after).data);
+	smithyd_release(kept);
+	buffer_free(&text);
+	buffer_free(&before);
+	buffer_free(&after);
+	arena_free(&arena);
 	return same;
 }

@@ -80,4 +80,7 @@ void passage_free(struct passage *passage);
 bool passage_comes_back(struct passage *passage, const struct endpoint_rig *rig,
 			const char *operation, void *output);
 
+/* Likewise, but exactly and to the last digit, for a kept copy of the input as stored JSON. */
+bool passage_survives_storing(struct passage *passage);
+
 #endif

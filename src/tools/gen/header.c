@@ -160,12 +160,11 @@ static void write_storing(struct gen_plan *plan, struct gen_sections *sections)
 		plan->failed |= !(root = schema_root(plan->schema, type->shape));
 		buffer_append_char(&sections->definitions, '\n');
 		for (size_t j = 0; root && j < COUNT_OF(macros); j++)
-			buffer_format(
-				&sections->definitions,
-				"#define %s(...) \\\n\tSMITHYD_ABI_%s(%s, \"%s\", " FINGERPRINT
-				", __VA_ARGS__)\n",
-				macros[j][0], macros[j][1], type->name, type->shape->source->id,
-				root->fingerprint);
+			buffer_format(&sections->definitions,
+				      "#define %s(...) SMITHYD_ABI_%s(%s, \"%s\", " FINGERPRINT
+				      ", __VA_ARGS__)\n",
+				      macros[j][0], macros[j][1], type->name,
+				      type->shape->source->id, root->fingerprint);
 	}
 	if (first)
 		buffer_format(

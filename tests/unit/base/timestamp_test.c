@@ -207,3 +207,35 @@ TEST(now_is_the_time_of_the_system)
 	ck_assert(now.seconds <= logged.seconds && logged.seconds <= after.tv_sec);
 }
 END_TEST
+
+static const struct {
+	const char *text;
+	smithyd_time_format format;
+	smithyd_optional_timestamp value;
+} parsed[] = {
+	{"1970-01-01T00:00:01.000000002Z", SMITHYD_DATE_TIME, {{1, 2, 0}, true}},
+	{"1970-01-01T02:00:01+02:00", SMITHYD_DATE_TIME, {{1, 0, 7200}, true}},
+	{"1970-01-01 02:00:01.5+02", SMITHYD_DATE_TIME, {{1, 500000000, 7200}, true}},
+	{"1969-12-31T22:30:01-0130", SMITHYD_DATE_TIME, {{1, 0, -5400}, true}},
+	{"Thu, 01 Jan 1970 00:00:01 GMT", SMITHYD_HTTP_DATE, {{1, 0, 0}, true}},
+	{"-0.25", SMITHYD_EPOCH_SECONDS, {{-1, 750000000, 0}, true}},
+	{"1970-01-01 00:00:01", SMITHYD_DATE_TIME, {{0}, false}},
+	{"1970-01-01 00:00:01.25", SMITHYD_DATE_TIME, {{0}, false}},
+	{"1970-01-01T00:00:01+2", SMITHYD_DATE_TIME, {{0}, false}},
+	{"1970-02-30T00:00:01Z", SMITHYD_DATE_TIME, {{0}, false}},
+	{"1970", SMITHYD_DATE_TIME, {{0}, false}},
+	{"1 ", SMITHYD_EPOCH_SECONDS, {{0}, false}},
+	{"", SMITHYD_EPOCH_SECONDS, {{0}, false}},
+	{NULL, SMITHYD_HTTP_DATE, {{0}, false}},
+	{"1", (smithyd_time_format)3, {{0}, false}},
+};
+
+TEST_EACH(plugins_parse_the_three_formats_and_what_databases_write, parsed)
+{
+	smithyd_optional_timestamp got =
+		smithyd_timestamp_parse(smithyd_str_from(parsed[_i].text), parsed[_i].format);
+
+	ck_assert_int_eq(got.present, parsed[_i].value.present);
+	ck_assert_mem_eq(&got.value, &parsed[_i].value.value, sizeof(got.value));
+}
+END_TEST

@@ -1,4 +1,6 @@
 /* Which members are written, and what a handler may not get wrong. */
+#include <stdio.h>
+
 #include "schema/slot.h"
 #include "support/scenario.h"
 
@@ -66,6 +68,9 @@ END_TEST
 #define BYTES(type, ...) &(type){__VA_ARGS__}, sizeof(type)
 #define TEXT(literal) BYTES(smithyd_str, literal, sizeof(literal) - 1)
 #define NOT_JSON "the document is not one JSON value in UTF-8"
+#define IMPOSSIBLE \
+	"its length is impossible, so it was never set, or is read from a variable that no " \
+	"longer exists"
 
 /* A sound value, whose slot at `path` is then overwritten. */
 static const struct {
@@ -80,6 +85,8 @@ static const struct {
 	 "at '/text': it has a length but a null pointer"},
 	{"{}", "ints", BYTES(struct collection, NULL, 3),
 	 "at '/ints': it has a length but a null pointer"},
+	{"{}", "text", BYTES(smithyd_str, "a", SIZE_MAX / 2 + 1), "at '/text': " IMPOSSIBLE},
+	{"{}", "blob", BYTES(smithyd_str, "a", SIZE_MAX / 4 * 3 + 3), "at '/blob': " IMPOSSIBLE},
 	{"{}", "big", TEXT("1.5"), "at '/big': the text is not an integer"},
 	{"{}", "decimal", TEXT("1,'a':2"), "at '/decimal': the text is not a number"},
 	{"{}", "doc", TEXT(""), "at '/doc': " NOT_JSON},
@@ -134,6 +141,78 @@ TEST_EACH(a_handler_s_mistake_is_a_500_in_every_protocol, mistakes)
 			"500 InternalFailure: the server could not answer; its log says why");
 		passage_free(&passage);
 	}
+}
+END_TEST
+
+/* A value, and the slot in it whose pointer is then said to be into a dead frame. */
+static const struct scenario dangling[] = {
+	{"{'text':'a'}", "text"},
+	{"{'blob':'YQ=='}", "blob"},
+	{"{'doc':1}", "doc"},
+	{"{'self':{}}", "self"},
+	{"{'nullableSelf':{}}", "nullableSelf"},
+	{"{'ints':[1]}", "ints"},
+	{"{'strings':['a','b']}", "strings/1"},
+	{"{'selves':[{'text':'a'}]}", "selves/0/text"},
+	{"{'map':{'k':1}}", "map"},
+	{"{'tagged':{'text':'a'}}", "tagged/text"},
+	{"{'defaults':{'text':'a'}}", "defaults/text"},
+};
+
+TEST_EACH(a_pointer_to_a_dead_variable_is_named_in_every_protocol, dangling)
+{
+	const struct endpoint_rig *rig = serve(kinds_model, NULL);
+	struct passage *source = send_body(SIMPLE, dangling[_i].given);
+	void *pointer =
+		value_pointer(value_at_path(passage_input(source), dangling[_i].outcome).place_);
+	char expected[128];
+
+	snprintf(expected, sizeof(expected),
+		 "at '/%s': it points at a variable of a function that has returned",
+		 dangling[_i].outcome);
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++) {
+		struct passage passage = {0};
+
+		ck_assert(passage_call(&passage, rig, protocols[i], "Echo", SMITHYD_STR("")));
+		passage.transaction.dead = (struct stack_gap){(uintptr_t)pointer, 1};
+		ck_assert(!passage_answer(&passage, source->input));
+		assert_contains(passage.cause, expected);
+		passage_free(&passage);
+	}
+}
+END_TEST
+
+TEST_REPEATED(a_list_or_map_with_no_rows_is_empty_where_it_cannot_be_absent, PROTOCOL_COUNT)
+{
+	static const char *const paths[] = {"rows", "byName", "table/0", "choice/rows", "maybe"};
+	const struct endpoint_rig *rig = serve(
+		ECHO_SERVICE
+		"structure Data {\n"
+		"  @required rows: Rows, @required byName: ByName, table: Table, choice: Choice\n"
+		"  @alloy#nullable maybe: Rows, optional: Rows\n"
+		"}\n"
+		"list Rows { member: String }\n"
+		"list Table { member: Rows }\n"
+		"map ByName { key: String, value: Rows }\n"
+		"union Choice { rows: Rows }",
+		NULL);
+	struct passage *source = send_body(
+		SIMPLE, "{'rows':[],'byName':{},'table':[[]],'choice':{'rows':[]},'maybe':[]}");
+	struct passage full = {0}, bare = {0};
+
+	passage_call(&full, rig, protocols[_i], "Echo", SMITHYD_STR(""));
+	passage_call(&bare, rig, protocols[_i], "Echo", SMITHYD_STR(""));
+	buffer_clear(&full.response.body);
+	buffer_clear(&bare.response.body);
+	ck_assert(passage_answer(&full, source->input));
+	for (size_t i = 0; i < COUNT_OF(paths); i++)
+		value_set_collection(value_at_path(passage_input(source), paths[i]).place_, NULL,
+				     0);
+	ck_assert_msg(passage_answer(&bare, source->input), "%s", bare.cause);
+	ck_assert(smithyd_str_equal(buffer_str(&bare.response.body),
+				    buffer_str(&full.response.body)));
+	passage_free(&full);
+	passage_free(&bare);
 }
 END_TEST
 

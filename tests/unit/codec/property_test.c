@@ -200,6 +200,25 @@ TEST_REPEATED(decoding_an_encoded_value_gives_it_back, PROTOCOL_COUNT)
 }
 END_TEST
 
+TEST(a_kept_and_stored_value_comes_back_exactly)
+{
+	struct maker maker = {.state = 3};
+
+	serve(kinds_model, NULL);
+	for (int i = 0; i < VALUES; i++) {
+		struct passage *passage = send_body(SIMPLE, "");
+		smithyd_timestamp fine = any_timestamp(&maker);
+
+		fine.nanoseconds += (int32_t)below(&maker, 1000000);
+		make_value(&maker, passage_input(passage), 0);
+		smithyd_value_set_timestamp(
+			smithyd_value_member(passage_input(passage), "httpDate"), fine);
+		ck_assert_msg(passage_survives_storing(passage), "value %d", i);
+		arena_free(&maker.arena);
+	}
+}
+END_TEST
+
 /* Changes a few places of a sound text, mostly into pieces of JSON. */
 static smithyd_str mutate(struct maker *maker, const char *sound)
 {

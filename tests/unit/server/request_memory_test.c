@@ -123,6 +123,7 @@ static void rig_load(struct rig *rig)
 	const char *values[][2] = {{"model", path},
 				   {"workers", "1"},
 				   {"blocking-threads", "1"},
+				   {"check-memory", "no"},
 				   {"access-log", "json"}};
 	struct problem problem;
 
