@@ -7,7 +7,7 @@
 #include "base/memory/quarantine.h"
 
 /* Small pieces share blocks, which grow with the arena from the first size to the second. */
-#define FIRST_BLOCK_SIZE 4096
+#define FIRST_BLOCK_SIZE 1280 /* all that a subscriber needs, for as long as it is idle */
 #define LARGEST_SHARED_BLOCK (512 * 1024)
 
 /*

@@ -57,7 +57,9 @@ need_base() {
 	library libpcre2-dev libpcre2-8
 	library zlib1g-dev zlib
 	library libinih-dev inih
+	library libnghttp2-dev libnghttp2
 	library libsqlite3-dev sqlite3
+	library libssl-dev openssl
 	library check check
 	tool python3
 	tool curl
@@ -68,7 +70,6 @@ need_base() {
 # The benchmark's peers: lint compiles the one on h2o, and interop also needs Node.js.
 need_peers() {
 	library libh2o-evloop-dev libh2o-evloop
-	library libssl-dev openssl
 	tool nodejs node
 	tool npm
 }
@@ -89,6 +90,7 @@ need_dev() {
 
 need_bench() {
 	tool wrk
+	tool nghttp2-client h2load
 	tool strace
 	need_peers
 }

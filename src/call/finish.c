@@ -21,9 +21,9 @@ static void write_access_log(const smithyd_call *call, const struct transaction 
 	struct log_fields both;
 
 	if (unlikely(hooked)) {
-		both = fields ? *fields : *hooked;
-		for (size_t i = 0; i < hooked->count; i++)
-			log_fields_set(&both, hooked->items[i]);
+		both.count = 0;
+		log_fields_add(&both, fields);
+		log_fields_add(&both, hooked);
 		fields = &both;
 	}
 	access_log_write(&call->worker->access_log, call->exchange, transaction, elapsed, fields);

@@ -57,26 +57,29 @@ static smithyd_str copy_value(struct arena *arena, smithyd_str value)
 smithyd_status smithyd_call_log_field(smithyd_call *call, const char *name, smithyd_str value)
 {
 	struct arena *arena = call->transaction.arena;
-	struct log_fields *fields;
+	struct log_fields fields = {0};
+	const void *copy = NULL;
 	struct log_field field;
-	bool copied, fits = true;
+	bool fits = true;
 
 	if (!log_field_name_is_valid(name))
 		return call_spoil(call, "smithyd_call_log_field needs a name of up to 64 letters, "
 					"digits, underscores, dots and dashes");
 	pthread_mutex_lock(&call->lock);
-	fields = ARENA_NEW(arena, struct log_fields);
 	field.name =
 		arena_format(arena, "%s%s", name, log_field_name_is_taken(name) ? "_" : "").data;
 	field.value = value.data ? copy_value(arena, value) : value;
-	if ((copied = fields && field.name && (field.value.data || !value.data))) {
-		if (call->fields)
-			*fields = *call->fields;
-		fits = log_fields_set(fields, field);
-		call->fields = fields;
+	if (field.name && (field.value.data || !value.data)) {
+		log_fields_add(&fields, call->fields);
+		fits = log_fields_set(&fields, field);
+		copy = arena_copy(arena,
+				  str_between((char *)&fields, (char *)&fields.items[fields.count]))
+			       .data;
 	}
+	if (copy)
+		call->fields = copy;
 	pthread_mutex_unlock(&call->lock);
-	if (!copied)
+	if (!copy)
 		return call_spoil_for_memory(call);
 	/* A line that lacks a field is no reason to fail a request. */
 	if (!fits)

@@ -27,8 +27,10 @@ smithyd_body smithyd_body_from_fd(smithyd_call *call, int fd, int64_t length)
 		length = status.st_size - lseek(fd, 0, SEEK_CUR);
 	if (smithyd_call_on_end(call, close_file, (void *)(intptr_t)fd) == SMITHYD_OK)
 		stream = stream_new(call, FROM_FILE, length, (smithyd_blob){0});
-	if (stream)
+	if (stream) {
 		stream->fd = fd;
+		stream->is_regular_file = S_ISREG(status.st_mode);
+	}
 	return (smithyd_body){.stream = stream};
 }
 

@@ -113,7 +113,10 @@ void stream_send(smithyd_call *call, smithyd_stream *stream)
 	stream_unlock(stream);
 	stream->pulled = true;
 	call_hold(call);
-	http_exchange_answer_in_pieces(call->exchange, length);
+	if (stream->is_regular_file && length >= 0 && !stream->broken)
+		http_exchange_answer_with_file(call->exchange, length, stream->fd);
+	else
+		http_exchange_answer_in_pieces(call->exchange, length);
 }
 
 ptrdiff_t stream_on_pull(void *context, struct http_exchange *exchange, char *buffer, size_t size)

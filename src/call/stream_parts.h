@@ -44,6 +44,7 @@ struct smithyd_stream {
 	/* These are the worker's. */
 	bool pulled; /* the connection is sending it */
 	struct callback on_ready;
+	bool is_regular_file;
 	int fd;
 	struct event *readable;
 };

@@ -25,6 +25,7 @@ enum timeout {
 	TIMEOUT_WRITE,
 	TIMEOUT_LINGER,
 	TIMEOUT_SPARE, /* of an exchange in the pool; from here on, a kind for each transport */
+	TIMEOUT_SPARE_H2,
 	TIMEOUT_SPARE_IN_MEMORY,
 	TIMEOUT_COUNT
 };

@@ -4,8 +4,6 @@
 #include <assert.h>
 #include <malloc.h>
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include "http/owner.h"
 #include "http/room.h"
@@ -17,6 +15,7 @@
 void exchange_shed(struct exchange *exchange)
 {
 	arena_free(&exchange->shared.arena);
+	isolate_free(exchange);
 	buffer_free(&exchange->shared.response.headers);
 	buffer_free(&exchange->shared.response.body);
 }
@@ -57,26 +56,14 @@ static void retire(struct deadline *spare, enum timeout kind)
 #endif
 }
 
-/* The budget counts only the bytes that are used, but malloc may give pages that are in memory. */
-static void forget_pages(char *start, size_t size)
-{
-	size_t page = (size_t)getpagesize();
-	size_t skipped = -(uintptr_t)start % page;
-
-	if (size > skipped + page)
-		madvise(start + skipped, (size - skipped) / page * page, MADV_DONTNEED);
-}
-
 struct exchange *exchange_new(const struct transport *transport, struct http_loop *loop,
-			      size_t size, size_t zeroed)
+			      size_t size)
 {
-	struct exchange *exchange = malloc(size);
+	struct exchange *exchange = calloc(1, size);
 	struct http_exchange *shared;
 
 	if (!exchange)
 		return NULL;
-	memset(exchange, 0, zeroed);
-	forget_pages((char *)exchange + zeroed, size - zeroed);
 	exchange->transport = transport;
 	exchange->loop = loop;
 	exchange->account.budget = loop->budget;
@@ -110,6 +97,7 @@ void exchange_clean_up(struct exchange *exchange)
 		return;
 	exchange->progress.released = false;
 	arena_reset(&exchange->shared.arena, exchange_kept_size(exchange));
+	isolate_free(exchange);
 }
 
 void exchange_reuse(struct exchange *exchange)
@@ -119,11 +107,12 @@ void exchange_reuse(struct exchange *exchange)
 	size_t keep = exchange_kept_size(exchange);
 
 	arena_reset(&shared->arena, keep);
+	isolate_free(exchange);
 	buffer_reset(&response->headers, keep);
 	buffer_reset(&response->body, keep);
 	*response = (struct response){.headers = response->headers, .body = response->body};
 	shared->request = (struct request){0};
-	shared->streamed = false;
+	shared->streamed = shared->lasting = false;
 	shared->data = NULL;
 	room_stop_waiting(exchange);
 	exchange->progress = (struct progress){0};

@@ -31,7 +31,10 @@ struct progress {
 	/* An answer in pieces. */
 	bool pulling; /* `pulls_ended` is owed */
 	bool pull_waits;
-	int64_t unpulled; /* -1 if the length is unknown */
+	int64_t unpulled;            /* -1 if the length is unknown */
+	smithyd_optional_int32 file; /* that has the body */
+
+	bool body_stays; /* in the transport's buffers, since a copy of it has failed */
 };
 
 struct exchange {
@@ -41,6 +44,7 @@ struct exchange {
 	struct http_loop *loop;
 	struct channel *channel; /* NULL for an orphan */
 	struct link link;        /* in the loop's `orphans` or `unsent` */
+	struct copy *copies;     /* of the request; see isolate.h */
 	struct account account;
 	size_t noted_size; /* what the account has been told of beside its blocks */
 	struct deadline spare;
@@ -52,9 +56,9 @@ static inline struct exchange *exchange_from(struct http_exchange *shared)
 	return CONTAINER_OF(shared, struct exchange, shared);
 }
 
-/* For a transport: a struct of `size` bytes whose first `zeroed` are zero but for the exchange. */
+/* For a transport: a struct of `size` bytes that are zero but for the exchange. */
 struct exchange *exchange_new(const struct transport *transport, struct http_loop *loop,
-			      size_t size, size_t zeroed);
+			      size_t size);
 
 /* Says how much memory the exchange holds beside the blocks of its account. */
 static inline void exchange_note_size(struct exchange *exchange, size_t size)

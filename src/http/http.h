@@ -71,6 +71,7 @@ struct http_exchange {
 	struct arena arena;
 	union http_peer peer;
 	bool streamed; /* the body comes through the `piece` callback */
+	bool lasting;  /* see http_exchange_make_lasting */
 	void *data;    /* the owner's; NULL at first */
 };
 
@@ -182,6 +183,14 @@ void http_loop_close_all(struct http_loop *loop);
 void http_loop_free(struct http_loop *loop);
 
 /*
+ * For `head`: says that the exchange may last for hours, with nothing to say. Neither body_timeout
+ * nor handler_timeout then runs while a streamed body or an answer in pieces is awaited, and while
+ * it is quiet it keeps only the memory that it uses. This empties the arena and the response, and
+ * moves the request. False, with nothing changed, when memory runs out.
+ */
+bool http_exchange_make_lasting(struct http_exchange *exchange);
+
+/*
  * Asks for the whole body, with "100 Continue" if that is expected. `gathered` follows, unless this
  * returns false because the request has been refused or its connection has failed.
  *
@@ -202,6 +211,12 @@ void http_exchange_answer_with(struct http_exchange *exchange, struct response *
 
 /* Sends `response`'s head, and a body from `pull` of this length, or -1 if that is unknown. */
 void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t length);
+
+/*
+ * Likewise, for a body of a known length that a regular file has from its offset on. The transport
+ * may take it straight from `fd`, and then calls no `pull`.
+ */
+void http_exchange_answer_with_file(struct http_exchange *exchange, int64_t length, int fd);
 
 /* Has `pull` asked again after HTTP_PULL_WAIT. */
 void http_exchange_wake(struct http_exchange *exchange);

@@ -1,50 +1,95 @@
-/* Copies a request out of its transport's buffers. */
+/* Copies a request out of its transport's buffers, into no more memory than it needs. */
 #include "http/isolate.h"
 
-static void free_copies(void *copies)
-{
-	arena_free(copies);
-}
+#include "base/memory/quarantine.h"
 
-static struct arena *new_copies(struct http_exchange *exchange)
-{
-	struct arena *copies = ARENA_NEW(&exchange->arena, struct arena);
+struct copy {
+	struct copy *older;
+	size_t size;
+	char bytes[];
+};
 
-	if (!copies || !arena_on_release(&exchange->arena, free_copies, copies))
+static char *add_copy(struct exchange *exchange, size_t size)
+{
+	const struct arena *arena = &exchange->shared.arena;
+	struct copy *copy;
+
+	size += sizeof(*copy);
+	copy = arena->quarantined ? quarantine_resize(NULL, 0, size)
+				  : account_resize(arena->account, NULL, 0, size);
+	if (!copy)
 		return NULL;
-	copies->quarantined = true;
-	return copies;
+	*copy = (struct copy){exchange->copies, size};
+	exchange->copies = copy;
+	return copy->bytes;
 }
 
-static void move(struct arena *copies, smithyd_str *text, size_t padding)
+void isolate_free_now(struct exchange *exchange)
 {
-	smithyd_str copy = text->data ? arena_copy_padded(copies, *text, padding) : *text;
-
-	if (copy.data)
-		*text = copy;
-}
-
-void isolate_head(struct http_exchange *exchange)
-{
-	struct request *request = &exchange->request;
-	struct header *headers = (struct header *)request->headers;
-	struct arena *copies = new_copies(exchange);
-
-	if (!copies)
-		return;
-	move(copies, &request->method, 1);
-	move(copies, &request->path, 1);
-	move(copies, &request->query, 1);
-	for (size_t i = 0; i < request->header_count; i++) {
-		move(copies, &headers[i].name, 1);
-		move(copies, &headers[i].value, 1);
+	for (struct copy *copy; (copy = exchange->copies);) {
+		exchange->copies = copy->older;
+		if (exchange->shared.arena.quarantined)
+			quarantine_resize(copy, copy->size, 0);
+		else
+			account_free(exchange->shared.arena.account, copy, copy->size);
 	}
 }
 
-void isolate_body(struct http_exchange *exchange)
+/* Returns the end of the copy and its NUL. */
+static char *move(char *to, smithyd_str *text)
 {
-	struct arena *copies = exchange->request.body.data ? new_copies(exchange) : NULL;
+	if (!text->data)
+		return to;
+	text->data = memcpy(to, text->data, text->length);
+	to[text->length] = '\0';
+	return to + text->length + 1;
+}
 
-	if (copies)
-		move(copies, &exchange->request.body, 1 + BODY_PADDING);
+bool isolate_head(struct exchange *exchange)
+{
+	struct request *request = &exchange->shared.request;
+	size_t count = request->header_count;
+	size_t size = count * sizeof(struct header) + request->method.length +
+		      request->path.length + request->query.length + 3;
+	struct header *headers;
+	char *at;
+
+	for (size_t i = 0; i < count; i++)
+		size += request->headers[i].name.length + request->headers[i].value.length + 2;
+	if (!(headers = (void *)add_copy(exchange, size)))
+		return false;
+	at = move((char *)(headers + count), &request->method);
+	at = move(move(at, &request->path), &request->query);
+	for (size_t i = 0; i < count; i++) {
+		headers[i] = request->headers[i];
+		at = move(move(at, &headers[i].name), &headers[i].value);
+	}
+	request->headers = headers;
+	return true;
+}
+
+void isolate_body_now(struct exchange *exchange)
+{
+	static const char empty[1 + BODY_PADDING];
+	smithyd_str *body = &exchange->shared.request.body;
+	char *copy;
+
+	if (!body->length)
+		body->data = body->data ? empty : NULL;
+	else if ((copy = add_copy(exchange, body->length + sizeof(empty))))
+		memset(move(copy, body), 0, BODY_PADDING);
+	else
+		exchange->progress.body_stays = true;
+}
+
+/* What earlier requests have left in the arena and the buffers would be held for as long. */
+bool http_exchange_make_lasting(struct http_exchange *exchange)
+{
+	if (!exchange_from(exchange)->copies && !isolate_head(exchange_from(exchange)))
+		return false;
+	arena_free(&exchange->arena);
+	buffer_free(&exchange->response.headers);
+	buffer_free(&exchange->response.body);
+	exchange->lasting = true;
+	return true;
 }

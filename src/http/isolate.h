@@ -1,14 +1,31 @@
 /*
- * For check_memory. A request points into its transport's buffers, which serve the next request
- * too. These move it to memory that ends with the exchange's arena, and counts toward no limit.
- * When memory runs out they leave it where it is. For src/http only.
+ * A request points into its transport's buffers. These move it to blocks that end with the
+ * exchange's arena: so that a lasting exchange can do without those buffers, and so that under
+ * check_memory it cannot be read afterwards. For src/http only.
  */
 #ifndef HTTP_ISOLATE_H
 #define HTTP_ISOLATE_H
 
-#include "http/http.h"
+#include "http/exchange.h"
 
-COLD void isolate_head(struct http_exchange *exchange);
-COLD void isolate_body(struct http_exchange *exchange);
+/* When memory runs out, the head stays where it is. */
+COLD bool isolate_head(struct exchange *exchange);
+
+/* So does the body, and `body_stays` is set. */
+COLD void isolate_body_now(struct exchange *exchange);
+
+COLD void isolate_free_now(struct exchange *exchange);
+
+static inline void isolate_body(struct exchange *exchange)
+{
+	if (unlikely(exchange->copies))
+		isolate_body_now(exchange);
+}
+
+static inline void isolate_free(struct exchange *exchange)
+{
+	if (unlikely(exchange->copies))
+		isolate_free_now(exchange);
+}
 
 #endif

@@ -85,7 +85,7 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 
 bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer)
 {
-	return h1_transport.adopt(loop, fd, peer);
+	return h1_adopt(loop, (struct http_socket){.fd = fd}, peer);
 }
 
 void http_loop_drain(struct http_loop *loop)
@@ -118,6 +118,7 @@ void http_loop_free(struct http_loop *loop)
 	while ((link = list_pop(&loop->channels)))
 		run(CONTAINER_OF(link, struct channel, link));
 	exchange_free_all(loop);
+	buffer_free(&loop->spare_output);
 	deadlines_free(&loop->deadlines);
 	if (loop->next_round)
 		event_free(loop->next_round);

@@ -56,6 +56,12 @@ void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t leng
 	}
 }
 
+void http_exchange_answer_with_file(struct http_exchange *exchange, int64_t length, int fd)
+{
+	SMITHYD_SET(exchange_from(exchange)->progress.file, fd);
+	http_exchange_answer_in_pieces(exchange, length);
+}
+
 void http_exchange_wake(struct http_exchange *exchange)
 {
 	struct exchange *inner = exchange_from(exchange);
@@ -122,8 +128,8 @@ void owner_end_gathering(struct exchange *exchange, bool failed)
 	exchange->progress.gathering = false;
 	if (exchange->shared.request.body.data)
 		exchange->shared.streamed = false;
-	if (unlikely(exchange->shared.arena.quarantined) && !failed)
-		isolate_body(&exchange->shared);
+	if (!failed)
+		isolate_body(exchange);
 	exchange->loop->callbacks->gathered(exchange->loop->context, &exchange->shared, failed);
 }
 

@@ -15,15 +15,14 @@ static inline void owner_show_head(struct exchange *exchange)
 	struct http_exchange *shared = &exchange->shared;
 
 	if (unlikely(shared->arena.quarantined))
-		isolate_head(shared);
+		isolate_head(exchange);
 	shared->streamed = loop->callbacks->head && loop->callbacks->head(loop->context, shared) &&
 			   shared->request.body_length;
 }
 
 static inline void owner_hand_over(struct exchange *exchange)
 {
-	if (unlikely(exchange->shared.arena.quarantined))
-		isolate_body(&exchange->shared);
+	isolate_body(exchange);
 	exchange->progress.held = true;
 	exchange->loop->callbacks->request(exchange->loop->context, &exchange->shared);
 }

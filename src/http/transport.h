@@ -10,6 +10,7 @@
 #define HTTP_TRANSPORT_H
 
 #include "http/loop.h"
+#include "http/socket.h"
 
 /* What every transport says when handler_timeout passes, before an answer and in one. */
 #define HTTP_NO_ANSWER "no answer was ready within handler-timeout"
@@ -29,9 +30,6 @@ struct channel {
 
 /* Only `run` may call the owner. */
 struct transport {
-	/* As http_loop_adopt; NULL for a transport that has no sockets. */
-	bool (*adopt)(struct http_loop *loop, int fd, const union http_peer *peer);
-
 	/* Takes every step that it can. The channel may be freed. */
 	void (*run)(struct channel *channel);
 
@@ -49,10 +47,13 @@ struct transport {
 	enum timeout pool;                                /* the queue that holds the spare ones */
 	struct exchange *(*make)(struct http_loop *loop); /* from exchange_new */
 	size_t (*clear)(struct exchange *exchange,
-			size_t keep); /* returns the bytes that it keeps */
+			size_t keep); /* returns the bytes that it keeps; 0 frees all */
 };
 
-extern const struct transport h1_transport;
+/* These are as http_loop_adopt. HTTP/2 copies the bytes that have been `received` already. */
+bool h1_adopt(struct http_loop *loop, struct http_socket socket, const union http_peer *peer);
+bool h2_adopt(struct http_loop *loop, struct http_socket socket, const union http_peer *peer,
+	      smithyd_str received);
 
 /* Has the channel run in the loop's next round, unless it is running. */
 static inline void channel_schedule(struct channel *channel)

@@ -107,7 +107,8 @@ class ReadinessTest(unittest.TestCase):
 
             self.assertEqual(probe_after("cache", None), (200, "ready\n"))
             self.assertEqual(probe_after("database", "down"), (503, "database: down\n"))
-            self.assertEqual(probe_after("cache", "a\nb\n"), (503, "database: down\ncache: a\\nb\n"))
+            self.assertEqual(probe_after("cache", "a\nb\n"),
+                             (503, "database: down\ncache: a\\nb\n"))
             self.assertLess(len(probe_after("database", "\1" * 5000)[1]), 600)
             self.assertEqual(probe_after("database", None), (503, "cache: a\\nb\n"))
             self.assertEqual(probe_after("cache", None), (200, "ready\n"))

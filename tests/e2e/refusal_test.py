@@ -65,7 +65,8 @@ class RefusalTest(ServingTest):
             return self.server.request("POST", "/enter/lengthy",
                                        headers={"Authorization": f"Bearer {token}"})
 
-        known, unknown, wrong_method = enter("ada"), enter("eve"), self.server.request("GET", "/act")
+        known, unknown = enter("ada"), enter("eve")
+        wrong_method = self.server.request("GET", "/act")
         self.assert_seen(known, "400 ValidationException [Enter] Ada ada\n/text=length")
         self.assert_seen(unknown, "401 UnauthorizedException [Enter] - eve")
         self.assertEqual(known.headers["x-checked"], "yes")
@@ -121,7 +122,8 @@ class RefusalTest(ServingTest):
         with serve_desk(*HOOK, "--set", "after=yes", "--access-log", "text", admin=True) as server:
             response = act(server, "fail", headers={"X-Hook": "raise"})
             self.assertEqual(response.headers["x-sent"], "422")
-            self.assertEqual(server.metric('smithyd_requests_total{operation="Act",status="422"}'), 1)
+            self.assertEqual(
+                server.metric('smithyd_requests_total{operation="Act",status="422"}'), 1)
         self.assertRegex(server.output, " sent=422 seen=InternalFailure\n")
 
     def test_it_sees_a_connection_being_turned_away(self):

@@ -44,6 +44,12 @@ bool log_fields_set(struct log_fields *fields, struct log_field field)
 	return true;
 }
 
+void log_fields_add(struct log_fields *fields, const struct log_fields *more)
+{
+	for (size_t i = 0; more && i < more->count; i++)
+		log_fields_set(fields, more->items[i]);
+}
+
 char *log_write_fields(char *out, const char *limit, const struct log_field *fields, size_t count,
 		       bool json)
 {

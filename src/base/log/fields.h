@@ -14,7 +14,7 @@ struct log_field {
 	smithyd_str value;
 };
 
-/* All zero is none. */
+/* All zero is none. One that is only read may end after its last field. */
 struct log_fields {
 	size_t count;
 	struct log_field items[LOG_MOST_FIELDS];
@@ -28,6 +28,9 @@ bool log_field_name_is_taken(const char *name);
 
 /* Adds a field, or replaces the one of its name. Nothing is copied. False if there is no room. */
 bool log_fields_set(struct log_fields *fields, struct log_field field);
+
+/* Likewise for each of `more`, which may be NULL, as far as there is room. */
+void log_fields_add(struct log_fields *fields, const struct log_fields *more);
 
 /*
  * Writes `,"name":"value"` or ` name=value` for each, and returns the end. What does not fit before

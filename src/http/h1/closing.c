@@ -45,7 +45,7 @@ void closing_begin(struct connection *connection)
 			      !connection->input_waits;
 
 	connection_go_on(connection, NULL, PHASE_LINGERING);
-	if (client_is_done || shutdown(connection->fd, SHUT_WR) != 0)
+	if (client_is_done || !socket_end_output(&connection->socket))
 		connection_cut(connection);
 	else
 		deadline_start(&connection->channel.loop->deadlines, &connection->write,
@@ -60,7 +60,7 @@ NEVER_INLINE bool closing_linger(struct connection *connection)
 
 	if (!connection->readable)
 		return false;
-	count = recv(connection->fd, discarded, sizeof(discarded), 0);
+	count = recv(connection->socket.fd, discarded, sizeof(discarded), 0);
 	connection->readable = count == DISCARD_SIZE;
 	connection->work += 4;
 	if (count > 0)

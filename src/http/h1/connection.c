@@ -3,7 +3,6 @@
 
 #include <event2/event.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 /* After this much work a connection lets the others have their turn. */
 #define WORK_PER_RUN 128
@@ -16,11 +15,21 @@ void connection_cut(struct connection *connection)
 		return;
 	/* An orderly close would tell the client that such an answer is complete. */
 	if (connection->exchange && connection->exchange->ends_by_close)
-		setsockopt(connection->fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset));
+		setsockopt(connection->socket.fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset));
 	if (connection->event)
 		event_free(connection->event);
-	close(connection->fd);
-	connection->fd = -1;
+	socket_close(&connection->socket);
+}
+
+void connection_switch_to_h2(struct connection *connection)
+{
+	const struct parser *parser = &connection->exchange->parser;
+
+	event_free(connection->event);
+	connection->switched =
+		h2_adopt(connection->channel.loop, connection->socket, &connection->channel.peer,
+			 str_make(parser->input, parser->length));
+	connection->socket = (struct http_socket){.fd = -1};
 }
 
 void connection_go_on(struct connection *connection, struct h1_exchange *next, enum phase phase)
@@ -36,6 +45,7 @@ void connection_go_on(struct connection *connection, struct h1_exchange *next, e
 static void destroy(struct connection *connection)
 {
 	struct http_loop *loop = connection->channel.loop;
+	bool has_closed = !connection->switched;
 
 	if (connection->exchange && connection->phase == PHASE_SERVING) {
 		connection->phase = PHASE_FINISHING;
@@ -48,7 +58,8 @@ static void destroy(struct connection *connection)
 	deadline_stop(&connection->write);
 	link_remove(&connection->channel.link);
 	free(connection);
-	loop->callbacks->closed(loop->context);
+	if (has_closed)
+		loop->callbacks->closed(loop->context);
 }
 
 static bool serve(struct connection *connection)
@@ -77,7 +88,7 @@ static void begin_pipelined(struct connection *connection)
 		parser_next(&exchange->parser);
 		buffer_reset(&exchange->parser.gathered, exchange_kept_size(&exchange->base));
 		connection->phase = PHASE_HEAD;
-	} else if ((next = h1_exchange_of(exchange_take(&connection->channel)))) {
+	} else if ((next = h1_exchange_take(connection))) {
 		parser_copy_rest(&exchange->parser, &next->parser);
 		connection_go_on(connection, next, PHASE_HEAD);
 	} else {
@@ -149,7 +160,7 @@ static COLD void change_interest(struct connection *connection, short interest)
 {
 	connection->interest = interest;
 	event_del(connection->event);
-	event_assign(connection->event, connection->channel.loop->base, connection->fd,
+	event_assign(connection->event, connection->channel.loop->base, connection->socket.fd,
 		     (short)(interest | EV_PERSIST), on_socket, connection);
 	if (interest && event_add(connection->event, NULL) != 0)
 		connection_cut(connection);
@@ -195,6 +206,8 @@ static void pause_exchange(struct connection *connection)
 		exchange_shed(&exchange->base);
 		buffer_free(&exchange->parser.gathered);
 	}
+	if (exchange->base.shared.lasting && exchange->base.progress.pull_waits)
+		h1_exchange_rest(exchange);
 	h1_exchange_note_size(exchange);
 }
 
@@ -222,18 +235,19 @@ void connection_run(struct connection *connection)
 		channel_schedule(&connection->channel);
 }
 
-bool connection_adopt(struct http_loop *loop, int fd, const union http_peer *peer)
+bool h1_adopt(struct http_loop *loop, struct http_socket socket, const union http_peer *peer)
 {
 	struct connection *connection = malloc(sizeof(*connection));
 
 	if (!connection) {
-		close(fd);
+		socket_close(&socket);
 		return false;
 	}
 	*connection = (struct connection){
 		.channel = {.transport = &h1_transport, .loop = loop, .peer = *peer},
-		.event = event_new(loop->base, fd, EV_READ | EV_PERSIST, on_socket, connection),
-		.fd = fd,
+		.event = event_new(loop->base, socket.fd, EV_READ | EV_PERSIST, on_socket,
+				   connection),
+		.socket = socket,
 		.interest = EV_READ,
 		.wait.passed = timeout_of_wait,
 		.write.passed = timeout_of_write,

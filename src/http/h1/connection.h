@@ -43,16 +43,15 @@ struct h1_exchange {
 	size_t touched; /* of the input, which is how much of that is really in memory */
 	bool chunked;   /* the answer is */
 	bool ends_by_close;
-	struct parser parser;
-	char input[];
+	struct parser parser; /* a lasting exchange gives up its `input` once that has served */
 };
 
 struct connection {
 	struct channel channel;
 	struct h1_exchange *exchange;
 	struct event *event;
-	int fd;         /* -1 once it is cut */
-	short interest; /* the event's flags */
+	struct http_socket socket; /* closed once it is cut */
+	short interest;            /* the event's flags */
 	enum phase phase;
 	unsigned work; /* done in this run, in units of a small request */
 
@@ -62,6 +61,7 @@ struct connection {
 	bool blocked;     /* the socket has not taken all of the output */
 	bool closing;     /* after this answer */
 	bool has_answered;
+	bool switched; /* so it is for HTTP/2 to say that the connection has closed */
 
 	struct deadline wait;  /* for the client's input, or for the owner */
 	struct deadline write; /* from when the output was first blocked, or lingering began */
@@ -79,7 +79,7 @@ static inline struct h1_exchange *h1_exchange_of(struct exchange *exchange)
 
 static inline bool connection_is_cut(const struct connection *connection)
 {
-	return connection->fd < 0;
+	return connection->socket.fd < 0;
 }
 
 /*
@@ -88,15 +88,24 @@ static inline bool connection_is_cut(const struct connection *connection)
  */
 static inline void h1_exchange_note_size(struct h1_exchange *exchange)
 {
-	exchange_note_size(&exchange->base, sizeof(*exchange) + (exchange->touched | 4095) + 4096 +
-						    exchange->output.capacity);
+	size_t input = likely(exchange->parser.input) ? (exchange->touched | 4095) + 4096 : 0;
+
+	exchange_note_size(&exchange->base, sizeof(*exchange) + input + exchange->output.capacity);
 }
 
 /* Takes every step that it can. The connection may be freed. */
 void connection_run(struct connection *connection);
 
-/* As http_loop_adopt. */
-bool connection_adopt(struct http_loop *loop, int fd, const union http_peer *peer);
+extern const struct transport h1_transport;
+
+/* An exchange with all its buffers, or NULL. */
+struct h1_exchange *h1_exchange_take(struct connection *connection);
+
+/* Frees the buffers that a lasting exchange does not need while its answer has nothing to send. */
+void h1_exchange_rest(struct h1_exchange *exchange);
+
+/* Gives the socket and all that has been read from it to HTTP/2. The connection counts as cut. */
+void connection_switch_to_h2(struct connection *connection);
 
 /* Closes the socket at once. The owner is told, and the connection freed, when it next runs. */
 void connection_cut(struct connection *connection);
@@ -133,6 +142,9 @@ bool closing_linger(struct connection *connection);
 /* Writes what the socket will take. Says whether all is out. */
 bool output_flush(struct connection *connection);
 
+/* Notes that the socket has no room, and starts write_timeout unless that is running. */
+void output_wait(struct connection *connection);
+
 /* Adds "100 Continue", if the client waits for that. */
 void output_continue(struct h1_exchange *exchange);
 
@@ -149,6 +161,16 @@ void output_refuse(struct connection *connection) COLD;
 /* Steps that offer the owner a piece of the body, and ask it for a piece of the answer. */
 bool stream_offer(struct connection *connection);
 bool stream_pull(struct connection *connection);
+
+/* Whether the answer's body goes from its file straight to the socket. */
+static inline bool stream_sends_file(const struct connection *connection)
+{
+	return connection->exchange && connection->exchange->base.progress.file.present &&
+	       connection->exchange->base.progress.pulling && !connection->socket.tls;
+}
+
+/* Sends some of that file, once the head is out. Says whether the socket took any. */
+bool stream_send_file(struct connection *connection);
 
 /* Adds the head of the exchange's answer, whose body is to be pulled. */
 void stream_begin_answer(struct connection *connection, int64_t length);

@@ -203,7 +203,9 @@ static void run(struct channel *channel)
 		destroy(self);
 		return;
 	}
-	if (moved)
+	if (self->exchange->base.shared.lasting && self->exchange->base.progress.pulling)
+		deadline_stop(&self->wait);
+	else if (moved)
 		deadline_start(&channel->loop->deadlines, &self->wait, TIMEOUT_HANDLER);
 	channel->running = false;
 }
@@ -248,8 +250,7 @@ static const struct transport in_memory;
 
 static struct exchange *make(struct http_loop *loop)
 {
-	return exchange_new(&in_memory, loop, sizeof(struct memory_exchange),
-			    sizeof(struct memory_exchange));
+	return exchange_new(&in_memory, loop, sizeof(struct memory_exchange));
 }
 
 static size_t clear(struct exchange *exchange, size_t keep)

@@ -60,7 +60,7 @@ bool input_receive(struct connection *connection)
 	if (connection->phase == PHASE_HEAD &&
 	    room > room_for_first_read(&connection->exchange->base))
 		room = room_for_first_read(&connection->exchange->base);
-	count = recv(connection->fd, parser->input + parser->length, room, 0);
+	count = socket_receive(&connection->socket, parser->input + parser->length, room);
 	if (likely(count > 0))
 		note_received(connection, (size_t)count, room);
 	else if (count == 0)
@@ -74,7 +74,7 @@ bool input_begin(struct connection *connection)
 {
 	if (!connection->readable)
 		return false;
-	connection->exchange = h1_exchange_of(exchange_take(&connection->channel));
+	connection->exchange = h1_exchange_take(connection);
 	if (unlikely(!connection->exchange)) {
 		connection_cut(connection);
 		return true;
@@ -119,6 +119,15 @@ static bool begin_body(struct h1_exchange *exchange)
 	return true;
 }
 
+/* HTTP/2 by prior knowledge starts with what reads as a request line of that version. */
+static COLD bool starts_h2(const struct connection *connection)
+{
+	const struct parser *parser = &connection->exchange->parser;
+
+	return !connection->has_answered && str_has_prefix(str_make(parser->input, parser->length),
+							   SMITHYD_STR("PRI * HTTP/2.0\r\n"));
+}
+
 bool input_read_head(struct connection *connection)
 {
 	struct h1_exchange *exchange = connection->exchange;
@@ -133,6 +142,10 @@ bool input_read_head(struct connection *connection)
 	}
 	if (unlikely(result == PARSER_MORE) && !room_for_head(&exchange->base, parser->length))
 		result = parser_refuse(parser, 503, BUDGET_REFUSAL);
+	if (unlikely(result == PARSER_REFUSED) && starts_h2(connection)) {
+		connection_switch_to_h2(connection);
+		return true;
+	}
 	if (result != PARSER_DONE)
 		return receive_or_refuse(connection, result);
 	owner_show_head(&exchange->base);
@@ -203,7 +216,7 @@ static bool body_is_cut_short(const struct connection *connection)
 	const struct parser *parser = &connection->exchange->parser;
 	int unread;
 
-	if (parser_is_complete(parser) || ioctl(connection->fd, FIONREAD, &unread) != 0)
+	if (parser_is_complete(parser) || ioctl(connection->socket.fd, FIONREAD, &unread) != 0)
 		return false;
 	return !unread || (uint64_t)unread < parser->message.remaining;
 }
@@ -212,7 +225,7 @@ bool input_watch(struct connection *connection)
 {
 	struct h1_exchange *exchange = connection->exchange;
 	const struct progress *progress = &exchange->base.progress;
-	struct pollfd socket = {.fd = connection->fd, .events = POLLRDHUP};
+	struct pollfd socket = {.fd = connection->socket.fd, .events = POLLRDHUP};
 
 	if (connection->readable && poll(&socket, 1, 0) > 0) {
 		connection->input_ended = true;

@@ -1,6 +1,5 @@
 /* A connection's answers and refusals, and writing them. */
 #include <errno.h>
-#include <sys/uio.h>
 
 #include "http/h1/connection.h"
 #include "http/h1/writer.h"
@@ -12,22 +11,21 @@
 /* What the socket took of both parts. A failure cuts the connection. */
 static size_t send_parts(struct connection *connection, smithyd_str first, smithyd_str second)
 {
-	ssize_t count;
+	ssize_t count = socket_send(&connection->socket, first, second);
 
-	if (likely(!second.length)) {
-		count = send(connection->fd, first.data, first.length, MSG_NOSIGNAL);
-	} else {
-		struct iovec parts[] = {{(char *)first.data, first.length},
-					{(char *)second.data, second.length}};
-		struct msghdr message = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
-
-		count = sendmsg(connection->fd, &message, MSG_NOSIGNAL);
-	}
 	if (likely(count >= 0))
 		return (size_t)count;
 	if (errno != EAGAIN)
 		connection_cut(connection);
 	return 0;
+}
+
+void output_wait(struct connection *connection)
+{
+	connection->blocked = true;
+	if (connection->write.kind == TIMEOUT_NONE)
+		deadline_start(&connection->channel.loop->deadlines, &connection->write,
+			       TIMEOUT_WRITE);
 }
 
 /* Writes what the socket will take of the output and then `body`. Says whether all is out. */
@@ -57,13 +55,11 @@ static bool flush_with(struct connection *connection, const struct buffer *body)
 			buffer_free(&exchange->body);
 		}
 		exchange->sent = 0;
-		deadline_stop(&connection->write);
+		if (likely(length))
+			deadline_stop(&connection->write);
 		return true;
 	}
-	connection->blocked = true;
-	if (connection->write.kind == TIMEOUT_NONE)
-		deadline_start(&connection->channel.loop->deadlines, &connection->write,
-			       TIMEOUT_WRITE);
+	output_wait(connection);
 	return false;
 }
 

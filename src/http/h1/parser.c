@@ -24,7 +24,7 @@ void parser_init(struct parser *parser, const struct http_limits *limits, char *
 		 size_t capacity)
 {
 	*parser = (struct parser){.input = input, .capacity = capacity, .limits = limits};
-	parser_prepare_heads(parser);
+	parser_prepare_heads();
 }
 
 enum parser_result parser_refuse(struct parser *parser, int status, const char *message)

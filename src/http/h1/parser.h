@@ -75,7 +75,6 @@ struct parser {
 	struct parser_message message;
 	const struct http_limits *limits;
 	llhttp_t llhttp;
-	llhttp_t after_request_line[2]; /* by minor version */
 	struct http_refusal refusal;
 	char refusal_text[128];
 };
@@ -145,8 +144,8 @@ static inline enum parser_result parser_out_of_memory(struct parser *parser)
 /* Moves the request to the front of the input. Nothing may point into it yet. */
 void parser_compact(struct parser *parser);
 
-/* Sets up `after_request_line`. */
-void parser_prepare_heads(struct parser *parser);
+/* Sets up what all parsers share, unless that has been done. */
+void parser_prepare_heads(void);
 
 /* The next decoded bytes of a streamed body that have not been taken. */
 smithyd_str parser_piece(const struct parser *parser);

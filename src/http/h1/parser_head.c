@@ -6,6 +6,8 @@
  * no version. llhttp is given a canned line of the same version, and validates the headers. They
  * are split here once it has accepted them all, which is cheaper than a callback for each part.
  */
+#include <pthread.h>
+
 #include "http/h1/parser.h"
 
 #define FIRST_HEADER_CAPACITY 16
@@ -17,18 +19,27 @@ static int pause_after_headers(llhttp_t *llhttp)
 }
 
 /* An llhttp_t is plain data that points at no input between lines, so a copy starts each head. */
-void parser_prepare_heads(struct parser *parser)
+static llhttp_t after_request_line[2]; /* by minor version; constant once it is prepared */
+
+static void prepare_heads(void)
 {
 	static const llhttp_settings_t settings = {.on_headers_complete = pause_after_headers};
 	static const smithyd_str lines[] = {STR_INIT("GET / HTTP/1.0\r\n"),
 					    STR_INIT("GET / HTTP/1.1\r\n")};
 
 	for (size_t minor = 0; minor < COUNT_OF(lines); minor++) {
-		llhttp_t *llhttp = &parser->after_request_line[minor];
+		llhttp_t *llhttp = &after_request_line[minor];
 
 		llhttp_init(llhttp, HTTP_REQUEST, &settings);
 		llhttp_execute(llhttp, lines[minor].data, lines[minor].length);
 	}
+}
+
+void parser_prepare_heads(void)
+{
+	static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+	pthread_once(&once, prepare_heads);
 }
 
 /*
@@ -119,7 +130,7 @@ static enum parser_result scan_version(struct parser *parser, size_t end)
 	if (version[5] != '1' || version[7] > '1')
 		return parser_refuse(parser, 505, "only HTTP/1.1 and HTTP/1.0 are served");
 	parser->message.is_http_1_0 = version[7] == '0';
-	parser->llhttp = parser->after_request_line[version[7] - '0'];
+	parser->llhttp = after_request_line[version[7] - '0'];
 	return begin_part(parser, parser->parsed + length, &parser->message.headers);
 }
 

@@ -1,9 +1,15 @@
 /* Bodies that come and go in pieces, at the pace of the slower side. */
+#include <errno.h>
+#include <sys/sendfile.h>
+
 #include "http/h1/connection.h"
 #include "http/h1/writer.h"
 
 /* The most that one `pull` is asked for. */
 #define PULL_SIZE (64 * 1024)
+
+/* The most that one sendfile is asked for, since it may have to wait for the disk. */
+#define FILE_PIECE_SIZE (2 << 20)
 
 /* Moving this many bytes counts as much work as a small request. */
 #define WORK_UNIT_SIZE 2048
@@ -106,6 +112,35 @@ static void pull_piece(struct connection *connection, char *room)
 		end_answer(connection, count == HTTP_PULL_END);
 }
 
+bool stream_send_file(struct connection *connection)
+{
+	struct progress *progress = &connection->exchange->base.progress;
+	size_t size =
+		progress->unpulled < FILE_PIECE_SIZE ? (size_t)progress->unpulled : FILE_PIECE_SIZE;
+	ssize_t count = sendfile(connection->socket.fd, progress->file.value, NULL, size);
+
+	if (count > 0) {
+		progress->unpulled -= count;
+		note_movement(connection, (size_t)count);
+		deadline_stop(&connection->write);
+	}
+	/* Reading and writing meet any other failure again, and say what it is. */
+	if (count <= 0 && (!count || errno != EAGAIN))
+		progress->file.present = false;
+	else if (count < (ssize_t)size)
+		output_wait(connection);
+	return count > 0 || !progress->file.present;
+}
+
+/* One buffer serves all the lasting exchanges that are woken in a round. */
+static void borrow_output(struct h1_exchange *exchange)
+{
+	struct buffer *spare = &exchange->base.loop->spare_output;
+
+	exchange->output = *spare;
+	*spare = (struct buffer){0};
+}
+
 bool stream_pull(struct connection *connection)
 {
 	struct h1_exchange *exchange = connection->exchange;
@@ -117,6 +152,12 @@ bool stream_pull(struct connection *connection)
 		end_answer(connection, true);
 		return true;
 	}
+	if (stream_sends_file(connection))
+		return (output_flush(connection) && !connection->blocked &&
+			stream_send_file(connection)) ||
+		       connection_is_cut(connection);
+	if (!exchange->output.data && !exchange->output.failed)
+		borrow_output(exchange);
 	if ((connection->blocked || exchange->output.length >= OUTPUT_BATCH_SIZE) &&
 	    !output_flush(connection))
 		return connection_is_cut(connection);

@@ -12,12 +12,14 @@ static bool is_silent(const struct connection *connection)
 static enum timeout timeout_when_serving(const struct connection *connection)
 {
 	const struct progress *progress = &connection->exchange->base.progress;
+	bool lasting = connection->exchange->base.shared.lasting;
 
 	if (input_is_wanted(connection))
-		return TIMEOUT_BODY;
+		return lasting && progress->taking ? TIMEOUT_NONE : TIMEOUT_BODY;
 	if (progress->starving.began)
 		return TIMEOUT_MEMORY;
-	return progress->pulling && !progress->pull_waits ? TIMEOUT_NONE : TIMEOUT_HANDLER;
+	return progress->pulling && (lasting || !progress->pull_waits) ? TIMEOUT_NONE
+								       : TIMEOUT_HANDLER;
 }
 
 static enum timeout timeout_for(const struct connection *connection)
@@ -98,7 +100,7 @@ void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 
 	/* A loop that was busy may not have seen what a lingering client has sent meanwhile. */
 	if (kind == TIMEOUT_MEMORY ||
-	    (kind == TIMEOUT_LINGER && recv(connection->fd, &(char){0}, 1, MSG_PEEK) > 0)) {
+	    (kind == TIMEOUT_LINGER && recv(connection->socket.fd, &(char){0}, 1, MSG_PEEK) > 0)) {
 		connection_run(connection);
 		return;
 	}
@@ -126,7 +128,8 @@ void timeout_of_write(struct deadline *deadline, enum timeout kind)
 	connection->blocked = false;
 	if (connection->phase == PHASE_LINGERING)
 		connection_cut(connection);
-	else if (!output_flush(connection))
+	else if (!output_flush(connection) ||
+		 (stream_sends_file(connection) && !stream_send_file(connection)))
 		stream_cut_off(connection, "the client did not take it within write-timeout");
 	connection_run(connection);
 }
