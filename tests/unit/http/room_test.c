@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+#include "http/h1/connection.h"
 #include "unit/http/h1/talk.h"
 
 #define MIB ((size_t)1 << 20)
@@ -87,21 +88,26 @@ TEST(a_new_exchange_holds_no_pages_that_the_budget_does_not_count)
 {
 	const struct http_limits limits = {0};
 	struct http_loop loop = {.limits = &limits};
+	struct connection connection = {.channel = {.transport = &h1_transport, .loop = &loop}};
 	size_t page = (size_t)getpagesize();
-	size_t size = 24 * page;
+	size_t size = parser_capacity(&limits) + page;
 	char *volatile earlier = malloc(size);
 	char *volatile later = malloc(size);
 	unsigned char present[16];
-	char *exchange;
+	struct h1_exchange *exchange;
+	char *input;
 
+	list_init(&loop.deadlines.queues[TIMEOUT_SPARE].deadlines);
 	memset(earlier, 1, size);
 	free(earlier);
-	exchange = (char *)exchange_new(&h1_transport, &loop, size, sizeof(struct exchange));
-	ck_assert_int_eq(mincore(exchange + 2 * page - (uintptr_t)exchange % page,
-				 sizeof(present) * page, present),
+	exchange = h1_exchange_take(&connection);
+	input = exchange->parser.input;
+	ck_assert_int_eq(mincore(input + 2 * page - (uintptr_t)input % page, sizeof(present) * page,
+				 present),
 			 0);
 	for (size_t i = 0; i < sizeof(present); i++)
 		ck_assert_int_eq(present[i] & 1, 0);
+	free(input);
 	free(exchange);
 	free(later);
 }
