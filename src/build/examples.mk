@@ -1,5 +1,5 @@
 # The examples, built as a user would build them. Each folder has a model and is a plugin
-# (handlers.c) or a program that embeds the library (main.c).
+# (handlers.c) or a program that embeds the library (main.c). A test.c is part of neither.
 
 .PHONY: examples run
 
@@ -7,11 +7,16 @@ LISTEN ?= 127.0.0.1:8080
 
 # The libraries that an example needs. Where one is missing, the example is left out.
 notes_PACKAGES = sqlite3
+postgres_PACKAGES = libpq
+
+# The name and prefix of the generated header, where that is not the name of the folder.
+postgres_PREFIX = tickets
 
 example_packages = $(if $($(1)_PACKAGES),$(shell $(PKG_CONFIG) $(2) $($(1)_PACKAGES)))
 example_model = $(firstword $(wildcard examples/$(1)/model.smithy examples/$(1)/model.json))
-example_header = $(BUILD)/examples/$(1)/$(1).h
-example_inputs = $(wildcard examples/$(1)/*.[ch]) $(call example_header,$(1)) $(PUBLIC_HEADERS)
+example_header = $(BUILD)/examples/$(1)/$(or $($(1)_PREFIX),$(1)).h
+example_sources = $(filter-out %/test.c,$(wildcard examples/$(1)/*.[ch]))
+example_inputs = $(call example_sources,$(1)) $(call example_header,$(1)) $(PUBLIC_HEADERS)
 example_product = $(BUILD)/examples/$(1)/$(if $(wildcard examples/$(1)/main.c),$(1),handlers.so)
 example_can_build = $(if $($(1)_PACKAGES),$(call example_packages,$(1),--modversion 2>/dev/null),yes)
 
@@ -28,7 +33,7 @@ $(Q)$(PROGRAM) gen --model $(1) --prefix $(subst -,_,$(basename $(@F))) -o $@ &&
 endef
 
 $(foreach name,$(EXAMPLES),$(call example_header,$(name))): $(BUILD)/examples/%.h: \
-		$$(call example_model,$$(*F)) $(PROGRAM)
+		$$(call example_model,$$(*D)) $(PROGRAM)
 	$(call generate_header,$<)
 
 # $(call compile_example,NAME)

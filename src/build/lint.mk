@@ -40,6 +40,8 @@ headers_for = $(filter $(LINT)/$(dir $(1))%,$(MODEL_HEADERS)) \
 LINT_FLAGS = -std=c11 $(ALL_CPPFLAGS) $(addprefix -isystem ,$(sort $(dir $(call headers_for,$<))))
 $(LINT)/tests/%.tidy: LINT_FLAGS += $(TEST_CPPFLAGS)
 $(LINT)/tests/bench/%.tidy: LINT_FLAGS += $(shell $(PKG_CONFIG) --cflags libh2o-evloop)
+$(LINT)/examples/postgres/%: LINT_FLAGS += \
+	$(patsubst -I%,-isystem %,$(call example_packages,postgres,--cflags))
 
 # C
 
