@@ -43,6 +43,14 @@ has_boto3() {
 	python3 -c 'import boto3' || /usr/bin/python3 -c 'import boto3'
 }
 
+# Debian keeps the server's programs out of PATH.
+has_postgresql() {
+	for folder in "$(pg_config --bindir)" /usr/lib/postgresql/*/bin; do
+		[ ! -x "$folder/initdb" ] || return 0
+	done
+	return 1
+}
+
 # To build, and for make run and make check.
 need_base() {
 	tool gcc cc
@@ -85,6 +93,8 @@ need_dev() {
 	[ ! -f /etc/debian_version ] || tool dpkg-dev dpkg-shlibdeps
 	need python3-boto3 'the AWS SDK for Python' has_boto3
 	tool chromium
+	library libpq-dev libpq
+	need postgresql 'the PostgreSQL server' has_postgresql
 	need_peers
 }
 
@@ -112,12 +122,12 @@ install_packages() {
 		--no-remove $packages
 }
 
-# Debian starts a server when it is installed. The tests start an nginx of their own, and nobody has
-# asked for one on port 80.
-turn_nginx_off() {
-	as_root invoke-rc.d --quiet nginx stop || echo 'Could not stop the nginx service.' >&2
-	as_root update-rc.d nginx disable
-	echo 'nginx is installed for the tests, with its system service turned off.'
+# Debian starts a server when it is installed. The tests start their own, and nobody has asked for
+# one on port 80 or 5432.
+turn_off() {
+	as_root invoke-rc.d --quiet "$1" stop || echo "Could not stop the $1 service." >&2
+	as_root update-rc.d "$1" disable
+	echo "$1 is installed for the tests, with its system service turned off."
 }
 
 need_base
@@ -128,6 +138,9 @@ command -v apt-get >/dev/null || give_up 'This system has no apt-get.'
 [ "$(id -u)" -eq 0 ] || command -v sudo >/dev/null || give_up 'You are not root, and have no sudo.'
 
 install_packages
-case $packages in
-*nginx*) turn_nginx_off ;;
-esac
+for package in $packages; do
+	case $package in
+	nginx-light) turn_off nginx ;;
+	postgresql) turn_off postgresql ;;
+	esac
+done
