@@ -21,4 +21,5 @@ include src/build/fuzz.mk      # fuzz
 include src/build/lint.mk      # lint and its parts, format
 include src/build/install.mk   # install, uninstall, dist, distcheck, deb
 -include tests/bench/bench.mk tests/interop/interop.mk tests/browser/browser.mk
+-include tests/postgres/postgres.mk
 endif
