@@ -2,7 +2,7 @@
 #ifndef SMITHYD_GENERATED_H
 #define SMITHYD_GENERATED_H
 
-#include <smithyd/service.h>
+#include <smithyd/events.h>
 
 SMITHYD_BEGIN_DECLS
 
@@ -46,6 +46,15 @@ SMITHYD_API const void *smithyd_abi_from_json(smithyd_call *call, const char *sh
 					      uint64_t fingerprint, smithyd_str text);
 SMITHYD_API const void *smithyd_abi_keep(smithyd_call *call, const char *shape,
 					 uint64_t fingerprint, const void *value);
+
+/* Likewise for a @streaming union. */
+SMITHYD_API int smithyd_abi_send(smithyd_stream *stream, uint64_t fingerprint, const void *event,
+				 const char *id);
+SMITHYD_API int smithyd_abi_receive(smithyd_stream *stream, uint64_t fingerprint,
+				    const void **event);
+SMITHYD_API smithyd_status smithyd_abi_publish(smithyd_topic *topic, const char *shape,
+					       uint64_t fingerprint, const void *event,
+					       const char *id);
 
 SMITHYD_END_DECLS
 

@@ -37,7 +37,8 @@ typedef enum smithyd_kind {
 	SMITHYD_KIND_LIST,
 	SMITHYD_KIND_MAP,
 	SMITHYD_KIND_STRUCTURE,
-	SMITHYD_KIND_UNION
+	SMITHYD_KIND_UNION,
+	SMITHYD_KIND_EVENT_STREAM /* which reads as not set */
 } smithyd_kind;
 
 /* Reading. A value that is not set, or is of another kind, reads as zero or absent. */
@@ -100,7 +101,7 @@ SMITHYD_API const smithyd_value *smithyd_value_keep(smithyd_call *call, smithyd_
 
 typedef smithyd_status smithyd_generic_handler(smithyd_call *call, smithyd_value input);
 
-/* The name of each operation that can have a handler, from index 0; NULL past the last. */
+/* The name of each operation that has no event stream, from index 0; NULL past the last. */
 SMITHYD_API const char *smithyd_service_operation_at(const smithyd_service *service, size_t index);
 
 SMITHYD_API smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *operation,

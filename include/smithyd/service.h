@@ -64,7 +64,8 @@ SMITHYD_API smithyd_handler *smithyd_handler_set_limit(smithyd_handler *handler,
 typedef enum smithyd_stage {
 	SMITHYD_BEFORE_DECODE,  /* after routing, before authentication */
 	SMITHYD_BEFORE_HANDLER, /* the input is decoded and valid */
-	SMITHYD_AFTER_REPLY     /* the answer is encoded, and not yet sent */
+	SMITHYD_AFTER_REPLY,    /* the answer is encoded, and not yet sent */
+	SMITHYD_BEFORE_BODY /* first of all, with the head alone, and always on the event loop */
 } smithyd_stage;
 
 /* Returns SMITHYD_OK to go on. Before the handler it may instead answer the call or defer it. */

@@ -7,6 +7,7 @@
 #define SMITHYD_SMITHYD_H
 
 #include <smithyd/call.h>
+#include <smithyd/events.h>
 #include <smithyd/generated.h>
 #include <smithyd/metric.h>
 #include <smithyd/reflect.h>

@@ -1,7 +1,7 @@
 /* A call's answer: encoded on the thread that gives it, and sent from the call's worker. */
 #include "call/appetite.h"
+#include "call/events/events.h"
 #include "call/finish.h"
-#include "call/stream.h"
 
 /* The call whose after-reply interceptors this thread is running. */
 static _Thread_local const smithyd_call *reviewing;
@@ -42,12 +42,20 @@ static void deliver_answer(struct mail *mail)
 	answer_send(CONTAINER_OF(mail, smithyd_call, answer_mail));
 }
 
+static COLD void impose_verdict(smithyd_call *call)
+{
+	call->transaction.response->headers.length = call->verdict->headers_before;
+	transaction_refuse_with(&call->transaction, &call->verdict->refusal);
+}
+
 void answer_end(smithyd_call *call)
 {
 	if (unlikely(call->kind == CALL_FOR_REFUSAL)) {
 		pthread_mutex_unlock(&call->lock);
 		return;
 	}
+	if (unlikely(call->verdict))
+		impose_verdict(call);
 	if (likely(call->decoding))
 		appetite_learn(call);
 	account_unreserve(call->exchange->arena.account, 0);
@@ -150,11 +158,12 @@ void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal)
 
 smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)
 {
+	smithyd_refusal failure = refusal_for_failure(NULL);
 	struct problem reason;
 
 	PROBLEM_SET_FROM_ARGUMENTS(&reason, format);
 	smithyd_log(call, SMITHYD_LOG_ERROR, "%s", reason.text);
-	if (call->kind != CALL_BY_HAND && answer_begin(call)) {
+	if (call->kind != CALL_BY_HAND && !events_interrupt(call, &failure) && answer_begin(call)) {
 		transaction_refuse_internally(&call->transaction);
 		answer_end(call);
 	}
@@ -269,6 +278,9 @@ smithyd_status smithyd_call_reject(smithyd_call *call, int status, const char *t
 					       "599, and a type of one word");
 	PROBLEM_SET_FROM_ARGUMENTS(&message, format);
 	refusal.message = smithyd_str_from(message.text);
+	refusal.type = type;
+	if (events_interrupt(call, &refusal))
+		return SMITHYD_OK;
 	/* The access log names the type after this has returned. */
 	refusal.type = smithyd_copy(call, smithyd_str_from(type)).data;
 	if (call->spoiled || !refusal.type)

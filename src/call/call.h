@@ -7,6 +7,7 @@
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
  *	finish.c     adds what every response has, and records it
  *	stream*.c    move bodies in pieces
+ *	events/      and events
  *	refusal.c    lets a plugin replace smithyd's own errors
  *	call.c       a call's lifetime, memory and timers
  *	facts.c      what a plugin can ask about a call
@@ -29,6 +30,7 @@
 	"has changed since the plugin's header was generated; run smithyd gen and rebuild it"
 
 enum step {
+	STEP_BEFORE_BODY,
 	STEP_BEFORE_DECODE,
 	STEP_AUTHENTICATE,
 	STEP_ADMIT,
@@ -41,6 +43,7 @@ enum step {
 enum need {
 	NEED_NOTHING,
 	NEED_BODY,
+	NEED_EVENT,
 	NEED_TURN,
 	NEED_POOL,
 	NEED_MEMORY
@@ -86,6 +89,7 @@ struct smithyd_call {
 	bool resumed_in_step;
 	_Atomic(const void *) identity;
 	void *input;
+	smithyd_stream *input_stream;
 
 	/* These are the worker's. */
 	uint64_t began; /* in nanoseconds, if anything measures it */
@@ -101,6 +105,7 @@ struct smithyd_call {
 	pthread_mutex_t lock;
 	struct datum *data;
 	smithyd_stream *streams;
+	const struct verdict *verdict; /* or NULL; see events/events.h */
 
 	_Atomic(const struct plugin *) plugin; /* of the step that ran last */
 	_Atomic(const char *) spoiled; /* why the answer must be a 500; set under the lock */
@@ -109,7 +114,7 @@ struct smithyd_call {
 	atomic_uint holds;
 	atomic_bool answered;
 	atomic_bool has_streams;
-	atomic_bool hides_body; /* from an authenticator that needs only the head */
+	atomic_bool hides_body; /* from a plugin's step that needs only the head */
 	atomic_bool gone;
 	atomic_bool refused;   /* the client has had another answer, such as 504 */
 	atomic_bool abandoned; /* that, or its connection has failed */

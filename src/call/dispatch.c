@@ -38,6 +38,7 @@ static void route(smithyd_call *call)
 static void begin_call(smithyd_call *call, smithyd_worker *worker, struct http_exchange *exchange)
 {
 	const smithyd_service *service = worker->crew->service;
+	const struct interceptor *first = service->interceptors[SMITHYD_BEFORE_BODY];
 
 	*call = (smithyd_call){
 		.transaction = {.endpoint = service->endpoint,
@@ -48,7 +49,10 @@ static void begin_call(smithyd_call *call, smithyd_worker *worker, struct http_e
 		.exchange = exchange,
 		.service = service,
 		.worker = worker,
-		.interceptor = service->interceptors[SMITHYD_BEFORE_DECODE],
+		.step = unlikely(first) ? STEP_BEFORE_BODY : STEP_BEFORE_DECODE,
+		.interceptor =
+			unlikely(first) ? first : service->interceptors[SMITHYD_BEFORE_DECODE],
+		.hides_body = first != NULL,
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 		.holds = 1,
 	};
@@ -57,15 +61,33 @@ static void begin_call(smithyd_call *call, smithyd_worker *worker, struct http_e
 	transaction_begin(&call->transaction);
 }
 
-static bool on_head(void *worker, struct http_exchange *exchange)
+/* NULL when memory runs out. */
+static ALWAYS_INLINE smithyd_call *route_new_call(smithyd_worker *worker,
+						  struct http_exchange *exchange)
 {
 	smithyd_call *call = exchange->data = arena_alloc(&exchange->arena, sizeof(*call));
 
-	if (unlikely(!call))
-		return false;
-	begin_call(call, worker, exchange);
-	route(call);
-	return call->handler && !call->handler->whole_body &&
+	if (likely(call)) {
+		begin_call(call, worker, exchange);
+		route(call);
+	}
+	return call;
+}
+
+/* An exchange loses its call as it is made to last, so that is made again. */
+static COLD smithyd_call *make_lasting(smithyd_worker *worker, struct http_exchange *exchange)
+{
+	exchange->data = NULL;
+	return http_exchange_make_lasting(exchange) ? route_new_call(worker, exchange) : NULL;
+}
+
+static bool on_head(void *worker, struct http_exchange *exchange)
+{
+	smithyd_call *call = route_new_call(worker, exchange);
+
+	if (likely(call && call->handler) && unlikely(call_operation(call)->has_event_stream))
+		call = make_lasting(worker, exchange);
+	return call && call->handler && !call->handler->whole_body &&
 	       transaction_can_stream(&call->transaction);
 }
 

@@ -8,7 +8,7 @@
  * plugin's step may defer, and then the call goes on from the next when it is resumed.
  */
 #include "call/appetite.h"
-#include "call/stream.h"
+#include "call/events/events.h"
 #include "protocol/body/body.h"
 #include "service/auth.h"
 
@@ -31,7 +31,9 @@ static void enter_step(smithyd_call *call, enum step step)
 	const smithyd_service *service = call_service(call);
 
 	call->step = step;
-	if (step == STEP_BEFORE_HANDLER)
+	if (step == STEP_BEFORE_DECODE)
+		call->interceptor = service->interceptors[SMITHYD_BEFORE_DECODE];
+	else if (step == STEP_BEFORE_HANDLER)
 		call->interceptor = service->interceptors[SMITHYD_BEFORE_HANDLER];
 }
 
@@ -80,9 +82,9 @@ static smithyd_status intercept(smithyd_call *call)
 {
 	const struct interceptor *interceptor = call->interceptor;
 
-	if (lacks_body(call))
+	if (call->step != STEP_BEFORE_BODY && lacks_body(call))
 		return wait_for(call, NEED_BODY);
-	if (lacks_pool(call))
+	if (call->step != STEP_BEFORE_BODY && lacks_pool(call))
 		return wait_for(call, NEED_POOL);
 	call->interceptor = interceptor->next;
 	enter_plugin(call, interceptor->plugin);
@@ -173,10 +175,7 @@ static smithyd_status admit(smithyd_call *call)
 	if (likely(call->handler->plugin))
 		admission = transaction_admit(transaction);
 	else
-		transaction_refuse(transaction, 501, "%s %s", operation->name,
-				   operation->has_event_stream
-					   ? "has an event stream, which smithyd does not support"
-					   : "has no handler");
+		transaction_refuse(transaction, 501, "%s has no handler", operation->name);
 	if (unlikely(admission != ADMISSION_GRANTED))
 		return admission == ADMISSION_REFUSED ? send_refusal(call)
 						      : wait_for(call, NEED_BODY);
@@ -186,8 +185,12 @@ static smithyd_status admit(smithyd_call *call)
 
 static smithyd_status decode(smithyd_call *call)
 {
+	bool has_events = call_operation(call)->input.events;
+
 	if (lacks_body(call))
 		return wait_for(call, NEED_BODY);
+	if (unlikely(has_events) && events_lack_initial(call))
+		return wait_for(call, NEED_EVENT);
 	if (lacks_turn(call))
 		return wait_for(call, NEED_TURN);
 	if (lacks_pool(call))
@@ -195,7 +198,9 @@ static smithyd_status decode(smithyd_call *call)
 	if (lacks_memory(call))
 		return wait_for(call, NEED_MEMORY);
 	call->decoding = true;
-	if (unlikely(!(call->input = transaction_read(&call->transaction))))
+	call->input = unlikely(has_events) ? events_read_input(call)
+					   : transaction_read(&call->transaction);
+	if (unlikely(!call->input))
 		return send_refusal(call);
 	if (unlikely(call_operation(call)->input.stream) && !stream_attach_input(call))
 		return smithyd_call_fail(call, "%s", call->spoiled);
@@ -226,6 +231,10 @@ static smithyd_status take_step(smithyd_call *call)
 	if (unlikely(call->interceptor))
 		return intercept(call);
 	switch (call->step) {
+	case STEP_BEFORE_BODY:
+		atomic_store_explicit(&call->hides_body, false, memory_order_relaxed);
+		enter_step(call, STEP_BEFORE_DECODE);
+		return SMITHYD_OK;
 	case STEP_BEFORE_DECODE:
 		/* Those interceptors see every refusal from here on, with its request. */
 		if (unlikely(call_service(call)->interceptors[SMITHYD_AFTER_REPLY]) &&

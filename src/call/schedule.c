@@ -3,6 +3,7 @@
  * The worker then gets that for them, and has them go on.
  */
 #include "call/appetite.h"
+#include "call/events/events.h"
 #include "call/finish.h"
 #include "worker/pool.h"
 
@@ -101,6 +102,7 @@ static void run_in_pool(struct mail *mail)
 	smithyd_call *call = queued_call(mail);
 
 	pipeline_take_steps(call);
+	activity.worker->pulse->resting = false;
 	pool_make_room(call->worker->crew->pool);
 	mailbox_post(&call->worker->mailbox, mail, deliver_return);
 }
@@ -169,6 +171,8 @@ static void go_on(smithyd_call *call)
 		answer_send(call);
 	} else if (need == NEED_BODY) {
 		gather(call);
+	} else if (need == NEED_EVENT) {
+		events_await(call);
 	} else if (need == NEED_TURN) {
 		await_turn(call);
 	} else if (need == NEED_POOL) {

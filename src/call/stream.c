@@ -1,14 +1,18 @@
 /* What all streams share: their making, the waking of both their ends, and their breaking. */
-#include "call/stream_parts.h"
+#include "call/events/events.h"
 
 #define RING_SIZE ((size_t)128 << 10)
+
+/* Events are mostly small, and their frames are gathered elsewhere. */
+#define EVENT_RING_SIZE ((size_t)32 << 10)
 
 smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t length,
 			   smithyd_blob whole)
 {
-	size_t capacity =
-		length >= 0 && (uint64_t)length < RING_SIZE ? (size_t)length + 1 : RING_SIZE;
-	bool has_ring = !whole.data && source != FROM_FILE;
+	size_t most = source == FROM_CLIENT && call_operation(call)->input.events ? EVENT_RING_SIZE
+										  : RING_SIZE;
+	size_t capacity = length >= 0 && (uint64_t)length < most ? (size_t)length + 1 : most;
+	bool has_ring = !whole.data && (source == FROM_CLIENT || source == FROM_HANDLER);
 	smithyd_stream *stream = NULL;
 
 	if (!call_expect_served(call, "a stream"))
@@ -32,18 +36,31 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 		.received = source == FROM_CLIENT && !call->exchange->streamed,
 		.changed = PTHREAD_COND_INITIALIZER,
 		.open = source == FROM_HANDLER,
+		.holds_call = source == FROM_HANDLER,
 	};
 	stream_lock(stream);
 	/* If the worker is breaking streams just now, it finds this one or we see why. */
 	atomic_store(&call->has_streams, true);
 	stream->broken =
 		!stream->ended &&
-		(atomic_load(&call->abandoned) || atomic_load(&call->answered) ||
+		(atomic_load(&call->abandoned) || atomic_load(&call->answered) || call->verdict ||
 		 (source == FROM_CLIENT && !stream->received && smithyd_call_is_gone(call)));
 	stream->next = call->streams;
 	call->streams = stream;
 	stream_unlock(stream);
 	return stream;
+}
+
+bool stream_on_end(smithyd_stream *stream, void (*cleanup)(void *stream))
+{
+	bool added;
+
+	stream_lock(stream);
+	added = arena_on_release(stream->call->transaction.arena, cleanup, stream);
+	stream_unlock(stream);
+	if (!added)
+		call_spoil_for_memory(stream->call);
+	return added;
 }
 
 int64_t smithyd_stream_length(const smithyd_stream *stream)
@@ -54,6 +71,8 @@ int64_t smithyd_stream_length(const smithyd_stream *stream)
 /* Whether the handler's next read or write would do something other than wait. */
 static bool is_ready(const smithyd_stream *stream)
 {
+	if (stream->source == FROM_EVENTS)
+		return stream->broken || stream->ended || sender_has_room(stream->sender);
 	if (stream->source == FROM_HANDLER)
 		return stream->broken || ring_room(&stream->ring);
 	return stream->broken || stream->ring.count || stream->ended;
@@ -76,6 +95,8 @@ static void deliver_nudge(struct mail *mail)
 	calls_back = stream->handler_waits && is_ready(stream) &&
 		     (stream->open || stream->source == FROM_CLIENT);
 	stream->handler_waits &= !calls_back;
+	if (reads && stream->receiver)
+		watch_stream(stream);
 	stream_unlock(stream);
 	if (reads)
 		http_exchange_read(call->exchange);
@@ -98,6 +119,7 @@ void stream_announce_change(smithyd_stream *stream)
 bool stream_wait_until_ready(smithyd_stream *stream)
 {
 	const smithyd_worker *worker = activity.worker;
+	bool was_resting = worker && worker->pulse->resting;
 
 	if (worker && worker->base) {
 		stream->handler_waits |= !is_ready(stream);
@@ -105,13 +127,13 @@ bool stream_wait_until_ready(smithyd_stream *stream)
 	}
 	/* A thread of the pool is not stuck while its stream moves, or its client has time left. */
 	if (worker)
-		worker->pulse->resting = !is_ready(stream);
+		worker->pulse->resting = was_resting || !is_ready(stream);
 	while (!is_ready(stream))
 		pthread_cond_wait(&stream->changed, &stream->call->lock);
 	if (worker && !stream->broken && (stream->ring.count || !stream->ended))
 		pulse_beat(worker->pulse);
 	if (worker)
-		worker->pulse->resting = false;
+		worker->pulse->resting = was_resting && !stream->broken;
 	return true;
 }
 
@@ -134,11 +156,9 @@ void stream_want(smithyd_stream *stream)
 	}
 }
 
-void smithyd_stream_on_ready(smithyd_stream *stream, smithyd_callback *callback, void *data)
+void stream_await(smithyd_stream *stream, struct callback callback)
 {
-	if (!stream || !call_expect_worker(stream->call, __func__))
-		return;
-	stream->on_ready = call_callback(stream->call, callback, data);
+	stream->on_ready = callback;
 	stream_lock(stream);
 	stream_want(stream);
 	stream->handler_waits = true;
@@ -146,10 +166,19 @@ void smithyd_stream_on_ready(smithyd_stream *stream, smithyd_callback *callback,
 	stream_unlock(stream);
 }
 
+void smithyd_stream_on_ready(smithyd_stream *stream, smithyd_callback *callback, void *data)
+{
+	if (stream && call_expect_worker(stream->call, __func__))
+		stream_await(stream, call_callback(stream->call, callback, data));
+}
+
 void stream_break(smithyd_stream *stream)
 {
 	if (!stream->broken) {
 		stream->broken = true;
+		/* A sender may have nothing to send for hours, and should not wait that long to
+		 * hear. */
+		stream->handler_waits |= stream->source == FROM_EVENTS && !stream->ended;
 		stream_announce_change(stream);
 	}
 }

@@ -3,31 +3,37 @@
 #include "protocol/body/stage.h"
 #include "schema/slot.h"
 
+smithyd_stream *stream_open_input(smithyd_call *call, smithyd_str whole)
+{
+	struct stage *stages = call->transaction.stages;
+	const struct request *request = &call->exchange->request;
+	smithyd_blob bytes = {(const uint8_t *)(whole.data ? whole.data : ""), whole.length};
+	smithyd_stream *stream;
+
+	if (!stages && !call->exchange->streamed)
+		stream = stream_new(call, FROM_CLIENT, (int64_t)whole.length, bytes);
+	else
+		stream = stream_new(call, FROM_CLIENT, stages ? -1 : request->body_length,
+				    (smithyd_blob){0});
+	if (stages && stream) {
+		stream->stages = stages;
+		stream->unstaged = request->body.data ? request->body : SMITHYD_STR("");
+	}
+	return call->input_stream = stream;
+}
+
 bool stream_attach_input(smithyd_call *call)
 {
 	smithyd_body *body = slot_in(call->input, call_operation(call)->input.stream);
-	smithyd_blob whole = {body->data ? body->data : (const uint8_t *)"", body->length};
-	struct stage *stages = call->transaction.stages;
-	const struct request *request = &call->exchange->request;
 
-	if (!stages && !call->exchange->streamed)
-		body->stream = stream_new(call, FROM_CLIENT, (int64_t)whole.length, whole);
-	else
-		body->stream = stream_new(call, FROM_CLIENT, stages ? -1 : request->body_length,
-					  (smithyd_blob){0});
-	if (stages && body->stream) {
-		body->stream->stages = stages;
-		body->stream->unstaged = request->body.data ? request->body : SMITHYD_STR("");
-	}
+	body->stream = stream_open_input(call, value_str(body));
 	return body->stream;
 }
 
-ptrdiff_t smithyd_stream_read(smithyd_stream *stream, void *buffer, size_t size)
+ptrdiff_t stream_read(smithyd_stream *stream, char *buffer, size_t size)
 {
 	ptrdiff_t result;
 
-	if (!stream || stream->source != FROM_CLIENT || !size)
-		return SMITHYD_STREAM_BROKEN;
 	stream_lock(stream);
 	stream_want(stream);
 	result = stream_wait_until_ready(stream) ? stream_take(stream, buffer, size)
@@ -36,12 +42,16 @@ ptrdiff_t smithyd_stream_read(smithyd_stream *stream, void *buffer, size_t size)
 	return result;
 }
 
+ptrdiff_t smithyd_stream_read(smithyd_stream *stream, void *buffer, size_t size)
+{
+	if (!stream || stream->source != FROM_CLIENT || stream->receiver || !size)
+		return SMITHYD_STREAM_BROKEN;
+	return stream_read(stream, buffer, size);
+}
+
 static smithyd_stream *input_of(const struct http_exchange *exchange)
 {
-	const smithyd_call *call = exchange->data;
-
-	return ((const smithyd_body *)slot_in(call->input, call_operation(call)->input.stream))
-		->stream;
+	return ((const smithyd_call *)exchange->data)->input_stream;
 }
 
 /* Takes bytes off `sent` until they end or the ring is full. False if the stages have a fault. */

@@ -1,5 +1,5 @@
 /* An answer's body as a stream: the handler writes it, and the connection pulls from it. */
-#include "call/stream_parts.h"
+#include "call/events/events.h"
 
 smithyd_body smithyd_body_open(smithyd_call *call, int64_t length)
 {
@@ -18,6 +18,18 @@ static void break_for(smithyd_stream *stream, const char *mistake)
 	stream_break(stream);
 }
 
+void stream_check_drainable(smithyd_stream *stream, bool has_room)
+{
+	if (stream->claimed)
+		return;
+	/* The call has had another answer, which a blocking handler's worker does not yet know. */
+	if (atomic_load(&stream->call->answered))
+		stream_break(stream);
+	if (!has_room && pipeline_is_running(stream->call) && stream->call->handler->blocking)
+		break_for(stream, "a stream was filled before the reply, so nothing would ever "
+				  "empty it; reply first");
+}
+
 ptrdiff_t smithyd_stream_write(smithyd_stream *stream, const void *bytes, size_t size)
 {
 	size_t done = 0;
@@ -26,16 +38,10 @@ ptrdiff_t smithyd_stream_write(smithyd_stream *stream, const void *bytes, size_t
 	if (!stream || stream->source != FROM_HANDLER)
 		return SMITHYD_STREAM_BROKEN;
 	stream_lock(stream);
-	/* The call has had another answer, which a blocking handler's worker does not yet know. */
-	if (!stream->claimed && atomic_load(&stream->call->answered))
-		stream_break(stream);
 	if (stream->length >= 0 && size > (uint64_t)stream->length - stream->ring.total)
 		break_for(stream,
 			  "more was written to a stream than the length that it was opened with");
-	if (!stream->claimed && pipeline_is_running(stream->call) &&
-	    stream->call->handler->blocking && size > ring_room(&stream->ring))
-		break_for(stream, "a stream was filled before the reply, so nothing would ever "
-				  "empty it; reply first");
+	stream_check_drainable(stream, size <= ring_room(&stream->ring));
 	while (done < size && stream_wait_until_ready(stream) && !stream->broken) {
 		done += ring_put(&stream->ring, (const char *)bytes + done, size - done);
 		stream_announce_change(stream);
@@ -55,24 +61,29 @@ static void deliver_close(struct mail *mail)
 
 static void end_output(smithyd_stream *stream, bool whole)
 {
-	bool was_open;
+	bool lets_go;
 
 	if (!stream)
 		return;
 	stream_lock(stream);
-	was_open = stream->open;
-	if (was_open) {
+	lets_go = stream->open && stream->holds_call;
+	if (stream->open) {
 		if (whole && stream->length >= 0 && stream->ring.total < (uint64_t)stream->length)
 			break_for(
 				stream,
 				"a stream was closed short of the length that it was opened with");
+		if (!whole && stream->sender) {
+			smithyd_refusal failure = refusal_for_failure(NULL);
+
+			sender_end_with(stream, &failure);
+		}
 		stream->open = false;
 		stream->ended = true;
-		stream->broken |= !whole;
+		stream->broken |= !whole && !stream->sender;
 		stream_announce_change(stream);
 	}
 	stream_unlock(stream);
-	if (was_open)
+	if (lets_go)
 		mailbox_post(&stream->call->worker->mailbox, &stream->close_mail, deliver_close);
 }
 
@@ -92,6 +103,15 @@ const char *stream_claim(smithyd_call *call, smithyd_stream *stream)
 		return "its stream belongs to another call";
 	if (stream->length < 0 && call->transaction.stream_needs_length)
 		return "its stream has no length, which @requiresLength demands";
+	if (call_operation(call)->output.events && !stream->sender)
+		return "its events are not from smithyd_events_open or smithyd_topic_subscribe";
+	if (stream->receiver)
+		return "its stream has events, and is no blob";
+	if (stream->sender && !sender_take_opening(stream))
+		return "out of memory";
+	/* A blocking handler may be as quiet as its events are, and is not stuck. */
+	if (stream->sender && pipeline_is_running(call) && !activity.worker->base)
+		activity.worker->pulse->resting = true;
 	stream->claimed = true;
 	return NULL;
 }
@@ -113,6 +133,8 @@ void stream_send(smithyd_call *call, smithyd_stream *stream)
 	stream_unlock(stream);
 	stream->pulled = true;
 	call_hold(call);
+	if (stream->sender)
+		sender_begin(stream);
 	if (stream->is_regular_file && length >= 0 && !stream->broken)
 		http_exchange_answer_with_file(call->exchange, length, stream->fd);
 	else
@@ -130,7 +152,9 @@ ptrdiff_t stream_on_pull(void *context, struct http_exchange *exchange, char *bu
 		stream_unlock(stream);
 		return stream_pull_from_file(stream, buffer, size);
 	}
-	if (stream->ring.count || stream->ended || stream->broken) {
+	if (stream->sender) {
+		result = sender_pull(stream, buffer, size);
+	} else if (stream->ring.count || stream->ended || stream->broken) {
 		result = stream_take(stream, buffer, size);
 		if (result == SMITHYD_STREAM_BROKEN)
 			result = HTTP_PULL_FAILED;
@@ -152,6 +176,8 @@ void stream_on_pulls_ended(void *context, struct http_exchange *exchange)
 
 	(void)context;
 	call->transaction.stream->pulled = false;
+	if (call->transaction.stream->sender)
+		sender_finish(call->transaction.stream);
 	streams_break(call, true);
 	call_let_go(call);
 }

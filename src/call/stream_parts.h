@@ -10,11 +10,13 @@
 
 #include "call/ring.h"
 #include "call/stream.h"
+#include "http/list.h"
 
 enum source {
 	FROM_CLIENT,
 	FROM_HANDLER,
-	FROM_FILE
+	FROM_FILE,
+	FROM_EVENTS /* an output whose bytes are its sender's, and not in its ring */
 };
 
 struct smithyd_stream {
@@ -22,6 +24,8 @@ struct smithyd_stream {
 	smithyd_stream *next;
 	enum source source;
 	int64_t length;
+	struct sender *sender;     /* of an output's events, or NULL */
+	struct receiver *receiver; /* of an input's */
 
 	struct ring ring; /* a body that came whole is its own */
 	bool ended;       /* nothing more will be written */
@@ -37,6 +41,7 @@ struct smithyd_stream {
 	bool wanted;        /* an input has been asked for, so the client may be told to send it */
 	bool claimed;       /* it is the answer's body */
 	bool open;          /* the handler has yet to close it */
+	bool holds_call;    /* until then */
 	bool handler_waits; /* it was told SMITHYD_STREAM_AGAIN */
 	bool nudged;
 	struct mail nudge_mail, close_mail;
@@ -47,6 +52,7 @@ struct smithyd_stream {
 	bool is_regular_file;
 	int fd;
 	struct event *readable;
+	struct link watched; /* in the worker's `event_streams` */
 };
 
 static inline void stream_lock(smithyd_stream *stream)
@@ -62,6 +68,19 @@ static inline void stream_unlock(smithyd_stream *stream)
 /* A stream that ends with the call, or NULL. Unless `whole` is absent, that is all it will hold. */
 smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t length,
 			   smithyd_blob whole);
+
+/* The call's `input_stream`, or NULL. `whole` is what it holds, unless it is to come in pieces. */
+smithyd_stream *stream_open_input(smithyd_call *call, smithyd_str whole);
+
+/* Has `cleanup(stream)` run as the call ends. If memory runs out it runs now, and spoils the call.
+ */
+bool stream_on_end(smithyd_stream *stream, void (*cleanup)(void *stream));
+
+/* As smithyd_stream_read, for any input. */
+ptrdiff_t stream_read(smithyd_stream *stream, char *buffer, size_t size);
+
+/* As smithyd_stream_on_ready. The worker's thread. */
+void stream_await(smithyd_stream *stream, struct callback callback);
 
 /* As `pull` of struct http_callbacks, for a stream FROM_FILE. The worker's thread. */
 ptrdiff_t stream_pull_from_file(smithyd_stream *stream, char *buffer, size_t size);
@@ -82,6 +101,9 @@ ptrdiff_t stream_take(smithyd_stream *stream, char *buffer, size_t size);
 
 /* If it is an input, has the client told to send it. */
 void stream_want(smithyd_stream *stream);
+
+/* Breaks an output that nobody will empty, before the handler writes to it and might wait. */
+void stream_check_drainable(smithyd_stream *stream, bool has_room);
 
 /* Fails every later read and write. */
 void stream_break(smithyd_stream *stream);

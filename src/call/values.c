@@ -59,9 +59,10 @@ smithyd_str smithyd_timestamp_format(smithyd_call *call, smithyd_timestamp times
 
 bool smithyd_value_make(smithyd_call *call, smithyd_value value, size_t count)
 {
+	smithyd_kind kind = smithyd_value_kind(value);
 	bool made;
 
-	if (smithyd_value_kind(value) < SMITHYD_KIND_LIST)
+	if (!kind_is_collection(kind) && !kind_is_record(kind))
 		return false;
 	pthread_mutex_lock(&call->lock);
 	made = reflect_make(call->transaction.arena, value, count);

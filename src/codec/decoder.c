@@ -83,6 +83,7 @@ void *decoder_fail_for_type(struct decoder *decoder, const struct member *member
 		[SMITHYD_KIND_MAP] = "expected an object",
 		[SMITHYD_KIND_STRUCTURE] = "expected an object",
 		[SMITHYD_KIND_UNION] = "expected an object",
+		[SMITHYD_KIND_EVENT_STREAM] = "expected nothing, since events come as frames",
 	};
 
 	return decoder_fail(decoder, FAULT_MISMATCH,

@@ -235,3 +235,11 @@ size_t fault_describe(struct arena *arena, const struct fault *fault, bool sensi
 	buffer_free(&description.message);
 	return description.out_of_memory ? 0 : description.count;
 }
+
+const char *fault_describe_first(struct arena *arena, const struct fault *fault, bool sensitive)
+{
+	smithyd_violation fields[FAULT_MAX_REPORTED];
+
+	return fault && fault_describe(arena, fault, sensitive, fields) ? fields[0].message.data
+									: "out of memory";
+}

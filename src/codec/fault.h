@@ -84,4 +84,8 @@ void fault_list_drop(struct fault_list *list, bool (*drop)(const struct fault *,
 size_t fault_describe(struct arena *arena, const struct fault *fault, bool sensitive,
 		      smithyd_violation *fields);
 
+/* The message of the first, for a log. The fault may be NULL if memory ran out. */
+COLD const char *fault_describe_first(struct arena *arena, const struct fault *fault,
+				      bool sensitive);
+
 #endif

@@ -1,5 +1,6 @@
 /* What a routed request's head decides: its media types, its length and its compression. */
 #include "protocol/body/body.h"
+#include "protocol/events/writer.h"
 #include "protocol/headers.h"
 #include "protocol/rest/rest.h"
 
@@ -30,18 +31,37 @@ static smithyd_str media_type_of(const struct transaction *transaction,
 
 	if (bindings && bindings->any_media_type)
 		return SMITHYD_STR("");
-	return bindings && rest_is_raw(transaction, bindings)
+	return bindings && dialect_is_raw(transaction->dialect, bindings)
 		       ? bindings->raw_media_type
 		       : transaction->dialect->protocol->media_type;
 }
 
+static smithyd_str answer_type(const struct transaction *transaction)
+{
+	if (likely(!transaction->operation->output.events))
+		return media_type_of(transaction, transaction->endpoint->output_bindings);
+	return smithyd_str_from(framing_of(transaction).server_sent ? SERVER_SENT_EVENTS
+								    : AMAZON_EVENTS);
+}
+
+/* Some clients name the protocol's own media type for events too, in either direction. */
 static bool accepts_answer(const struct transaction *transaction)
 {
-	smithyd_str offered = media_type_of(transaction, transaction->endpoint->output_bindings);
+	const struct protocol *protocol = transaction->dialect->protocol;
+	const struct message *output = &transaction->operation->output;
+	smithyd_str offered = answer_type(transaction);
 
-	return !transaction->dialect->protocol->checks_accept ||
-	       transaction->operation->output.root.shape->is_unit || !offered.length ||
-	       request_accepts(transaction->request, offered);
+	return !protocol->checks_accept || output->root.shape->is_unit || !offered.length ||
+	       request_accepts(transaction->request, offered) ||
+	       (output->events && request_accepts(transaction->request, protocol->media_type));
+}
+
+static bool may_be_events(const struct transaction *transaction)
+{
+	smithyd_str given = request_header(transaction->request, SMITHYD_STR("Content-Type"));
+
+	return !given.data || media_type_is(given, SMITHYD_STR(AMAZON_EVENTS)) ||
+	       media_type_is(given, transaction->dialect->protocol->media_type);
 }
 
 static enum objection object_to_types(const struct transaction *transaction, bool has_body)
@@ -54,6 +74,8 @@ static enum objection object_to_types(const struct transaction *transaction, boo
 
 	if (!accepts_answer(transaction))
 		return OBJECTION_ACCEPT;
+	if (unlikely(transaction->operation->input.events))
+		return may_be_events(transaction) ? OBJECTION_NONE : OBJECTION_TYPE;
 	if (bindings && (!has_body || !wanted.length))
 		return OBJECTION_NONE;
 	given = request_header(transaction->request, SMITHYD_STR("Content-Type"));
@@ -70,7 +92,7 @@ static enum objection object_to_framing(const struct transaction *transaction, b
 	const struct endpoint *endpoint = transaction->endpoint;
 	const struct operation *operation = transaction->operation;
 	const struct bindings *bindings = bindings_of(transaction, endpoint->input_bindings);
-	bool is_raw = bindings && rest_is_raw(transaction, bindings);
+	bool is_raw = bindings && dialect_is_raw(transaction->dialect, bindings);
 
 	/* @requiresLength is for a handler that must know the size before the first piece. */
 	if (is_raw && bindings->requires_length && transaction->request->body_length < 0)
@@ -99,15 +121,20 @@ static COLD void refuse(struct transaction *transaction, enum objection objectio
 	if (objection == OBJECTION_ACCEPT)
 		transaction_refuse(transaction, 406,
 				   "the answer is %s, which Accept does not allow",
-				   media_type_of(transaction, endpoint->output_bindings).data);
+				   answer_type(transaction).data);
 	else if (objection == OBJECTION_ANY_BODY)
 		transaction_refuse(transaction, 415, "%s takes no body", name);
 	else if (objection == OBJECTION_TYPE)
-		transaction_refuse(transaction, 415, "the Content-Type must be %s",
-				   media_type_of(transaction, endpoint->input_bindings).data);
+		transaction_refuse(
+			transaction, 415, "the Content-Type must be %s",
+			transaction->operation->input.events
+				? AMAZON_EVENTS
+				: media_type_of(transaction, endpoint->input_bindings).data);
 	else if (objection == OBJECTION_NO_LENGTH)
 		transaction_refuse(transaction, 411, "%s needs a Content-Length (@requiresLength)",
 				   name);
+	else if (transaction->operation->input.events)
+		transaction_refuse(transaction, 415, "events cannot be sent as gzip");
 	else
 		transaction_refuse(transaction, 415,
 				   "%s has no @requestCompression, so the body cannot be gzip",

@@ -88,6 +88,7 @@ static struct dialect dialect_of(const struct protocol *protocol,
 	dialect.rules.omit_defaults = !options->explicit_defaults;
 	dialect.rules.explicit_nulls = options->explicit_defaults;
 	dialect.smithy4s = options->smithy4s;
+	dialect.raw_streams = options->raw_streams;
 	if (options->smithy4s)
 		dialect.rules.timestamp_format = TIMESTAMP_EPOCH_SECONDS;
 	return dialect;
@@ -126,6 +127,21 @@ static void warn_of_shared_statuses(const struct operation *operation)
 	}
 }
 
+static void warn_of_encoded_streams(const struct schema *schema)
+{
+	for (size_t i = 0; i < schema->operation_count; i++) {
+		const struct operation *operation = &schema->operations[i];
+
+		if (!operation->input.stream && !operation->output.stream)
+			continue;
+		log_warning(
+			"%s: simpleRestJson sends its @streaming blob whole, as a JSON string in "
+			"base64; set raw-streams = yes to send and take the bytes themselves",
+			operation->source->id);
+		return;
+	}
+}
+
 static bool add_dialect(struct endpoint *endpoint, const struct protocol *protocol,
 			const struct endpoint_options *options, struct problem *problem)
 {
@@ -140,6 +156,8 @@ static bool add_dialect(struct endpoint *endpoint, const struct protocol *protoc
 	for (size_t i = 0; protocol == &simple_rest_json_protocol && i < schema->operation_count;
 	     i++)
 		warn_of_shared_statuses(&schema->operations[i]);
+	if (protocol == &simple_rest_json_protocol && !options->raw_streams)
+		warn_of_encoded_streams(schema);
 	endpoint->dialects[endpoint->dialect_count++] = dialect_of(protocol, options);
 	return check_error_names(schema, protocol, problem);
 }
@@ -194,6 +212,26 @@ static bool compile_rest(struct endpoint *endpoint, struct problem *problem)
 	return endpoint->router;
 }
 
+static bool compile_events(struct endpoint *endpoint)
+{
+	const struct schema *schema = endpoint->schema;
+	struct arena *arena = &endpoint->arena;
+
+	for (size_t i = 0; i < schema->shape_count; i++) {
+		const struct shape *shape = schema->shapes[i];
+
+		if (shape->kind != SMITHYD_KIND_UNION || !shape->streaming)
+			continue;
+		if (!endpoint->event_sets)
+			endpoint->event_sets =
+				ARENA_ARRAY(arena, const struct event_set *, schema->shape_count);
+		if (!endpoint->event_sets ||
+		    !(endpoint->event_sets[i] = event_set_compile(arena, schema, shape)))
+			return false;
+	}
+	return true;
+}
+
 static bool compile(struct endpoint *endpoint, const struct endpoint_options *options,
 		    struct problem *problem)
 {
@@ -201,13 +239,14 @@ static bool compile(struct endpoint *endpoint, const struct endpoint_options *op
 	bool *inflates = ARENA_ARRAY(&endpoint->arena, bool, schema->operation_count);
 	bool any_rest = false;
 
-	if (!inflates)
+	if (!inflates || !compile_events(endpoint))
 		return problem_out_of_memory(problem);
 	for (size_t i = 0; i < schema->operation_count; i++) {
 		const json_t *trait =
 			model_trait(schema->operations[i].source, "smithy.api#requestCompression");
 
-		inflates[i] = has_string(json_object_get(trait, "encodings"), "gzip");
+		inflates[i] = has_string(json_object_get(trait, "encodings"), "gzip") &&
+			      !schema->operations[i].input.events;
 	}
 	endpoint->inflates = inflates;
 	endpoint->max_body_size =

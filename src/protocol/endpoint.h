@@ -6,6 +6,7 @@
 #ifndef PROTOCOL_ENDPOINT_H
 #define PROTOCOL_ENDPOINT_H
 
+#include "protocol/events/bindings.h"
 #include "protocol/protocol.h"
 #include "protocol/rest/bindings.h"
 
@@ -18,6 +19,7 @@ struct endpoint_options {
 	size_t protocol_count;
 	bool explicit_defaults;
 	bool smithy4s;
+	bool raw_streams;
 	bool reject_nul;
 	bool reject_unknown_members;
 	size_t max_arity;
@@ -30,8 +32,17 @@ struct endpoint_options {
 struct dialect {
 	const struct protocol *protocol;
 	struct codec_rules rules;
-	bool smithy4s; /* its ways with list headers and flags in the query */
+	bool smithy4s;    /* its ways with list headers and flags in the query */
+	bool raw_streams; /* a @streaming payload is the body itself, though no other is */
 };
+
+/* Whether a message's payload is the body itself, and not a document. */
+static inline bool dialect_is_raw(const struct dialect *dialect, const struct bindings *bindings)
+{
+	return bindings->raw_media_type.data &&
+	       (dialect->protocol->raw_payloads ||
+		(dialect->raw_streams && bindings->payload->shape->streaming));
+}
 
 struct endpoint {
 	const struct schema *schema;
@@ -41,6 +52,8 @@ struct endpoint {
 	uint64_t max_stream_size;
 	bool query_compatible; /* aws.protocols#awsQueryCompatible */
 	const bool *inflates;  /* by operation: it has @requestCompression with gzip */
+	const struct event_set *
+		*event_sets; /* by the union's index; NULL if there is none at all */
 
 	/* These are NULL unless some protocol has HTTP bindings. */
 	const struct router *router;
@@ -57,5 +70,12 @@ struct endpoint *endpoint_compile(const struct schema *schema,
 				  const struct endpoint_options *options, struct problem *problem);
 
 void endpoint_free(struct endpoint *endpoint);
+
+/* The events of a shape; NULL unless it is a @streaming union. */
+static inline const struct event_set *endpoint_events(const struct endpoint *endpoint,
+						      const struct shape *shape)
+{
+	return endpoint->event_sets ? endpoint->event_sets[shape->index] : NULL;
+}
 
 #endif

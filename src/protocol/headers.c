@@ -83,25 +83,33 @@ static int closeness(smithyd_str range, smithyd_str media_type)
 	return media_type_is(range, media_type) ? 3 : 0;
 }
 
-static bool has_zero_quality(smithyd_str parameters)
+/* In thousandths. One that is not well-formed is 0 only if it has nothing but zeros. */
+static int quality(smithyd_str parameters)
 {
 	while (parameters.data) {
 		smithyd_str parameter = str_trim(str_split(&parameters, ';'));
+		int weight = 1000, sum = 0;
 
 		if (!str_has_prefix_ignoring_case(parameter, SMITHYD_STR("q=")))
 			continue;
-		for (size_t i = 2; i < parameter.length; i++)
-			if (parameter.data[i] != '0' && parameter.data[i] != '.')
-				return false;
-		return true;
+		for (size_t i = 2; i < parameter.length && sum < 1000; i++) {
+			if (parameter.data[i] == '.')
+				continue;
+			if (!ascii_is_digit(parameter.data[i]))
+				return 1000;
+			sum += (parameter.data[i] - '0') * weight;
+			weight = weight > 1 ? weight / 10 : 1;
+		}
+		return sum < 1000 ? sum : 1000;
 	}
-	return false;
+	return 1000;
 }
 
-bool request_accepts(const struct request *request, smithyd_str media_type)
+/* How much a request wants a media type: by quality and then by closeness, and 0 for not at all. */
+static int desire_for(const struct request *request, smithyd_str media_type)
 {
-	bool any_range = false, accepted = false;
-	int closest = 0;
+	bool any_range = false;
+	int closest = 0, thousandths = 0;
 
 	for (size_t i = 0; i < request->header_count; i++) {
 		smithyd_str ranges = request->headers[i].value;
@@ -116,9 +124,19 @@ bool request_accepts(const struct request *request, smithyd_str media_type)
 			any_range = true;
 			if (how_close > closest) {
 				closest = how_close;
-				accepted = !has_zero_quality(parameters);
+				thousandths = quality(parameters);
 			}
 		}
 	}
-	return accepted || !any_range;
+	return thousandths ? thousandths * 4 + closest : !any_range;
+}
+
+bool request_accepts(const struct request *request, smithyd_str media_type)
+{
+	return desire_for(request, media_type);
+}
+
+bool request_prefers(const struct request *request, smithyd_str media_type, smithyd_str other)
+{
+	return desire_for(request, media_type) > desire_for(request, other);
 }

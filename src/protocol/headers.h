@@ -28,4 +28,7 @@ bool media_type_is(smithyd_str content_type, smithyd_str media_type);
 /* Whether a request's Accept headers allow a media type. With none, they allow all. */
 bool request_accepts(const struct request *request, smithyd_str media_type);
 
+/* Whether they give it a higher quality than the other, or the same and name it more closely. */
+bool request_prefers(const struct request *request, smithyd_str media_type, smithyd_str other);
+
 #endif

@@ -3,6 +3,7 @@
 
 #include "base/memory/budget.h"
 #include "protocol/body/body.h"
+#include "protocol/events/writer.h"
 #include "protocol/rest/rest.h"
 #include "protocol/transaction_refuse.h"
 
@@ -33,10 +34,12 @@ bool transaction_can_stream(const struct transaction *transaction)
 	const struct operation *operation = transaction->operation;
 	const struct bindings *bindings;
 
-	if (likely(!operation->input.stream) || !transaction->dialect->protocol->raw_payloads)
+	if (likely(!operation->input.stream))
+		return operation->input.events;
+	if (!transaction->dialect->protocol->http_bindings)
 		return false;
 	bindings = &transaction->endpoint->input_bindings[operation->index];
-	if (!bindings->payload)
+	if (!dialect_is_raw(transaction->dialect, bindings))
 		return false;
 	/* A @length or @requiresLength needs all of a body whose size the head does not give. */
 	if (body_has_stages(transaction))
@@ -63,18 +66,13 @@ static ALWAYS_INLINE void *decode(const struct transaction *transaction,
 	return input;
 }
 
-void *transaction_read(struct transaction *transaction)
+static ALWAYS_INLINE void *read_input(struct transaction *transaction,
+				      const struct request *request)
 {
 	struct decoder decoder = {.arena = transaction->arena,
 				  .rules = &transaction->dialect->rules};
-	const struct request *request = transaction->request;
-	void *input;
+	void *input = decode(transaction, request, &decoder);
 
-	if (!transaction->admitted && transaction_admit(transaction) != ADMISSION_GRANTED)
-		return NULL;
-	if (body_has_stages(transaction) && !(request = body_decode(transaction)))
-		return NULL;
-	input = decode(transaction, request, &decoder);
 	/* Repeated keys of a query or of headers may replace all that led to skimming. */
 	if (unlikely(decoder_skims(&decoder)) && !decoder.fault) {
 		decoder = (struct decoder){
@@ -87,6 +85,28 @@ void *transaction_read(struct transaction *transaction)
 	if (likely(!decoder.fault))
 		return input;
 	transaction_refuse_for_fault(transaction, decoder.fault);
+	return NULL;
+}
+
+void *transaction_read(struct transaction *transaction)
+{
+	const struct request *request = transaction->request;
+
+	if (!transaction->admitted && transaction_admit(transaction) != ADMISSION_GRANTED)
+		return NULL;
+	if (body_has_stages(transaction) && !(request = body_decode(transaction)))
+		return NULL;
+	return read_input(transaction, request);
+}
+
+void *transaction_read_initial(struct transaction *transaction, smithyd_str payload)
+{
+	struct request request = *transaction->request;
+
+	request.body = arena_copy_padded(transaction->arena, payload, 1 + BODY_PADDING);
+	if (request.body.data)
+		return read_input(transaction, &request);
+	transaction_refuse_for_memory(transaction);
 	return NULL;
 }
 
@@ -123,6 +143,8 @@ static bool write_output(struct transaction *transaction, struct encoder *encode
 		transaction->response->status = 200;
 		if (transaction->dialect->protocol->answers_with_target)
 			write_target(transaction);
+		if (unlikely(operation->output.events))
+			return events_begin_answer(transaction, encoder, value);
 		return write_whole(transaction, &operation->output.root, encoder, value,
 				   (smithyd_str){0});
 	}
@@ -148,15 +170,6 @@ static bool write_error(struct transaction *transaction, const struct error *err
 						    : shape->name));
 }
 
-static COLD const char *describe_fault(struct arena *arena, const struct fault *fault,
-				       bool sensitive)
-{
-	smithyd_violation fields[FAULT_MAX_REPORTED];
-
-	return fault && fault_describe(arena, fault, sensitive, fields) ? fields[0].message.data
-									: "out of memory";
-}
-
 bool transaction_write(struct transaction *transaction, const struct error *error,
 		       const void *value, const char **cause)
 {
@@ -175,7 +188,7 @@ bool transaction_write(struct transaction *transaction, const struct error *erro
 			       : write_output(transaction, &encoder, value)) &&
 			!response->headers.failed && !response->body.failed))
 		return true;
-	*cause = describe_fault(transaction->arena, encoder.fault, message->root.sensitive);
+	*cause = fault_describe_first(transaction->arena, encoder.fault, message->root.sensitive);
 	response->headers.length = kept;
 	return transaction_refuse_internally(transaction);
 }

@@ -46,13 +46,16 @@ struct noted_refusal {
 /* The type that a refusal of this status usually has. */
 const char *refusal_usual_type(int status);
 
+/* The 500 that tells the client nothing, or 503 if the budget has denied the account memory. */
+smithyd_refusal refusal_for_failure(const struct account *account);
+
 /* Picks the protocol. The caller has set the first six members, and zeroed the rest. */
 void transaction_begin(struct transaction *transaction);
 
 /* Finds the operation, from the head alone. */
 bool transaction_route(struct transaction *transaction);
 
-/* Whether the routed operation's body is a @streaming blob that may be read in pieces. */
+/* Whether the routed operation's body is events, or a @streaming blob that may come in pieces. */
 bool transaction_can_stream(const struct transaction *transaction);
 
 enum admission {
@@ -70,6 +73,9 @@ enum admission transaction_admit(struct transaction *transaction);
  * returns NULL. The member of a streamed body is left for the caller to fill in.
  */
 void *transaction_read(struct transaction *transaction);
+
+/* The same for an admitted input with events. `payload` is its initial-request's, or empty. */
+void *transaction_read_initial(struct transaction *transaction, smithyd_str payload);
 
 /*
  * Writes the operation's output structure or, unless `error` is NULL, that error's. If the value
@@ -95,13 +101,16 @@ void transaction_forget_refusal(struct transaction *transaction);
 bool transaction_refuse(struct transaction *transaction, int status, const char *format, ...)
 	PRINTF_LIKE(3, 4);
 
+/* Likewise, for one that has been worded already. */
+void transaction_refuse_with(struct transaction *transaction, const smithyd_refusal *refusal);
+
 /* Writes the 405 for a path that takes only these methods. */
 bool transaction_refuse_method(struct transaction *transaction, smithyd_str allowed);
 
 /* After the arena has failed: 413 if that was for its limit, else as the next. */
 bool transaction_refuse_for_memory(struct transaction *transaction);
 
-/* Writes the 500 that tells the client nothing, or 503 if the budget has denied memory. */
+/* Writes refusal_for_failure. */
 bool transaction_refuse_internally(struct transaction *transaction);
 
 #endif

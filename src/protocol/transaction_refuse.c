@@ -156,8 +156,10 @@ static struct noted_refusal *note(const smithyd_refusal *refusal, size_t headers
 	return noted;
 }
 
-static void refuse_with(struct transaction *transaction, const smithyd_refusal *refusal)
+void transaction_refuse_with(struct transaction *transaction, const smithyd_refusal *refusal)
 {
+	if (refusal->status == 503)
+		buffer_append_text(&transaction->response->headers, "Retry-After: 1\r\n");
 	transaction_forget_refusal(transaction);
 	if (transaction->notes_refusals)
 		transaction->noted = note(refusal, transaction->response->headers.length);
@@ -172,22 +174,42 @@ bool transaction_refuse(struct transaction *transaction, int status, const char 
 	va_start(arguments, format);
 	buffer_vformat(&message, format, arguments);
 	va_end(arguments);
-	if (status == 503)
-		buffer_append_text(&transaction->response->headers, "Retry-After: 1\r\n");
-	refuse_with(transaction, &(smithyd_refusal){.status = status,
-						    .type = refusal_usual_type(status),
-						    .message = buffer_str(&message)});
+	transaction_refuse_with(transaction, &(smithyd_refusal){.status = status,
+								.type = refusal_usual_type(status),
+								.message = buffer_str(&message)});
 	transaction->response->body.failed |= message.failed;
 	buffer_free(&message);
 	return false;
 }
 
+smithyd_refusal refusal_for_failure(const struct account *account)
+{
+	int status = account_was_denied(account) ? 503 : 500;
+
+	return (smithyd_refusal){
+		.status = status,
+		.type = refusal_usual_type(status),
+		.message = smithyd_str_from(
+			status == 503 ? BUDGET_REFUSAL
+				      : "the server could not answer; its log says why")};
+}
+
 bool transaction_refuse_internally(struct transaction *transaction)
 {
-	if (account_was_denied(transaction->arena->account))
-		return transaction_refuse(transaction, 503, BUDGET_REFUSAL);
-	return transaction_refuse(transaction, 500,
-				  "the server could not answer; its log says why");
+	smithyd_refusal refusal = refusal_for_failure(transaction->arena->account);
+
+	transaction_refuse_with(transaction, &refusal);
+	return false;
+}
+
+smithyd_refusal refusal_for_memory(const struct arena *arena)
+{
+	static const smithyd_refusal too_large = {
+		.status = 413,
+		.type = "PayloadTooLargeException",
+		.message = STR_INIT("an event needs more than max-request-memory once decoded")};
+
+	return arena->over_limit ? too_large : refusal_for_failure(arena->account);
 }
 
 bool transaction_refuse_for_memory(struct transaction *transaction)
@@ -208,37 +230,51 @@ bool transaction_refuse_method(struct transaction *transaction, smithyd_str allo
 	return transaction_refuse(transaction, 405, "this path takes only %.*s", STR_ARG(allowed));
 }
 
-static void write_violations(struct transaction *transaction, const smithyd_violation *fields,
-			     size_t count)
+static smithyd_str list_violations(struct arena *arena, const smithyd_violation *fields,
+				   size_t count)
 {
 	struct buffer message = {0};
+	smithyd_str copy = {0};
 
 	buffer_format(&message, "%zu validation error%s detected. ", count, count == 1 ? "" : "s");
 	for (size_t i = 0; i < count; i++) {
 		buffer_append(&message, "; ", i ? 2 : 0);
 		buffer_append_str(&message, fields[i].message);
 	}
-	refuse_with(transaction, &(smithyd_refusal){400, "ValidationException",
-						    buffer_str(&message), fields, count});
-	transaction->response->body.failed |= message.failed;
+	if (!message.failed)
+		copy = arena_copy(arena, buffer_str(&message));
 	buffer_free(&message);
+	return copy;
+}
+
+bool refusal_for_fault(struct arena *arena, const struct fault *fault, bool sensitive,
+		       smithyd_refusal *refusal)
+{
+	smithyd_violation *fields = ARENA_ARRAY(arena, smithyd_violation, FAULT_MAX_REPORTED);
+	size_t count = fields && fault->kind != FAULT_MEMORY
+			       ? fault_describe(arena, fault, sensitive, fields)
+			       : 0;
+
+	if (!count)
+		return false;
+	if (fault->kind == FAULT_CONSTRAINT)
+		*refusal = (smithyd_refusal){400, "ValidationException",
+					     list_violations(arena, fields, count), fields, count};
+	else
+		*refusal = (smithyd_refusal){400, refusal_usual_type(400), fields[0].message,
+					     fields, 1};
+	return refusal->message.data;
 }
 
 void transaction_refuse_for_fault(struct transaction *transaction, const struct fault *fault)
 {
-	smithyd_violation fields[FAULT_MAX_REPORTED];
 	struct arena scratch = {0};
-	size_t count = 0;
+	smithyd_refusal refusal;
 
-	if (fault->kind != FAULT_MEMORY)
-		count = fault_describe(&scratch, fault,
-				       transaction->operation->input.root.sensitive, fields);
-	if (!count)
-		transaction_refuse_for_memory(transaction);
-	else if (fault->kind == FAULT_CONSTRAINT)
-		write_violations(transaction, fields, count);
+	if (refusal_for_fault(&scratch, fault, transaction->operation->input.root.sensitive,
+			      &refusal))
+		transaction_refuse_with(transaction, &refusal);
 	else
-		refuse_with(transaction, &(smithyd_refusal){400, refusal_usual_type(400),
-							    fields[0].message, fields, 1});
+		transaction_refuse_for_memory(transaction);
 	arena_free(&scratch);
 }

@@ -22,6 +22,13 @@ static inline void transaction_add_common_headers(struct transaction *transactio
 void transaction_name_error(struct transaction *transaction, const char *name,
 			    smithyd_str query_code, bool is_server_fault);
 
+/* Words what a decoder has found, in the arena. False if that, or the wording, lacked memory. */
+bool refusal_for_fault(struct arena *arena, const struct fault *fault, bool sensitive,
+		       smithyd_refusal *refusal);
+
+/* For an event whose arena or frame has failed. It needs no memory. */
+smithyd_refusal refusal_for_memory(const struct arena *arena);
+
 /* Refuses the request for what the decoder found. */
 void transaction_refuse_for_fault(struct transaction *transaction, const struct fault *fault);
 

@@ -53,7 +53,7 @@ static void size_slot(struct member *member)
 	static const uint32_t flag_count[] = {[PRESENCE_OPTIONAL] = 1, [PRESENCE_NULLABLE] = 2};
 	struct extent value = {member->shape->size, member->shape->alignment};
 
-	if (member->indirect)
+	if (member->indirect || member->kind == SMITHYD_KIND_EVENT_STREAM)
 		value = (struct extent)EXTENT_OF(void *);
 	member->flag_offset = value.size;
 	member->alignment = value.alignment;

@@ -287,6 +287,9 @@ static bool build(struct builder *builder, const struct member *member, const js
 		slot_set_null(member, slot);
 		return true;
 	}
+	/* Its events are built one by one, by whoever sends them. */
+	if (member->kind == SMITHYD_KIND_EVENT_STREAM)
+		return true;
 	value = slot_open(member, slot, builder->arena);
 	if (!value)
 		return out_of_memory(builder);

@@ -14,11 +14,9 @@ static bool begin_message(struct compiler *compiler, struct message *message,
 	return message->root.shape;
 }
 
-/* Returns whether the message has an event stream. */
-static bool finish_message(struct message *message)
+static void finish_message(struct message *message)
 {
 	const struct shape *shape = message->root.shape;
-	bool has_event_stream = false;
 
 	message->root.size = message->root.flag_offset = shape->size;
 	message->root.alignment = shape->alignment;
@@ -27,12 +25,11 @@ static bool finish_message(struct message *message)
 	for (size_t i = 0; i < shape->member_count; i++) {
 		const struct member *member = &shape->members[i];
 
-		if (member->shape->streaming && member->kind == SMITHYD_KIND_BLOB)
-			message->stream = member;
+		if (member->kind == SMITHYD_KIND_EVENT_STREAM)
+			message->events = member;
 		else if (member->shape->streaming)
-			has_event_stream = true;
+			message->stream = member;
 	}
-	return has_event_stream;
 }
 
 static const struct error *reach_error(struct compiler *compiler, const struct model_shape *source)
@@ -102,8 +99,9 @@ static bool begin_unrouted(struct compiler *compiler)
 
 static bool finish_operation(struct compiler *compiler, struct operation *operation)
 {
-	operation->has_event_stream = finish_message(&operation->input);
-	operation->has_event_stream |= finish_message(&operation->output);
+	finish_message(&operation->input);
+	finish_message(&operation->output);
+	operation->has_event_stream = operation->input.events || operation->output.events;
 	return fingerprint_closure(compiler, operation->name, operation->input.root.shape,
 				   operation->output.root.shape, &operation->fingerprint);
 }
@@ -180,4 +178,16 @@ const struct error *operation_error(const struct operation *operation, const cha
 		if (strcmp(operation->errors[i]->message.root.shape->name, name) == 0)
 			return operation->errors[i];
 	return NULL;
+}
+
+smithyd_str member_raw_media_type(const struct member *member)
+{
+	smithyd_str named =
+		node_string(model_effective_trait(member->source, "smithy.api#mediaType"));
+
+	if (member->kind == SMITHYD_KIND_BLOB)
+		return named.data ? named : SMITHYD_STR("application/octet-stream");
+	if (member_is_text(member))
+		return named.data ? named : SMITHYD_STR("text/plain");
+	return (smithyd_str){0};
 }

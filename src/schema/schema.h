@@ -69,6 +69,9 @@ struct constraints {
 /*
  * A place that holds a value: a structure's or union's member, a list's item, a map's key or value.
  * Its bytes in the container are its slot.
+ *
+ * An event stream's `shape` is its union, but its slot has a smithyd_stream pointer. That is no
+ * value, so whatever walks a structure finds the member absent.
  */
 struct member {
 	smithyd_kind kind;
@@ -159,6 +162,7 @@ struct collection {
 struct message {
 	struct member root;          /* its slot is the structure itself */
 	const struct member *stream; /* the member that is a @streaming blob, or NULL */
+	const struct member *events; /* the member that is an event stream, or NULL */
 };
 
 struct error {
@@ -177,7 +181,7 @@ struct operation {
 	struct message output;
 	const struct error **errors; /* its own, then the service's; each once */
 	size_t error_count;
-	bool has_event_stream; /* so it cannot be served */
+	bool has_event_stream; /* in its input or its output */
 	uint64_t fingerprint;  /* of its name and all that its input and output hold */
 	const struct model_shape *source;
 };
@@ -259,6 +263,9 @@ static inline bool member_is_text(const struct member *member)
 	return member->kind == SMITHYD_KIND_STRING || member->kind == SMITHYD_KIND_ENUM ||
 	       member->template;
 }
+
+/* The media type of a string or blob that is sent as it is. Absent for any other member. */
+smithyd_str member_raw_media_type(const struct member *member);
 
 /* Whether a kind is stored as an integer of the model's own value. */
 static inline bool kind_is_integer(smithyd_kind kind)

@@ -151,8 +151,9 @@ static void choose_storage(const struct shape *container, struct member *member)
 	member->indirect =
 		kind_is_record(member->kind) && !member->shape->is_unit &&
 		(kind_is_record(container->kind) || member->presence == PRESENCE_NULLABLE);
-	member->points =
-		member->indirect || kind_is_bytes(member->kind) || kind_is_collection(member->kind);
+	member->points = member->indirect || kind_is_bytes(member->kind) ||
+			 kind_is_collection(member->kind) ||
+			 member->kind == SMITHYD_KIND_EVENT_STREAM;
 }
 
 static enum shortcut shortcut_of(const struct member *member)
@@ -202,7 +203,10 @@ static bool compile_member(struct compiler *compiler, struct shape *container,
 	if (!member->shape || !compile_names(compiler->arena, member, scratch))
 		return problem_out_of_memory(compiler->problem);
 	member->kind = member->shape->kind;
+	if (member->kind == SMITHYD_KIND_UNION && member->shape->streaming)
+		member->kind = SMITHYD_KIND_EVENT_STREAM;
 	member->required = container->kind == SMITHYD_KIND_STRUCTURE &&
+			   member->kind != SMITHYD_KIND_EVENT_STREAM &&
 			   model_member_trait(source, "smithy.api#required");
 	member->sensitive = model_effective_trait(source, "smithy.api#sensitive") ||
 			    model_trait(target, "smithy.api#sensitive");

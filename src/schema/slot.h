@@ -171,7 +171,7 @@ static inline const void *slot_value(const struct member *member, const void *sl
 		return value_tag(slot) ? slot : NULL;
 	if (kind_is_bytes(member->kind) || kind_is_collection(member->kind))
 		return value_pointer(slot) ? slot : NULL;
-	return slot;
+	return likely(member->kind != SMITHYD_KIND_EVENT_STREAM) ? slot : NULL;
 }
 
 static inline bool slot_is_null(const struct member *member, const void *slot)

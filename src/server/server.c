@@ -8,6 +8,7 @@
 #include "base/monotonic.h"
 #include "base/semaphore.h"
 #include "call/dispatch.h"
+#include "call/events/events.h"
 #include "observe/metrics.h"
 #include "server/acceptor.h"
 #include "worker/pool.h"
@@ -133,6 +134,7 @@ static bool start_workers(struct server *server, const smithyd_service *service,
 	crew->service = service;
 	crew->budget.limit = settings_memory_limit(settings);
 	crew->callbacks = &dispatch_callbacks;
+	crew->drain = watch_drain;
 	crew->pool = service->has_blocking_handlers ? &server->pool : NULL;
 	crew->access_log = settings->access_log;
 	if (crew->access_log == ACCESS_LOG_AUTO)

@@ -115,6 +115,9 @@ static bool list_allowed(struct builder *builder, const smithyd_service *service
 							"X-Amz-Region-Set X-Amz-Security-Token"));
 		cors->credentials |= service->schemes[i].is_basic;
 	}
+	for (size_t i = 0; endpoint->routes && i < service->schema->operation_count; i++)
+		if (service->schema->operations[i].output.events)
+			add_name(builder, SMITHYD_STR("Last-Event-ID"));
 	add_bound(builder, endpoint->input_bindings, service->schema->operation_count);
 	add_from_trait(builder, trait, "additionalAllowedHeaders");
 	return finish(builder, &cors->allowed);

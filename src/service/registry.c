@@ -102,11 +102,6 @@ static smithyd_handler *add_handler(smithyd_service *service, const struct opera
 
 	if (!function)
 		smithyd_service_fail(service, "its handler for %s is NULL", operation->name);
-	else if (operation->has_event_stream)
-		smithyd_service_fail(
-			service,
-			"%s has an event stream, which smithyd cannot serve; remove its handler",
-			operation->name);
 	else if (handler->plugin)
 		smithyd_service_fail(service,
 				     "%s has a handler already, from %s; remove one of the two",

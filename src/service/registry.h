@@ -6,7 +6,7 @@
 #include "service/readiness.h"
 #include "service/service.h"
 
-#define STAGE_COUNT (SMITHYD_AFTER_REPLY + 1)
+#define STAGE_COUNT (SMITHYD_BEFORE_BODY + 1)
 
 struct plugin {
 	const char *name;

@@ -24,6 +24,7 @@ struct endpoint_options service_endpoint_options(const struct settings *settings
 		.protocol_count = settings->protocols.count,
 		.explicit_defaults = settings->explicit_defaults,
 		.smithy4s = settings->compat == COMPAT_SMITHY4S,
+		.raw_streams = settings->raw_streams,
 		.reject_nul = settings->reject_nul,
 		.reject_unknown_members = settings->reject_unknown_members,
 		.max_arity = settings->max_arity,
@@ -172,7 +173,7 @@ static void warn_of_missing_handlers(const smithyd_service *service)
 	for (size_t i = 0; i < service->schema->operation_count; i++) {
 		const struct operation *operation = &service->schema->operations[i];
 
-		if (!service->handlers[i].plugin && !operation->has_event_stream && count++ == 0)
+		if (!service->handlers[i].plugin && count++ == 0)
 			first = operation;
 	}
 	if (first)

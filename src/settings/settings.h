@@ -54,6 +54,7 @@ struct settings {
 	struct string_list waived_patterns;
 	enum compat_mode compat;
 	bool explicit_defaults;
+	bool raw_streams;
 	bool reject_nul;
 	bool reject_unknown_members;
 	bool mock;

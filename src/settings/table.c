@@ -33,6 +33,8 @@ const struct setting settings_table[] = {
 	 &setting_choice, FIELD(compat), .topic = TOPIC_PROTOCOL},
 	{"explicit-defaults", NULL, "no", "simpleRestJson: write defaults and nulls",
 	 &setting_boolean, FIELD(explicit_defaults), .topic = TOPIC_PROTOCOL},
+	{"raw-streams", NULL, "no", "in simpleRestJson, send a @streaming blob as its bytes",
+	 &setting_boolean, FIELD(raw_streams), .topic = TOPIC_PROTOCOL},
 	{"reject-nul", NULL, "no", "reject input with U+0000 in a string or key",
 	 &setting_boolean, FIELD(reject_nul), .topic = TOPIC_PROTOCOL},
 	{"reject-unknown-members", NULL, "no", "reject a body's members that the model lacks",

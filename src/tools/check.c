@@ -36,8 +36,6 @@ static const char *describe_handler(const smithyd_service *service,
 {
 	const char *plugin = service_handled_by(service, operation);
 
-	if (operation->has_event_stream)
-		return "event stream: 501";
 	return plugin ? plugin : "no handler";
 }
 

@@ -157,6 +157,7 @@ static bool make_loop(smithyd_worker *worker)
 	const smithyd_service *service = worker->crew->service;
 
 	id_source_init(&worker->ids);
+	list_init(&worker->event_streams);
 	worker->access_log =
 		(struct access_log){.service = service, .mode = worker->crew->access_log};
 	worker->callbacks = *worker->crew->callbacks;
@@ -235,7 +236,12 @@ bool worker_serve_in_memory(smithyd_worker *worker, struct http_in_memory *messa
 
 static void deliver_drain(struct mail *mail)
 {
-	http_loop_drain(CONTAINER_OF(mail, smithyd_worker, drain_mail)->http);
+	smithyd_worker *worker = CONTAINER_OF(mail, smithyd_worker, drain_mail);
+
+	worker->draining = true;
+	http_loop_drain(worker->http);
+	if (worker->crew->drain)
+		worker->crew->drain(worker);
 }
 
 void worker_drain(smithyd_worker *worker)

@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 
+#include "http/list.h"
 #include "observe/access_log.h"
 #include "observe/client.h"
 #include "observe/health.h"
@@ -27,7 +28,8 @@ struct crew {
 	const smithyd_service *service;
 	const struct http_callbacks
 		*callbacks; /* of each loop, but for `closed`; they get the worker */
-	struct pool *pool;  /* NULL if no handler blocks */
+	void (*drain)(smithyd_worker *worker); /* ends the calls that would never end */
+	struct pool *pool;                     /* NULL if no handler blocks */
 	struct budget budget;
 	struct health health;
 	struct traffic *traffic;         /* by operation */
@@ -55,7 +57,9 @@ struct smithyd_worker {
 	struct mailbox mailbox;
 	atomic_uint connection_count; /* with those that are still in the mail */
 	size_t call_count;
-	bool ending;
+	bool draining, ending;
+	struct link event_streams; /* see call/events/watch.c */
+	bool is_watching;
 	struct mail drain_mail, end_mail, close_mail;
 	struct errands errands;
 	struct id_source ids;
@@ -78,7 +82,7 @@ void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer);
 /* Has a request in memory answered, and waits. False if the worker had no memory for it. */
 bool worker_serve_in_memory(smithyd_worker *worker, struct http_in_memory *message);
 
-/* Has the worker close each connection after its answer. */
+/* Has the worker close each connection after its answer, and end its endless streams. */
 void worker_drain(smithyd_worker *worker);
 
 /* Has it end once it has no connection and no call. */

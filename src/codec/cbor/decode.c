@@ -340,6 +340,8 @@ static NEVER_INLINE const uint8_t *read_container(struct cbor_reader *reader,
 	if (member->kind == SMITHYD_KIND_STRUCTURE)
 		return read_structure(reader, member->shape, at, head->indefinite, head->argument,
 				      value);
+	if (unlikely(member->kind == SMITHYD_KIND_EVENT_STREAM))
+		return decoder_fail_for_type(&reader->decoder, member);
 	if (!decoder_enter(&reader->decoder))
 		return NULL;
 	if (member->kind == SMITHYD_KIND_UNION)

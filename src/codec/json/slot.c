@@ -160,6 +160,8 @@ const char *json_decode_slot(struct json_reader *reader, const struct member *me
 		return read_big_number(reader, member, at, value);
 	case SMITHYD_KIND_DOCUMENT:
 		return json_decode_document(reader, at, value);
+	case SMITHYD_KIND_EVENT_STREAM:
+		return decoder_fail_for_type(decoder, member);
 	default:
 		if (unlikely(reader->attempt))
 			return json_decode_remembered(reader, member, at, value);

@@ -110,20 +110,12 @@ static void bind_header(struct bindings *bindings, struct binding *binding, enum
 
 static void bind_payload(struct bindings *bindings, const struct member *member)
 {
-	smithyd_str media_type =
-		node_string(model_effective_trait(member->source, "smithy.api#mediaType"));
-
 	bindings->payload = member;
 	bindings->requires_length =
 		model_effective_trait(member->source, "smithy.api#requiresLength");
-	if (member->kind != SMITHYD_KIND_BLOB && !member_is_text(member))
-		return;
-	bindings->any_media_type |= member->kind == SMITHYD_KIND_BLOB && !media_type.data;
-	if (!media_type.data)
-		media_type = smithyd_str_from(member->kind == SMITHYD_KIND_BLOB
-						      ? "application/octet-stream"
-						      : "text/plain");
-	bindings->raw_media_type = media_type;
+	bindings->raw_media_type = member_raw_media_type(member);
+	bindings->any_media_type |= member->kind == SMITHYD_KIND_BLOB &&
+				    !model_effective_trait(member->source, "smithy.api#mediaType");
 }
 
 /* The members that nothing binds make up the body, unless something else must be all of it. */

@@ -77,7 +77,9 @@ static bool read_payload(struct reading *reading, const struct bindings *binding
 	const struct member *member = bindings->payload;
 	smithyd_str body = reading->request->body;
 
-	if (rest_is_raw(reading->transaction, bindings))
+	if (member->kind == SMITHYD_KIND_EVENT_STREAM)
+		return false;
+	if (dialect_is_raw(reading->transaction->dialect, bindings))
 		return read_raw_payload(reading, member, slot);
 	if (!body.length)
 		return read_empty_payload(reading, member, slot);

@@ -17,11 +17,4 @@ void rest_read(const struct transaction *transaction, const struct request *requ
 bool rest_write(struct transaction *transaction, const struct bindings *bindings,
 		struct encoder *encoder, const void *value);
 
-/* Whether a message's payload is the body itself, and not a document. */
-static inline bool rest_is_raw(const struct transaction *transaction,
-			       const struct bindings *bindings)
-{
-	return transaction->dialect->protocol->raw_payloads && bindings->raw_media_type.data;
-}
-
 #endif

@@ -1,6 +1,7 @@
 /* Writes an output or an error into a response's status, headers and body. */
 #include "base/number/number.h"
 #include "codec/text.h"
+#include "protocol/events/writer.h"
 #include "protocol/headers.h"
 #include "protocol/rest/rest.h"
 
@@ -212,7 +213,7 @@ static bool write_payload(struct writing *writing, const void *slot)
 	struct transaction *transaction = writing->transaction;
 	const struct protocol *protocol = transaction->dialect->protocol;
 	const struct member *member = writing->bindings->payload;
-	bool raw = rest_is_raw(transaction, writing->bindings);
+	bool raw = dialect_is_raw(transaction->dialect, writing->bindings);
 	const smithyd_body *body = slot;
 	const void *value;
 	enum emit emit;
@@ -246,6 +247,8 @@ bool rest_write(struct transaction *transaction, const struct bindings *bindings
 			return encoder_fail_in_member(encoder, bindings->bound[i].member);
 	if (status_forbids_body(writing.response->status) || bindings->document.shape->is_unit)
 		return true;
+	if (unlikely(bindings->payload && bindings->payload->kind == SMITHYD_KIND_EVENT_STREAM))
+		return events_begin_answer(transaction, encoder, value);
 	if (bindings->payload)
 		return write_payload(&writing, slot_in(value, bindings->payload)) ||
 		       encoder_fail_in_member(encoder, bindings->payload);

@@ -111,13 +111,64 @@ static void write_operations(struct gen_plan *plan, struct gen_sections *section
 
 		buffer_append_text(&sections->interface,
 				   i ? "\n" : "\n/* --- Operations --- */\n\n");
-		if (names->handler)
-			write_operation(plan, names, sections);
-		else
-			gen_comment(&sections->interface, 0,
-				    smithyd_str_from(gen_format(
-					    plan, "%s has an event stream, so it answers 501.",
-					    names->operation->name)));
+		write_operation(plan, names, sections);
+	}
+}
+
+static void write_sending(struct gen_plan *plan, const struct gen_type *type, uint64_t fingerprint,
+			  struct gen_sections *sections)
+{
+	struct buffer *body = &sections->definitions;
+
+	gen_open_function(
+		sections,
+		gen_format(plan, "int %s(smithyd_stream *stream, const %s *event, const char *id)",
+			   type->send, type->name));
+	gen_line(body, 1, "return smithyd_abi_send(stream, " FINGERPRINT ", event, id);",
+		 fingerprint);
+	buffer_append_text(body, "}\n");
+	gen_open_function(
+		sections,
+		gen_format(
+			plan,
+			"smithyd_status %s(smithyd_topic *topic, const %s *event, const char *id)",
+			type->publish, type->name));
+	gen_line(body, 1, "return smithyd_abi_publish(topic, \"%s\", " FINGERPRINT ", event, id);",
+		 type->shape->source->id, fingerprint);
+	buffer_append_text(body, "}\n");
+}
+
+static void write_receiving(struct gen_plan *plan, const struct gen_type *type,
+			    uint64_t fingerprint, struct gen_sections *sections)
+{
+	gen_open_function(sections,
+			  gen_format(plan, "int %s(smithyd_stream *stream, const %s **event)",
+				     type->receive, type->name));
+	buffer_format(&sections->definitions,
+		      "\tconst void *next;\n"
+		      "\tint result = smithyd_abi_receive(stream, " FINGERPRINT ", &next);\n\n"
+		      "\t*event = (const %s *)next;\n"
+		      "\treturn result;\n}\n",
+		      fingerprint, type->name);
+}
+
+static void write_events(struct gen_plan *plan, struct gen_sections *sections)
+{
+	const char *gap = "\n/* --- Events: see smithyd_events(3) --- */\n\n";
+
+	for (size_t i = 0; i < plan->schema->shape_count; i++) {
+		const struct gen_type *type = gen_type_of(plan, plan->shapes[i]);
+		const struct root *root;
+
+		if (!type->send && !type->receive)
+			continue;
+		plan->failed |= !(root = schema_root(plan->schema, type->shape));
+		buffer_append_text(&sections->interface, gap);
+		gap = "\n";
+		if (root && type->send)
+			write_sending(plan, type, root->fingerprint, sections);
+		if (root && type->receive)
+			write_receiving(plan, type, root->fingerprint, sections);
 	}
 }
 
@@ -213,6 +264,7 @@ void gen_write_header(struct gen_plan *plan, const char *command, struct buffer 
 
 	gen_write_types(plan, &sections);
 	write_operations(plan, &sections);
+	write_events(plan, &sections);
 	write_errors(plan, &sections);
 	write_storing(plan, &sections);
 

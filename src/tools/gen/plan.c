@@ -13,7 +13,8 @@ enum rank {
 	RANK_UNSET,
 	RANK_CONSTANT,
 	RANK_PRIVATE,
-	RANK_STORING, /* later than the others, which must keep their names */
+	RANK_LATER, /* what 0.1.0 had no name for, and so must not take one from the others */
+	RANK_COUNT
 };
 
 struct planner {
@@ -21,6 +22,7 @@ struct planner {
 	struct buffer claims; /* of struct name_claim, at file scope */
 	const char *owner;    /* the name and id of the shape whose claims are being made */
 	const char *word;     /* its name in snake case */
+	bool for_events; /* names are being claimed that only event streams need; they rank last */
 };
 
 static smithyd_str checked(struct gen_plan *plan, smithyd_str text)
@@ -110,17 +112,21 @@ static void reach_operation(struct walk *walk, const struct operation *operation
 		reach(walk, operation->input.root.shape);
 	if (!operation->output.root.shape->is_unit)
 		reach(walk, operation->output.root.shape);
+	if (operation->input.events)
+		reach(walk, operation->input.events->shape)->is_received = true;
+	if (operation->output.events)
+		reach(walk, operation->output.events->shape)->is_sent = true;
 	for (size_t i = 0; i < operation->error_count; i++)
 		reach(walk, operation->errors[i]->message.root.shape)->error = operation->errors[i];
 }
 
-static void reach_shapes(struct gen_plan *plan)
+static void reach_shapes(struct gen_plan *plan, bool for_events)
 {
 	const struct schema *schema = plan->schema;
 	struct walk walk = {plan, allocate(plan, schema->shape_count, sizeof(void *)), 0};
 
 	for (size_t i = 0; walk.queue && i < schema->operation_count; i++)
-		if (!schema->operations[i].has_event_stream)
+		if (schema->operations[i].has_event_stream == for_events)
 			reach_operation(&walk, &schema->operations[i]);
 	for (size_t next = 0; next < walk.count; next++) {
 		for (size_t i = 0; i < walk.queue[next]->member_count; i++) {
@@ -142,10 +148,15 @@ static void set_owner(struct planner *planner, const char *name, const char *id)
 	planner->word = snake_case(planner->plan, smithyd_str_from(name));
 }
 
+/* A name that has been claimed already keeps its rank. */
 static void claim(struct planner *planner, enum rank rank, const char **result, const char *wanted)
 {
-	struct name_claim claim = {wanted, rank, planner->owner, planner->claims.length, result};
+	struct name_claim claim = {wanted, rank + (planner->for_events ? RANK_COUNT : 0),
+				   planner->owner, planner->claims.length, result};
 
+	if (*result)
+		return;
+	*result = wanted;
 	buffer_append(&planner->claims, &claim, sizeof(claim));
 }
 
@@ -173,7 +184,9 @@ static void claim_values(struct planner *planner, struct gen_type *type)
 {
 	const struct shape *shape = type->shape;
 
-	type->constants = allocate(planner->plan, shape->value_count, sizeof(*type->constants));
+	if (!type->constants)
+		type->constants =
+			allocate(planner->plan, shape->value_count, sizeof(*type->constants));
 	for (size_t i = 0; type->constants && i < shape->value_count; i++) {
 		const struct enum_value *value = &shape->values[i];
 
@@ -187,7 +200,9 @@ static void claim_tags(struct planner *planner, struct gen_type *type)
 	const struct shape *shape = type->shape;
 
 	claim_derived(planner, RANK_HELPER, &type->tag, "", "_tag");
-	type->constants = allocate(planner->plan, shape->member_count, sizeof(*type->constants));
+	if (!type->constants)
+		type->constants =
+			allocate(planner->plan, shape->member_count, sizeof(*type->constants));
 	for (size_t i = 0; type->constants && i < shape->member_count; i++)
 		claim_constant(planner, RANK_CONSTANT, &type->constants[i],
 			       shape->members[i].names[NAMING_MEMBER]);
@@ -203,10 +218,16 @@ static void claim_for_type(struct planner *planner, struct gen_type *type)
 	    kind_is_collection(kind) || kind_is_record(kind))
 		claim_derived(planner, RANK_SHAPE, &type->name, "", "");
 	if (schema_container(planner->plan->schema, shape->source->id)) {
-		claim_derived(planner, RANK_STORING, &type->to_json, "", "_to_json");
-		claim_derived(planner, RANK_STORING, &type->from_json, "", "_from_json");
-		claim_derived(planner, RANK_STORING, &type->keep, "", "_keep");
+		claim_derived(planner, RANK_LATER, &type->to_json, "", "_to_json");
+		claim_derived(planner, RANK_LATER, &type->from_json, "", "_from_json");
+		claim_derived(planner, RANK_LATER, &type->keep, "", "_keep");
 	}
+	if (type->is_sent) {
+		claim_derived(planner, RANK_HELPER, &type->send, "", "_send");
+		claim_derived(planner, RANK_HELPER, &type->publish, "", "_publish");
+	}
+	if (type->is_received)
+		claim_derived(planner, RANK_HELPER, &type->receive, "", "_receive");
 	if (type->error)
 		claim_derived(planner, RANK_OPERATION, &type->raise, "raise_", "");
 	if (type->is_nullable)
@@ -248,25 +269,36 @@ static void settle_file_scope(struct planner *planner)
 	plan->failed = plan->failed || planner->claims.failed ||
 		       !names_settle(&plan->arena, NAME_SCOPE_FILE, claims, count);
 	for (size_t i = 0; !plan->failed && i < count; i++)
-		if (*claims[i].result != claims[i].wanted && claims[i].rank != RANK_PRIVATE)
+		if (*claims[i].result != claims[i].wanted &&
+		    claims[i].rank % RANK_COUNT != RANK_PRIVATE)
 			buffer_format(&plan->yielded, "\n    %s, of %.*s", *claims[i].result,
 				      (int)strcspn(claims[i].owner, " "), claims[i].owner);
 	plan->failed |= plan->yielded.failed;
+}
+
+static void claim_for_operations(struct planner *planner, bool for_events)
+{
+	struct gen_plan *plan = planner->plan;
+
+	reach_shapes(plan, for_events);
+	planner->for_events = for_events;
+	for (size_t i = 0; i < plan->schema->shape_count; i++)
+		if (plan->types[i].shape)
+			claim_for_type(planner, &plan->types[i]);
+	for (size_t i = 0; i < plan->schema->operation_count; i++)
+		if (plan->operations[i].operation->has_event_stream == for_events)
+			claim_for_operation(planner, &plan->operations[i]);
 }
 
 static void name_file_scope(struct gen_plan *plan)
 {
 	struct planner planner = {.plan = plan};
 
-	for (size_t i = 0; i < plan->schema->shape_count; i++)
-		if (plan->types[i].shape)
-			claim_for_type(&planner, &plan->types[i]);
-	for (size_t i = 0; i < plan->schema->operation_count; i++)
-		if (!plan->operations[i].operation->has_event_stream)
-			claim_for_operation(&planner, &plan->operations[i]);
 	set_owner(&planner, "Abi", "");
 	claim_derived(&planner, RANK_PRIVATE, &plan->abi_model, "", "_model");
 	claim_derived(&planner, RANK_PRIVATE, &plan->abi_shapes, "", "_shapes");
+	claim_for_operations(&planner, false);
+	claim_for_operations(&planner, true);
 	settle_file_scope(&planner);
 	buffer_free(&planner.claims);
 }
@@ -369,8 +401,6 @@ bool gen_plan_make(struct gen_plan *plan, const struct schema *schema, const cha
 	if (!choose_prefix(plan, prefix, problem))
 		return false;
 	sort_schema(plan);
-	if (!plan->failed)
-		reach_shapes(plan);
 	if (!plan->failed)
 		name_file_scope(plan);
 	for (size_t i = 0; !plan->failed && i < schema->shape_count; i++)

@@ -6,7 +6,7 @@
 
 /* A shape's C names. Those that it has no use for are NULL. */
 struct gen_type {
-	const struct shape *shape; /* NULL if no operation that can be served reaches it */
+	const struct shape *shape; /* NULL if no operation reaches it */
 	const char *name;
 	const char **members;      /* of a structure or union, in order */
 	struct table member_names; /* the same, for looking up */
@@ -22,11 +22,15 @@ struct gen_type {
 	const char *to_json;
 	const char *from_json;
 	const char *keep;
+	const char *send; /* these three are of a @streaming union */
+	const char *publish;
+	const char *receive;
+	bool is_sent, is_received;
 	bool is_nullable;          /* some member needs that wrapper */
 	const struct error *error; /* if it is one */
 };
 
-/* An operation's C names; all NULL if it has an event stream. */
+/* An operation's C names. */
 struct gen_operation {
 	const struct operation *operation;
 	const char *handler;

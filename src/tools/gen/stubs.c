@@ -17,7 +17,7 @@ static void describe_answer(struct gen_plan *plan, const char *function,
 	if (!shape->is_unit) {
 		buffer_format(text, ", &(%s){", type->name);
 		for (size_t i = 0; i < shape->member_count; i++) {
-			if (shape->members[i].required) {
+			if (shape->members[i].required || &shape->members[i] == message->events) {
 				buffer_format(text, "\n        .%s = ...,", type->members[i]);
 				has_members = true;
 			}
@@ -117,8 +117,6 @@ void gen_write_stubs(struct gen_plan *plan, const struct model *model, const cha
 	for (size_t i = 0; i < plan->schema->operation_count; i++) {
 		const struct gen_operation *names = &plan->operations[i];
 
-		if (!names->handler)
-			continue;
 		write_handler(plan, names, out);
 		gen_line(&registrations, 1, "%s(service, %s);", names->on, names->stub);
 	}

@@ -125,6 +125,8 @@ static const char *declare_slot(struct gen_plan *plan, const struct gen_type *co
 {
 	const char *type = unhidden_type(plan, container, member);
 
+	if (member->kind == SMITHYD_KIND_EVENT_STREAM)
+		return gen_format(plan, "smithyd_stream *%s;", name);
 	if (member->indirect && member->presence == PRESENCE_IMPLIED)
 		return gen_format(plan, "const %s *%s;", type, name);
 	return gen_format(plan, "%s %s;", type, name);
@@ -146,13 +148,16 @@ static void write_slot(struct writer *writer, int depth, const char *code,
 		       const struct member *member, smithyd_optional_bool *was_documented)
 {
 	smithyd_str docs = gen_note_docs(writer->plan, member->source->traits);
+	smithyd_str remark = gen_note_member(writer->plan, member);
 
 	/* A simple shape is not declared, so its documentation has nowhere else to go. */
 	if (!docs.length && !member->shape->value_count &&
 	    !gen_type_of(writer->plan, member->shape)->name)
 		docs = gen_note_docs(writer->plan, member->source->target->traits);
-	write_part(writer, depth, code, docs, gen_note_member(writer->plan, member),
-		   was_documented);
+	if (member->kind == SMITHYD_KIND_EVENT_STREAM)
+		remark = smithyd_str_from(gen_format(
+			writer->plan, "of %s", gen_type_of(writer->plan, member->shape)->name));
+	write_part(writer, depth, code, docs, remark, was_documented);
 }
 
 static const char *literal(struct gen_plan *plan, smithyd_str text)
