@@ -325,7 +325,7 @@ class Server:
 
     def addresses(self, admin=False):
         """Every address that the log has announced so far."""
-        lines = re.findall(r'(admin )?listening on (?:http://\[?(\S+?)\]?:(\d+)(?![\w:.\]])'
+        lines = re.findall(r'(admin )?listening on (?:https?://\[?(\S+?)\]?:(\d+)(?![\w:.\]])'
                            r'|unix:([^"\n]+))', self.log)
         return [path or (host, int(port)) for kind, host, port, path in lines
                 if bool(kind) == admin]
