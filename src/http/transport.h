@@ -26,6 +26,7 @@ struct channel {
 	struct link ready; /* in the loop's `ready` */
 	bool running;      /* so it will see any change without being scheduled */
 	union http_peer peer;
+	const struct http_socket *socket; /* the transport's own, or NULL if it has none */
 };
 
 /* Only `run` may call the owner. */
