@@ -17,6 +17,8 @@
 #include "base/arena.h"
 #include "base/memory/budget.h"
 #include "base/message.h"
+#include "http/subject.h"
+#include "http/tls/context.h"
 
 struct event_base;
 
@@ -70,9 +72,10 @@ struct http_exchange {
 	struct response response;
 	struct arena arena;
 	union http_peer peer;
-	bool streamed; /* the body comes through the `piece` callback */
-	bool lasting;  /* see http_exchange_make_lasting */
-	void *data;    /* the owner's; NULL at first */
+	struct http_subject *subject; /* of the client's certificate, or NULL */
+	bool streamed;                /* the body comes through the `piece` callback */
+	bool lasting;                 /* see http_exchange_make_lasting */
+	void *data;                   /* the owner's; NULL at first */
 };
 
 /* Why the connection layer answers a request itself. */
@@ -151,8 +154,12 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 				struct budget *budget, const struct http_callbacks *callbacks,
 				void *context);
 
-/* Serves an accepted, non-blocking socket. On failure it is closed, and `closed` is not called. */
-bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer);
+/*
+ * Serves an accepted, non-blocking socket: in the clear, or under a `tls` that outlives the loop.
+ * On failure it is closed, and `closed` is not called.
+ */
+bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer,
+		     const struct tls_context *tls);
 
 /* A request in memory, and its answer. */
 struct http_in_memory {

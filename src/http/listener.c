@@ -74,6 +74,13 @@ bool listener_check_address(smithyd_str address, struct problem *problem)
 {
 	struct host_and_port parts;
 
+	if (listener_is_tls(address))
+		return (!is_unix(listener_place(address)) &&
+			split_address(listener_place(address), &parts)) ||
+		       problem_set(problem,
+				   "\"%.*s\" is not an address for TLS, such as tls:127.0.0.1:8443 "
+				   "or tls::8443 (every interface)",
+				   STR_ARG(address));
 	if (is_unix(address) ? address.length > PREFIX_LENGTH : split_address(address, &parts))
 		return true;
 	return problem_set(problem,
@@ -202,7 +209,7 @@ static size_t open_tcp(struct listener *listeners, const char *address, struct p
 	size_t count;
 	int error;
 
-	split_address(smithyd_str_from(address), &parts);
+	split_address(listener_place(smithyd_str_from(address)), &parts);
 	error = getaddrinfo(*parts.host ? parts.host : NULL, parts.port, &hints, &all);
 	if (error)
 		return problem_set(problem, "%s", gai_strerror(error));
@@ -280,6 +287,8 @@ size_t listener_open(struct listener listeners[LISTENER_MOST_FOR_ADDRESS], const
 	count = is_unix(smithyd_str_from(address))
 			? open_unix(listeners, address + PREFIX_LENGTH, mode, problem)
 			: open_tcp(listeners, address, problem);
+	for (size_t i = 0; i < count; i++)
+		listeners[i].tls = listener_is_tls(smithyd_str_from(address));
 	if (!count)
 		problem_prepend(problem, "cannot listen on %s: ", address);
 	return count;

@@ -8,6 +8,7 @@
 #include "base/str.h"
 
 #define LISTENER_UNIX_PREFIX "unix:"
+#define LISTENER_TLS_PREFIX "tls:"
 #define LISTENER_NAME_SIZE 128
 
 /* The most sockets that one address gives: a host's name may stand for several. */
@@ -16,13 +17,25 @@
 struct listener {
 	int fd;
 	bool tcp;
+	bool tls;
 	bool inherited;                /* another program opened it, and may go on using it */
 	char name[LISTENER_NAME_SIZE]; /* "127.0.0.1:8080", "[::1]:8080" or "unix:PATH" */
 	dev_t device;                  /* of the file that we made for it */
 	ino_t inode;                   /* likewise; 0 if there is none */
 };
 
-/* Whether the text has the form HOST:PORT, [IPV6]:PORT, :PORT or unix:PATH. */
+static inline bool listener_is_tls(smithyd_str address)
+{
+	return str_has_prefix(address, SMITHYD_STR(LISTENER_TLS_PREFIX));
+}
+
+/* An address without its "tls:", which makes no difference to the socket. */
+static inline smithyd_str listener_place(smithyd_str address)
+{
+	return listener_is_tls(address) ? str_skip(address, strlen(LISTENER_TLS_PREFIX)) : address;
+}
+
+/* Whether the text is unix:PATH, or else HOST:PORT, [IPV6]:PORT or :PORT with or without "tls:". */
 bool listener_check_address(smithyd_str address, struct problem *problem);
 
 /*

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "http/exchange.h"
+#include "http/tls/handshake.h"
 
 /* The silence after which a client that has had its last answer is taken to have stopped sending.
  */
@@ -83,8 +84,11 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 	return loop;
 }
 
-bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer)
+bool http_loop_adopt(struct http_loop *loop, int fd, const union http_peer *peer,
+		     const struct tls_context *tls)
 {
+	if (tls)
+		return handshake_adopt(loop, fd, peer, tls);
 	return h1_adopt(loop, (struct http_socket){.fd = fd}, peer);
 }
 

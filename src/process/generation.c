@@ -28,6 +28,26 @@ struct generation *generation_load(struct settings *settings, struct problem *pr
 	return NULL;
 }
 
+bool generation_load_tls(struct generation *generation, struct problem *problem)
+{
+	const struct tls_files *files = &generation->settings.tls;
+
+	if (!sockets_count_tls(&generation->settings.listen)) {
+		if (files->certificate || files->key || files->client_ca)
+			log_warning("%s is not used, because listen has no tls: address",
+				    files->certificate ? "tls-certificate"
+				    : files->key       ? "tls-key"
+						       : "tls-client-ca");
+		return true;
+	}
+	if (!files->certificate)
+		return problem_set(problem,
+				   "listen has a tls: address, but there is no certificate; "
+				   "set tls-certificate");
+	generation->tls = tls_context_load(files, problem);
+	return generation->tls;
+}
+
 bool generation_take_snapshots(struct generation *generation, struct problem *problem)
 {
 	const struct string_list *plugins = &generation->settings.plugins;
@@ -67,14 +87,17 @@ bool generation_open_plugins(struct generation *generation, const struct builtin
 }
 
 /* On a problem, none of the copies is left open. */
-static bool copy_sockets(const struct sockets *sockets, struct server_socket *copies,
+static bool copy_sockets(const struct generation *generation, struct server_socket *copies,
 			 struct problem *problem)
 {
+	const struct sockets *sockets = &generation->sockets;
+
 	for (size_t i = 0; i < sockets->count; i++) {
 		const struct socket_entry *entry = &sockets->entries[i];
 
 		copies[i].fd = fcntl(entry->listener.fd, F_DUPFD_CLOEXEC, 0);
 		copies[i].admin = entry->admin;
+		copies[i].tls = entry->listener.tls ? generation->tls : NULL;
 		if (copies[i].fd >= 0)
 			continue;
 		problem_set(problem, "cannot serve %s: %s", entry->listener.name, strerror(errno));
@@ -93,7 +116,7 @@ struct server *generation_serve(const struct generation *generation, struct prob
 
 	if (!copies)
 		problem_out_of_memory(problem);
-	else if (copy_sockets(sockets, copies, problem))
+	else if (copy_sockets(generation, copies, problem))
 		server = server_start(generation->service, copies, sockets->count, problem);
 	free(copies);
 	return server;
@@ -108,6 +131,7 @@ void generation_free(struct generation *generation, const struct sockets *kept)
 		service_free(generation->service);
 	for (size_t i = 0; i < generation->snapshot_count; i++)
 		snapshot_free(&generation->snapshots[i]);
+	tls_context_free(generation->tls);
 	settings_free(&generation->settings);
 	free(generation);
 }

@@ -2,7 +2,8 @@
  * A generation: all that one reading of the files gives. It can be started any number of times, in
  * as many processes, without looking at the disk again.
  *
- *     generation_load -> (fork) -> generation_open_plugins -> generation_serve
+ *     generation_load -> generation_load_tls -> (fork) -> generation_open_plugins
+ *         -> generation_serve
  */
 #ifndef PROCESS_GENERATION_H
 #define PROCESS_GENERATION_H
@@ -21,6 +22,7 @@ struct builtins {
 struct generation {
 	struct settings settings;
 	smithyd_service *service;
+	struct tls_context *tls;    /* NULL if no address needs it */
 	struct sockets sockets;     /* empty until the owner opens them */
 	struct snapshot *snapshots; /* one for each plugin, or none */
 	size_t snapshot_count;
@@ -28,6 +30,9 @@ struct generation {
 
 /* Loads the model. It takes the settings, and leaves nothing in them to free. NULL on a problem. */
 struct generation *generation_load(struct settings *settings, struct problem *problem);
+
+/* Reads the certificates and the key, if `listen` has a tls: address. */
+bool generation_load_tls(struct generation *generation, struct problem *problem);
 
 /* Copies the plugins, so that generation_open_plugins no longer depends on their files. */
 bool generation_take_snapshots(struct generation *generation, struct problem *problem);

@@ -12,12 +12,28 @@
 
 const struct sockets no_sockets;
 
-static bool shares(const struct sockets *sockets, const struct socket_entry *entry)
+size_t sockets_count_tls(const struct string_list *addresses)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < addresses->count; i++)
+		count += listener_is_tls(smithyd_str_from(addresses->items[i]));
+	return count;
+}
+
+/* The set's own copy of that socket, or NULL. */
+static const struct listener *copy_in(const struct sockets *sockets,
+				      const struct socket_entry *entry)
 {
 	for (size_t i = 0; i < sockets->count; i++)
 		if (strcmp(sockets->entries[i].listener.name, entry->listener.name) == 0)
-			return true;
-	return false;
+			return &sockets->entries[i].listener;
+	return NULL;
+}
+
+static bool shares(const struct sockets *sockets, const struct socket_entry *entry)
+{
+	return copy_in(sockets, entry);
 }
 
 static bool make_room(struct sockets *sockets, size_t more, struct problem *problem)
@@ -51,6 +67,7 @@ static bool share(struct sockets *sockets, const struct sockets *previous, const
 		if (entry.address != origin || entry.admin != admin)
 			continue;
 		entry.address = address;
+		entry.listener.tls = listener_is_tls(smithyd_str_from(address));
 		if ((entry.listener.fd = fcntl(entry.listener.fd, F_DUPFD_CLOEXEC, 0)) < 0)
 			return problem_set(problem, "cannot keep %s: %s", entry.listener.name,
 					   strerror(errno));
@@ -60,8 +77,19 @@ static bool share(struct sockets *sockets, const struct sockets *previous, const
 	return true;
 }
 
+/* Whether `address`, which is one of `all`, takes over the sockets of the address `old`. */
+static bool succeeds(const char *address, const char *old, const struct string_list *all)
+{
+	for (size_t i = 0; i < all->count; i++)
+		if (strcmp(all->items[i], old) == 0)
+			return strcmp(address, old) == 0;
+	return smithyd_str_equal(listener_place(smithyd_str_from(address)),
+				 listener_place(smithyd_str_from(old)));
+}
+
 static bool open_address(struct sockets *sockets, const struct sockets *previous,
-			 const char *address, bool admin, unsigned mode, struct problem *problem)
+			 const struct string_list *all, const char *address, bool admin,
+			 unsigned mode, struct problem *problem)
 {
 	struct listener opened[LISTENER_MOST_FOR_ADDRESS];
 	size_t count;
@@ -70,7 +98,7 @@ static bool open_address(struct sockets *sockets, const struct sockets *previous
 		const struct socket_entry *old = &previous->entries[i];
 
 		/* With port 0, an address may be listed twice and stand for two sockets. */
-		if (old->admin == admin && strcmp(old->address, address) == 0 &&
+		if (old->admin == admin && succeeds(address, old->address, all) &&
 		    !shares(sockets, old))
 			return share(sockets, previous, old->address, address, admin, problem);
 	}
@@ -83,6 +111,21 @@ static bool open_address(struct sockets *sockets, const struct sockets *previous
 	return count > 0;
 }
 
+/* Nothing says which address an inherited socket stands for, and a guess could expose traffic. */
+static bool choose_tls(struct sockets *sockets, size_t first, const struct string_list *addresses,
+		       struct problem *problem)
+{
+	size_t count = sockets_count_tls(addresses);
+
+	if (count && count < addresses->count)
+		return problem_set(problem,
+				   "socket activation: listen has addresses with and without "
+				   "tls:, but the sockets from systemd must all be of one kind");
+	for (size_t i = first; i < sockets->count; i++)
+		sockets->entries[i].listener.tls = count > 0;
+	return true;
+}
+
 static bool open_kind(struct sockets *sockets, const struct settings *settings,
 		      const struct sockets *previous, bool admin, struct problem *problem)
 {
@@ -92,9 +135,9 @@ static bool open_kind(struct sockets *sockets, const struct settings *settings,
 	if (!share(sockets, previous, NULL, NULL, admin, problem))
 		return false;
 	if (sockets->count > before)
-		return true;
+		return choose_tls(sockets, before, addresses, problem);
 	for (size_t i = 0; i < addresses->count; i++)
-		if (!open_address(sockets, previous, addresses->items[i], admin,
+		if (!open_address(sockets, previous, addresses, addresses->items[i], admin,
 				  settings->socket_mode, problem))
 			return false;
 	return true;
@@ -119,10 +162,12 @@ static void log_new(const struct sockets *sockets, const struct sockets *previou
 {
 	for (size_t i = 0; i < sockets->count; i++) {
 		const struct socket_entry *entry = &sockets->entries[i];
+		const struct listener *old = copy_in(previous, entry);
+		const char *scheme = entry->listener.tls ? "https://" : "http://";
 
-		if (entry->admin == admin && !shares(previous, entry))
+		if (entry->admin == admin && (!old || old->tls != entry->listener.tls))
 			log_info("%slistening on %s%s", admin ? "admin " : "",
-				 entry->listener.tcp ? "http://" : "", entry->listener.name);
+				 entry->listener.tcp ? scheme : "", entry->listener.name);
 	}
 }
 

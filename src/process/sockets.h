@@ -16,13 +16,16 @@ struct sockets {
 	size_t count;
 };
 
+/* How many of these addresses start with "tls:". */
+size_t sockets_count_tls(const struct string_list *addresses);
+
 /* Adds a socket, or closes it on a problem. */
 bool sockets_add(struct sockets *sockets, struct socket_entry entry, struct problem *problem);
 
 /*
  * Fills an empty set from the settings, which outlive it. It shares each socket of `previous` whose
- * address has stayed. Inherited ones always stay, and stand in for all the addresses of their kind.
- * Close the set after a problem too.
+ * address has stayed, with or without "tls:". Inherited ones always stay, and stand in for all the
+ * addresses of their kind, so they speak TLS if those do. Close the set after a problem too.
  */
 bool sockets_open(struct sockets *sockets, const struct settings *settings,
 		  const struct sockets *previous, struct problem *problem);

@@ -204,7 +204,8 @@ static bool start_candidate(struct supervisor *supervisor, struct settings *sett
 	/* Before the files are read, so that no change is missed; and even if they prove bad. */
 	watch_follow(&supervisor->watch, settings);
 	candidate = supervisor->candidate = generation_load(settings, problem);
-	if (!candidate || !generation_take_snapshots(candidate, problem))
+	if (!candidate || !generation_load_tls(candidate, problem) ||
+	    !generation_take_snapshots(candidate, problem))
 		return false;
 	signals_set_patient(true);
 	opened = sockets_open(&candidate->sockets, &candidate->settings,
@@ -220,11 +221,20 @@ static bool can_read_again(const char *const *paths, size_t count, struct proble
 	struct stat status;
 
 	for (size_t i = 0; i < count; i++)
-		if (stat(paths[i], &status) == 0 && !S_ISREG(status.st_mode) &&
+		if (paths[i] && stat(paths[i], &status) == 0 && !S_ISREG(status.st_mode) &&
 		    !S_ISDIR(status.st_mode))
 			return problem_set(problem, "%s cannot be read again; use a file",
 					   paths[i]);
 	return true;
+}
+
+static bool can_read_tls_again(const struct settings *settings, struct problem *problem)
+{
+	const char *paths[] = {settings->tls.certificate, settings->tls.key,
+			       settings->tls.client_ca};
+
+	return !sockets_count_tls(&settings->listen) ||
+	       can_read_again(paths, COUNT_OF(paths), problem);
 }
 
 static void reload(struct supervisor *supervisor)
@@ -237,9 +247,10 @@ static void reload(struct supervisor *supervisor)
 	systemd_notify_reloading();
 	log_info("reloading");
 	settings_init(&settings);
-	if (!can_read_again(&config, config != NULL, &problem) ||
+	if (!can_read_again(&config, 1, &problem) ||
 	    !settings_load(&settings, supervisor->launch->sources, &problem) ||
 	    !can_read_again(settings.models.items, settings.models.count, &problem) ||
+	    !can_read_tls_again(&settings, &problem) ||
 	    !start_candidate(supervisor, &settings, &problem))
 		reject_candidate(supervisor, &problem);
 	settings_free(&settings);

@@ -48,8 +48,11 @@ static uint64_t hash_files(char *const *paths)
 static bool add_paths(struct watch *watch, size_t *count, const char *const *paths, size_t more)
 {
 	for (size_t i = 0; i < more; i++) {
-		smithyd_str copy = arena_copy(&watch->arena, smithyd_str_from(paths[i]));
+		smithyd_str copy;
 
+		if (!paths[i])
+			continue;
+		copy = arena_copy(&watch->arena, smithyd_str_from(paths[i]));
 		if (!(watch->paths[(*count)++] = (char *)copy.data))
 			return false;
 	}
@@ -60,15 +63,18 @@ void watch_follow(struct watch *watch, const struct settings *settings)
 {
 	const struct string_list *models = &settings->models;
 	const struct string_list *plugins = &settings->plugins;
+	const char *others[] = {settings->config, settings->tls.certificate, settings->tls.key,
+				settings->tls.client_ca};
 	size_t count = 0;
 
 	watch_free(watch);
 	if (!settings->watch)
 		return;
-	watch->paths = ARENA_ARRAY(&watch->arena, char *, models->count + plugins->count + 2);
+	watch->paths = ARENA_ARRAY(&watch->arena, char *,
+				   models->count + plugins->count + COUNT_OF(others) + 1);
 	if (!watch->paths || !add_paths(watch, &count, models->items, models->count) ||
 	    !add_paths(watch, &count, plugins->items, plugins->count) ||
-	    !add_paths(watch, &count, &settings->config, settings->config != NULL)) {
+	    !add_paths(watch, &count, others, COUNT_OF(others))) {
 		log_warning("out of memory; files are not watched until the next reload");
 		watch_free(watch);
 		return;

@@ -1,4 +1,4 @@
-/* --watch: notices when the settings file, the model or a plugin has changed. */
+/* --watch: notices when the settings file, the model, a plugin or a file of TLS has changed. */
 #ifndef PROCESS_WATCH_H
 #define PROCESS_WATCH_H
 

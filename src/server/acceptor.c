@@ -80,27 +80,33 @@ static smithyd_worker *least_busy(struct acceptor *acceptor, unsigned *total)
 	return &acceptor->workers[chosen];
 }
 
-static void turn_away(struct acceptor *acceptor, int fd, const union http_peer *peer,
+static void turn_away(const struct listening *listening, int fd, const union http_peer *peer,
 		      const char *message)
 {
+	struct acceptor *acceptor = listening->acceptor;
+
 	acceptor->admin.turned_away++;
-	doorway_turn_away(&acceptor->doorway, fd, peer, least_busy(acceptor, &(unsigned){0}),
-			  message);
+	if (listening->socket.tls)
+		doorway_turn_away_tls(&acceptor->doorway, fd);
+	else
+		doorway_turn_away(&acceptor->doorway, fd, peer,
+				  least_busy(acceptor, &(unsigned){0}), message);
 }
 
-static void hand_over(struct acceptor *acceptor, int fd, const union http_peer *peer)
+static void hand_over(const struct listening *listening, int fd, const union http_peer *peer)
 {
+	struct acceptor *acceptor = listening->acceptor;
 	unsigned total;
 	smithyd_worker *worker = least_busy(acceptor, &total);
 
 	if (total < acceptor->descriptors.connections) {
-		worker_adopt(worker, fd, peer);
+		worker_adopt(worker, fd, peer, listening->socket.tls);
 		return;
 	}
 	if (may_warn(acceptor))
 		log_warning("turning connections away: %u are open (max-connections)",
 			    acceptor->descriptors.connections);
-	turn_away(acceptor, fd, peer, "the server has too many connections (max-connections)");
+	turn_away(listening, fd, peer, "the server has too many connections (max-connections)");
 }
 
 static void on_resume(evutil_socket_t fd, short events, void *data)
@@ -145,7 +151,7 @@ static bool accept_into_spare(struct listening *listening)
 	if (listening->socket.admin)
 		admin_adopt(&acceptor->admin, fd, &peer);
 	else
-		turn_away(acceptor, fd, &peer, "the server has run out of descriptors");
+		turn_away(listening, fd, &peer, "the server has run out of descriptors");
 	return true;
 }
 
@@ -179,7 +185,7 @@ static void accept_some(struct listening *listening, unsigned most)
 		if (fd >= 0 && listening->socket.admin) {
 			admin_adopt(&acceptor->admin, fd, &peer);
 		} else if (fd >= 0) {
-			hand_over(acceptor, fd, &peer);
+			hand_over(listening, fd, &peer);
 		} else if (errno != ECONNABORTED && errno != EINTR && errno != EPROTO) {
 			if (errno == EAGAIN)
 				listening->short_since = 0;

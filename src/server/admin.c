@@ -128,7 +128,7 @@ void admin_adopt(struct admin *admin, int fd, const union http_peer *peer)
 {
 	if (admin->connection_count >= admin->descriptors->admin_connections)
 		close(fd);
-	else if (http_loop_adopt(admin->http, fd, peer))
+	else if (http_loop_adopt(admin->http, fd, peer, NULL))
 		admin->connection_count++;
 }
 

@@ -86,6 +86,22 @@ static void deliver_loan(struct mail *mail)
 	mailbox_post(loan->doorway->mailbox, mail, deliver_back);
 }
 
+static void make_room(struct doorway *doorway)
+{
+	if (doorway->lingering_count + doorway->lent_count == doorway->descriptors->lingering)
+		close_oldest(doorway);
+}
+
+void doorway_turn_away_tls(struct doorway *doorway, int fd)
+{
+	smithyd_str alert = TLS_REFUSAL;
+
+	make_room(doorway);
+	send(fd, alert.data, alert.length, MSG_NOSIGNAL);
+	shutdown(fd, SHUT_WR);
+	linger(doorway, fd);
+}
+
 void doorway_turn_away(struct doorway *doorway, int fd, const union http_peer *peer,
 		       smithyd_worker *worker, const char *message)
 {
@@ -97,8 +113,7 @@ void doorway_turn_away(struct doorway *doorway, int fd, const union http_peer *p
 		.endpoint = service->endpoint, .request = &unread, .response = &response};
 	struct loan *loan;
 
-	if (doorway->lingering_count + doorway->lent_count == most)
-		close_oldest(doorway);
+	make_room(doorway);
 	/* No plugin's code runs on this thread. If the workers are behind, the hook is left out. */
 	if (service->refusal_hook && doorway->lent_count + 1 < most &&
 	    !pulse_is_faint(worker->pulse) && (loan = malloc(sizeof(*loan)))) {

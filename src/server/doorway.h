@@ -23,6 +23,9 @@ bool doorway_init(struct doorway *doorway, struct event_base *base);
 void doorway_turn_away(struct doorway *doorway, int fd, const union http_peer *peer,
 		       smithyd_worker *worker, const char *message);
 
+/* Likewise on a TLS port. A 503 would cost a handshake, so the client gets an alert. */
+void doorway_turn_away_tls(struct doorway *doorway, int fd);
+
 /* Closes those that linger. */
 void doorway_sweep(struct doorway *doorway);
 

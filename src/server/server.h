@@ -11,6 +11,7 @@
 struct server_socket {
 	int fd;
 	bool admin;
+	const struct tls_context *tls; /* NULL in the clear; it outlives the server */
 };
 
 struct server;

@@ -65,6 +65,7 @@ struct settings {
 	struct string_list listen;
 	struct string_list admin_listen;
 	unsigned socket_mode;
+	struct tls_files tls;
 
 	/* Processes and threads */
 	bool supervisor;

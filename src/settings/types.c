@@ -302,6 +302,15 @@ static bool read_address(const struct setting_input *input, struct problem *prob
 		     : read_names(input, problem);
 }
 
+static bool read_plain_address(const struct setting_input *input, struct problem *problem)
+{
+	if (listener_is_tls(input->text))
+		return problem_set(problem,
+				   "only listen takes a tls: address; drop the prefix, and keep "
+				   "this address private");
+	return read_address(input, problem);
+}
+
 /* Browsers send a scheme, a host and perhaps a port, so nothing else could ever match. */
 static bool is_origin(smithyd_str text)
 {
@@ -339,6 +348,7 @@ const struct setting_type setting_path = {.read = read_path, .any_text = true};
 const struct setting_type setting_paths = {read_paths, .list_size = STRINGS, .any_text = true};
 const struct setting_type setting_url_path = {.read = read_url_path};
 const struct setting_type setting_addresses = {.read = read_address, .list_size = STRINGS};
+const struct setting_type setting_plain_addresses = {read_plain_address, .list_size = STRINGS};
 const struct setting_type setting_origins = {.read = read_origin, .list_size = STRINGS};
 
 /* Not a list to the other code, for a higher source replaces single keys and not all of them. */

@@ -13,6 +13,7 @@ struct handoff {
 	smithyd_worker *worker;
 	int fd;
 	union http_peer peer;
+	const struct tls_context *tls;
 };
 
 struct visit {
@@ -189,12 +190,13 @@ static void deliver_handoff(struct mail *mail)
 {
 	struct handoff *handoff = CONTAINER_OF(mail, struct handoff, mail);
 
-	if (!http_loop_adopt(handoff->worker->http, handoff->fd, &handoff->peer))
+	if (!http_loop_adopt(handoff->worker->http, handoff->fd, &handoff->peer, handoff->tls))
 		on_closed(handoff->worker);
 	free(handoff);
 }
 
-void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer)
+void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer,
+		  const struct tls_context *tls)
 {
 	struct handoff *handoff = malloc(sizeof(*handoff));
 
@@ -202,7 +204,7 @@ void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer)
 		close(fd);
 		return;
 	}
-	*handoff = (struct handoff){.worker = worker, .fd = fd, .peer = *peer};
+	*handoff = (struct handoff){.worker = worker, .fd = fd, .peer = *peer, .tls = tls};
 	atomic_fetch_add(&worker->connection_count, 1);
 	mailbox_post(&worker->mailbox, &handoff->mail, deliver_handoff);
 }

@@ -76,8 +76,9 @@ void worker_leave(struct activity outer);
 
 /* These may be called from another thread, for a worker with a loop. */
 
-/* Hands over an accepted socket. */
-void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer);
+/* Hands over an accepted socket, as http_loop_adopt takes it. */
+void worker_adopt(smithyd_worker *worker, int fd, const union http_peer *peer,
+		  const struct tls_context *tls);
 
 /* Has a request in memory answered, and waits. False if the worker had no memory for it. */
 bool worker_serve_in_memory(smithyd_worker *worker, struct http_in_memory *message);

@@ -363,7 +363,7 @@ int rig_connect(struct rig *rig)
 		make_tcp_pair(ends);
 	else
 		REQUIRE(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends) == 0);
-	if (http_loop_adopt(rig->loop, ends[1], &(union http_peer){.any.sa_family = AF_UNIX}))
+	if (http_loop_adopt(rig->loop, ends[1], &(union http_peer){.any.sa_family = AF_UNIX}, NULL))
 		return ends[0];
 	close(ends[0]);
 	return -1;

@@ -36,6 +36,21 @@ bool closing_skip(struct connection *connection)
 	return true;
 }
 
+bool closing_notify(struct connection *connection)
+{
+	if (!connection->socket.tls || connection->broken ||
+	    tls_notify_close(connection->socket.tls))
+		return true;
+	output_wait(connection);
+	return false;
+}
+
+static bool end_output(struct connection *connection)
+{
+	return connection->broken ? shutdown(connection->socket.fd, SHUT_WR) == 0
+				  : socket_end_output(&connection->socket);
+}
+
 /* Closing a socket that has unread input resets it, and the client may then lose its answer. */
 void closing_begin(struct connection *connection)
 {
@@ -45,7 +60,7 @@ void closing_begin(struct connection *connection)
 			      !connection->input_waits;
 
 	connection_go_on(connection, NULL, PHASE_LINGERING);
-	if (client_is_done || !socket_end_output(&connection->socket))
+	if (client_is_done || !end_output(connection))
 		connection_cut(connection);
 	else
 		deadline_start(&connection->channel.loop->deadlines, &connection->write,

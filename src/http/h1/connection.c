@@ -7,6 +7,15 @@
 /* After this much work a connection lets the others have their turn. */
 #define WORK_PER_RUN 128
 
+static bool is_between_requests(const struct connection *connection)
+{
+	const struct h1_exchange *exchange = connection->exchange;
+
+	return connection->phase == PHASE_IDLE ||
+	       (connection->phase == PHASE_HEAD && parser_is_blank(&exchange->parser) &&
+		!exchange->output.length);
+}
+
 void connection_cut(struct connection *connection)
 {
 	static const struct linger reset = {.l_onoff = 1, .l_linger = 0};
@@ -16,6 +25,8 @@ void connection_cut(struct connection *connection)
 	/* An orderly close would tell the client that such an answer is complete. */
 	if (connection->exchange && connection->exchange->ends_by_close)
 		setsockopt(connection->socket.fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset));
+	if (connection->socket.tls && is_between_requests(connection))
+		tls_notify_close(connection->socket.tls);
 	if (connection->event)
 		event_free(connection->event);
 	socket_close(&connection->socket);
@@ -111,6 +122,8 @@ static bool finish(struct connection *connection)
 	}
 	deadline_stop(&connection->wait);
 	if (!batches && !output_flush(connection))
+		return false;
+	if (unlikely(connection->closing) && !closing_notify(connection))
 		return false;
 	connection->has_answered = true;
 	connection->work++;
@@ -218,6 +231,8 @@ void connection_run(struct connection *connection)
 	link_remove(&connection->channel.ready);
 	connection->channel.running = true;
 	connection->work = 0;
+	if (socket_has_input(&connection->socket))
+		connection->readable = true;
 	while (!yields && !connection_is_cut(connection) && step(connection))
 		yields = connection->work >= WORK_PER_RUN;
 
@@ -244,7 +259,10 @@ bool h1_adopt(struct http_loop *loop, struct http_socket socket, const union htt
 		return false;
 	}
 	*connection = (struct connection){
-		.channel = {.transport = &h1_transport, .loop = loop, .peer = *peer},
+		.channel = {.transport = &h1_transport,
+			    .loop = loop,
+			    .peer = *peer,
+			    .socket = &connection->socket},
 		.event = event_new(loop->base, socket.fd, EV_READ | EV_PERSIST, on_socket,
 				   connection),
 		.socket = socket,

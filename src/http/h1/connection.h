@@ -60,6 +60,7 @@ struct connection {
 	bool input_ended; /* the client has closed its side, maybe behind unread input */
 	bool blocked;     /* the socket has not taken all of the output */
 	bool closing;     /* after this answer */
+	bool broken;      /* that answer is not whole, so TLS must not end as if it were */
 	bool has_answered;
 	bool switched; /* so it is for HTTP/2 to say that the connection has closed */
 
@@ -131,6 +132,9 @@ bool input_watch(struct connection *connection);
 
 /* Whether the connection can serve another request, if this one is answered now. */
 bool closing_can_be_avoided(const struct h1_exchange *exchange);
+
+/* Under TLS, sends close_notify after the last answer. Says whether that is out. */
+bool closing_notify(struct connection *connection);
 
 /* Lets go of the exchange, whose answer has been written and is the last. */
 void closing_begin(struct connection *connection);

@@ -40,6 +40,9 @@ static void note_received(struct connection *connection, size_t count, size_t ro
 	if (unlikely(count == room) && !exchange->parser.message.in_pieces) {
 		connection->readable = true;
 		connection->work += (unsigned)(count / WORK_UNIT_SIZE);
+	} else if (socket_has_input(&connection->socket)) {
+		connection->readable = true;
+		connection->work += 1 + (unsigned)(count / WORK_UNIT_SIZE);
 	}
 }
 
@@ -119,13 +122,17 @@ static bool begin_body(struct h1_exchange *exchange)
 	return true;
 }
 
-/* HTTP/2 by prior knowledge starts with what reads as a request line of that version. */
+/*
+ * HTTP/2 by prior knowledge starts with what reads as a request line of that version. Under TLS
+ * only ALPN may choose it.
+ */
 static COLD bool starts_h2(const struct connection *connection)
 {
 	const struct parser *parser = &connection->exchange->parser;
 
-	return !connection->has_answered && str_has_prefix(str_make(parser->input, parser->length),
-							   SMITHYD_STR("PRI * HTTP/2.0\r\n"));
+	return !connection->has_answered && !connection->socket.tls &&
+	       str_has_prefix(str_make(parser->input, parser->length),
+			      SMITHYD_STR("PRI * HTTP/2.0\r\n"));
 }
 
 bool input_read_head(struct connection *connection)
@@ -214,25 +221,37 @@ bool input_is_wanted(const struct connection *connection)
 static bool body_is_cut_short(const struct connection *connection)
 {
 	const struct parser *parser = &connection->exchange->parser;
-	int unread;
+	size_t unread;
+	int queued;
 
-	if (parser_is_complete(parser) || ioctl(connection->socket.fd, FIONREAD, &unread) != 0)
+	if (parser_is_complete(parser) || ioctl(connection->socket.fd, FIONREAD, &queued) != 0)
 		return false;
-	return !unread || (uint64_t)unread < parser->message.remaining;
+	unread = connection->socket.tls ? tls_most_input(connection->socket.tls, (size_t)queued)
+					: (size_t)queued;
+	return !unread || unread < parser->message.remaining;
+}
+
+/* Notes whether the client has closed its side. False if the connection has failed. */
+static bool look_for_end(struct connection *connection)
+{
+	struct pollfd socket = {.fd = connection->socket.fd, .events = POLLRDHUP};
+	/* To the kernel close_notify is only more bytes, and no FIN need follow it. */
+	enum tls_input input =
+		connection->socket.tls ? tls_peek(connection->socket.tls) : TLS_INPUT_OPEN;
+
+	if (poll(&socket, 1, 0) > 0 || input == TLS_INPUT_ENDED)
+		connection->input_ended = true;
+	return input != TLS_INPUT_FAILED && !(socket.revents & (POLLERR | POLLHUP));
 }
 
 bool input_watch(struct connection *connection)
 {
 	struct h1_exchange *exchange = connection->exchange;
 	const struct progress *progress = &exchange->base.progress;
-	struct pollfd socket = {.fd = connection->socket.fd, .events = POLLRDHUP};
 
-	if (connection->readable && poll(&socket, 1, 0) > 0) {
-		connection->input_ended = true;
-		if (socket.revents & (POLLERR | POLLHUP)) {
-			connection_cut(connection);
-			return true;
-		}
+	if (connection->readable && !look_for_end(connection)) {
+		connection_cut(connection);
+		return true;
 	}
 	if (!connection->input_ended || progress->told_gone)
 		return false;

@@ -80,6 +80,7 @@ static void end_answer(struct connection *connection, bool whole)
 		buffer_append_text(&exchange->output, "0\r\n\r\n");
 	if (!whole && exchange->ends_by_close)
 		connection_cut(connection);
+	connection->broken = !whole;
 	if (!whole || !parser_is_complete(&exchange->parser))
 		connection->closing = true;
 	connection->phase = PHASE_FINISHING;

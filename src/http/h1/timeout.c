@@ -129,6 +129,8 @@ void timeout_of_write(struct deadline *deadline, enum timeout kind)
 	if (connection->phase == PHASE_LINGERING)
 		connection_cut(connection);
 	else if (!output_flush(connection) ||
+		 (connection->phase == PHASE_FINISHING && connection->closing &&
+		  !closing_notify(connection)) ||
 		 (stream_sends_file(connection) && !stream_send_file(connection)))
 		stream_cut_off(connection, "the client did not take it within write-timeout");
 	connection_run(connection);

@@ -16,12 +16,14 @@ static struct listener listeners[LISTENER_MOST_FOR_ADDRESS];
 static struct problem problem;
 
 static const char *const good_addresses[] = {
-	"127.0.0.1:0", "[::1]:65535", ":80", "localhost:8080", "[fe80::1%lo]:1", "unix:a",
+	"127.0.0.1:0", "[::1]:65535",       ":80",      "localhost:8080", "[fe80::1%lo]:1",
+	"unix:a",      "tls:localhost:443", "tls::443", "tls:[::1]:0",
 };
 
 static const char *const bad_addresses[] = {
-	"",     "80",    "host",  "host:",       "host:65536", "host:-1", "host:http",
-	"::1:", "::1:8", "[::1]", "http://a:80", "unix:",      "[]:80",   "a:80/",
+	"",          "80",    "host",  "host:",   "host:65536",  "host:-1",
+	"host:http", "::1:",  "::1:8", "[::1]",   "http://a:80", "unix:",
+	"[]:80",     "a:80/", "tls:",  "tls:443", "tls:unix:1",  "tls:tls:a:1",
 };
 
 TEST_EACH(an_address_is_taken, good_addresses)

@@ -178,8 +178,8 @@ static bool rig_start(struct rig *rig)
 	struct server_socket sockets[2];
 	struct problem problem;
 
-	sockets[0] = (struct server_socket){listen_anywhere(rig), true};
-	sockets[1] = (struct server_socket){listen_anywhere(rig), false};
+	sockets[0] = (struct server_socket){.fd = listen_anywhere(rig), .admin = true};
+	sockets[1] = (struct server_socket){.fd = listen_anywhere(rig)};
 	rig->server = server_start(rig->service, sockets, COUNT_OF(sockets), &problem);
 	return rig->server;
 }
