@@ -23,6 +23,7 @@ void exchange_shed(struct exchange *exchange)
 static void exchange_free(struct exchange *exchange)
 {
 	exchange_shed(exchange);
+	subject_let_go(&exchange->shared.subject);
 	exchange->transport->clear(exchange, 0);
 	room_stop_waiting(exchange);
 	exchange_note_size(exchange, 0);
@@ -88,6 +89,8 @@ struct exchange *exchange_take(struct channel *channel)
 		return NULL;
 	exchange->channel = channel;
 	exchange->shared.peer = channel->peer;
+	if (unlikely(channel->socket && channel->socket->tls))
+		exchange->shared.subject = subject_hold(tls_subject(channel->socket->tls));
 	return exchange;
 }
 
@@ -133,6 +136,7 @@ static void enter_pool(struct exchange *exchange)
 
 	link_remove(&exchange->link);
 	exchange_reuse(exchange);
+	subject_let_go(&exchange->shared.subject);
 	exchange->spare_size = exchange->transport->clear(exchange, exchange_kept_size(exchange)) +
 			       shared->arena.size + shared->response.headers.capacity +
 			       shared->response.body.capacity;
