@@ -68,6 +68,9 @@ SMITHYD_API smithyd_str smithyd_call_traceparent(const smithyd_call *call);
 /* The client's address: the peer's, or the one that a trusted proxy reports. */
 SMITHYD_API smithyd_str smithyd_call_client(smithyd_call *call);
 
+/* The subject of the client's verified certificate, as in RFC 2253; or the absent string. */
+SMITHYD_API smithyd_str smithyd_call_client_subject(const smithyd_call *call);
+
 /* The request as it came. These do not end in NUL, and nothing in them is decoded. */
 SMITHYD_API smithyd_str smithyd_call_method(const smithyd_call *call);
 SMITHYD_API smithyd_str smithyd_call_path(const smithyd_call *call);

@@ -31,6 +31,13 @@ smithyd_str smithyd_call_client(smithyd_call *call)
 		    : SMITHYD_STR("");
 }
 
+smithyd_str smithyd_call_client_subject(const smithyd_call *call)
+{
+	const struct http_subject *subject = call->exchange->subject;
+
+	return subject ? str_make(subject->text, subject->length) : (smithyd_str){0};
+}
+
 smithyd_str smithyd_call_method(const smithyd_call *call)
 {
 	return call->exchange->request.method;
