@@ -76,6 +76,8 @@ struct http_loop *http_loop_new(struct event_base *base, const struct http_limit
 	list_init(&loop->ready);
 	list_init(&loop->orphans);
 	list_init(&loop->unsent);
+	list_init(&loop->handshakes);
+	list_init(&loop->queued_handshakes);
 	if (!deadlines_init(&loop->deadlines, base) || !loop->next_round) {
 		http_loop_free(loop);
 		return NULL;

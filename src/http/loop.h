@@ -19,6 +19,10 @@ struct http_loop {
 	struct link unsent;  /* orphans whose owner is yet to hear `pulls_ended` */
 	struct event *next_round;
 
+	struct link handshakes; /* of TLS that have their turn, oldest first */
+	unsigned handshake_count;
+	struct link queued_handshakes;
+
 	struct deadlines deadlines; /* the queue of TIMEOUT_SPARE is also the pool of exchanges */
 	size_t spare_size;          /* of the exchanges in the pool */
 	struct buffer spare_output; /* lent to one lasting exchange after another */

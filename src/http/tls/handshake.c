@@ -13,10 +13,17 @@
 /* More than a client has to send: two hellos with a ticket, and its certificates. */
 #define MOST_RECEIVED ((size_t)96 * 1024)
 
+/*
+ * Nine bytes from a stranger can make OpenSSL fill 150 KiB, so only this many handshakes of a loop
+ * have a session at once. The rest queue, and take the turn of one that is slow.
+ */
+#define MOST_AT_ONCE 512
+
 #define DISCARD_SIZE (64 * 1024)
 
 enum stage {
 	STAGE_SILENT, /* nothing has come, so there is no session to pay for yet */
+	STAGE_QUEUED,
 	STAGE_SHAKING,
 	STAGE_LINGERING /* after a failure, since a reset could lose the client our reason */
 };
@@ -29,6 +36,8 @@ struct handshake {
 	enum stage stage;
 	bool adopted; /* so it is for HTTP to say that the connection has closed */
 	struct deadline deadline;
+	struct link turn;         /* in the loop's `handshakes` or `queued_handshakes` */
+	struct deadline patience; /* while it runs, nobody may take the turn */
 };
 
 static struct handshake *handshake_of(struct channel *channel)
@@ -56,6 +65,35 @@ static void log_failure(const struct handshake *handshake, const char *reason)
 	log_write(LOG_LEVEL_DEBUG, "a TLS handshake with %s failed: %s", address, reason);
 }
 
+static void begin_turn(struct handshake *handshake)
+{
+	struct http_loop *loop = handshake->channel.loop;
+
+	handshake->stage = STAGE_SHAKING;
+	list_append(&loop->handshakes, &handshake->turn);
+	loop->handshake_count++;
+	deadline_start(&loop->deadlines, &handshake->patience, TIMEOUT_LINGER);
+}
+
+/* Passes its turn on, or leaves the queue. */
+static void end_turn(struct handshake *handshake)
+{
+	struct http_loop *loop = handshake->channel.loop;
+	struct link *link;
+
+	link_remove(&handshake->turn);
+	deadline_stop(&handshake->patience);
+	if (handshake->stage != STAGE_SHAKING)
+		return;
+	loop->handshake_count--;
+	if ((link = list_pop(&loop->queued_handshakes))) {
+		struct handshake *next = CONTAINER_OF(link, struct handshake, turn);
+
+		begin_turn(next);
+		channel_schedule(&next->channel);
+	}
+}
+
 static void cut(struct handshake *handshake)
 {
 	if (handshake->socket.fd < 0)
@@ -74,7 +112,7 @@ static void on_socket(evutil_socket_t fd, short events, void *channel)
 
 static void wait_for(struct handshake *handshake, short interest)
 {
-	if (event_get_events(handshake->event) & interest)
+	if (event_pending(handshake->event, interest, NULL))
 		return;
 	event_del(handshake->event);
 	event_assign(handshake->event, handshake->channel.loop->base, handshake->socket.fd,
@@ -89,6 +127,7 @@ static void fail(struct handshake *handshake, const char *reason)
 	ERR_clear_error();
 	tls_session_free(handshake->socket.tls);
 	handshake->socket.tls = NULL;
+	end_turn(handshake);
 	handshake->stage = STAGE_LINGERING;
 	start_deadline(handshake, TIMEOUT_LINGER);
 	if (socket_end_output(&handshake->socket))
@@ -127,6 +166,41 @@ static void refuse_plain_text(struct handshake *handshake)
 	fail(handshake, "the client sent plain text");
 }
 
+static void make_way(struct handshake *handshake)
+{
+	if (handshake->socket.fd >= 0)
+		fail(handshake, "it was slow while too many others were waiting");
+	channel_schedule(&handshake->channel);
+}
+
+static void on_patience_ended(struct deadline *patience, enum timeout kind)
+{
+	struct handshake *handshake = CONTAINER_OF(patience, struct handshake, patience);
+
+	(void)kind;
+	if (!list_is_empty(&handshake->channel.loop->queued_handshakes))
+		make_way(handshake);
+}
+
+static void ask_for_turn(struct handshake *handshake)
+{
+	struct http_loop *loop = handshake->channel.loop;
+	struct handshake *oldest;
+
+	if (handshake->deadline.kind != TIMEOUT_HEAD)
+		start_deadline(handshake, TIMEOUT_HEAD);
+	if (loop->handshake_count < MOST_AT_ONCE) {
+		begin_turn(handshake);
+		return;
+	}
+	handshake->stage = STAGE_QUEUED;
+	event_del(handshake->event);
+	list_append(&loop->queued_handshakes, &handshake->turn);
+	oldest = CONTAINER_OF(loop->handshakes.next, struct handshake, turn);
+	if (oldest->patience.kind == TIMEOUT_NONE)
+		make_way(oldest);
+}
+
 /* A request starts with a letter, and no record of TLS does. */
 static void begin(struct handshake *handshake)
 {
@@ -138,13 +212,8 @@ static void begin(struct handshake *handshake)
 			cut(handshake);
 	} else if (ascii_is_letter(first)) {
 		refuse_plain_text(handshake);
-	} else if ((handshake->socket.tls =
-			    session_new(handshake->context, handshake->socket.fd))) {
-		handshake->stage = STAGE_SHAKING;
-		if (handshake->deadline.kind != TIMEOUT_HEAD)
-			start_deadline(handshake, TIMEOUT_HEAD);
 	} else {
-		fail(handshake, "out of memory");
+		ask_for_turn(handshake);
 	}
 }
 
@@ -180,6 +249,11 @@ static void shake(struct handshake *handshake)
 	struct tls_session *session = handshake->socket.tls;
 	bool done = false;
 
+	if (!session && !(session = session_new(handshake->context, handshake->socket.fd))) {
+		fail(handshake, "out of memory");
+		return;
+	}
+	handshake->socket.tls = session;
 	session->starved = true;
 	if (bio_flush(session)) {
 		session->starved = false;
@@ -217,7 +291,9 @@ static void run(struct channel *channel)
 	if (handshake->socket.fd >= 0)
 		return;
 	adopted = handshake->adopted;
+	end_turn(handshake);
 	deadline_stop(&handshake->deadline);
+	link_remove(&channel->ready);
 	link_remove(&channel->link);
 	free(handshake);
 	if (!adopted)
@@ -263,6 +339,7 @@ bool handshake_adopt(struct http_loop *loop, int fd, const union http_peer *peer
 		.event = event_new(loop->base, fd, EV_READ | EV_PERSIST, on_socket,
 				   &handshake->channel),
 		.deadline.passed = on_deadline,
+		.patience.passed = on_patience_ended,
 	};
 	if (!handshake->event || event_add(handshake->event, NULL) != 0) {
 		cut(handshake);
