@@ -73,7 +73,7 @@ class Server:
         while True:
             ended = self.process.poll() is not None
             said = Path(self.log.name).read_text(errors="replace")
-            if found := re.search(r"listening on http://127\.0\.0\.1:(\d+)\s", said):
+            if found := re.search(r"listening on https?://127\.0\.0\.1:(\d+)\s", said):
                 return int(found[1])
             if ended or time.monotonic() > self.started + START_SECONDS:
                 raise Failure(f"{self.name} did not start:\n{said}")

@@ -34,6 +34,18 @@ static void accept_all(h2o_socket_t *listener, const char *error)
 		h2o_accept(listener->data, connection);
 }
 
+static SSL_CTX *load_tls(const char *certificate, const char *key)
+{
+	SSL_CTX *tls = SSL_CTX_new(TLS_server_method());
+	static const h2o_iovec_t protocols[] = {{H2O_STRLIT("h2")}, {H2O_STRLIT("http/1.1")}, {0}};
+
+	if (!tls || SSL_CTX_use_certificate_chain_file(tls, certificate) != 1 ||
+	    SSL_CTX_use_PrivateKey_file(tls, key, SSL_FILETYPE_PEM) != 1)
+		errx(1, "cannot use %s and %s", certificate, key);
+	h2o_ssl_register_alpn_protocols(tls, protocols);
+	return tls;
+}
+
 int main(int count, char **arguments)
 {
 	static h2o_globalconf_t configuration;
@@ -43,8 +55,8 @@ int main(int count, char **arguments)
 	h2o_socket_t *listener;
 	struct echo *echo;
 
-	if (count != 2)
-		errx(2, "usage: h2o FIXED-ANSWER");
+	if (count != 2 && count != 4)
+		errx(2, "usage: h2o FIXED-ANSWER [CERTIFICATE KEY]");
 	h2o_config_init(&configuration);
 	host = h2o_config_register_host(&configuration, h2o_iovec_init(H2O_STRLIT("default")),
 					UINT16_MAX);
@@ -56,6 +68,8 @@ int main(int count, char **arguments)
 	h2o_context_init(&context, h2o_evloop_create(), &configuration);
 	acceptor.ctx = &context;
 	acceptor.hosts = configuration.hosts;
+	if (count == 4)
+		acceptor.ssl_ctx = load_tls(arguments[2], arguments[3]);
 	listener = h2o_evloop_socket_create(context.loop, listen_on_free_port(),
 					    H2O_SOCKET_FLAG_DONT_READ);
 	listener->data = &acceptor;
