@@ -40,7 +40,7 @@ const struct setting settings_table[] = {
 	{"reject-unknown-members", NULL, "no", "reject a body's members that the model lacks",
 	 &setting_boolean, FIELD(reject_unknown_members), .topic = TOPIC_PROTOCOL},
 
-	{"listen", "ADDRESS", "127.0.0.1:8080", "[tls:]HOST:PORT or unix:PATH",
+	{"listen", "ADDRESS", "127.0.0.1:8080", "HOST:PORT, tls:HOST:PORT or unix:PATH",
 	 &setting_addresses, FIELD(listen), .topic = TOPIC_SERVING},
 	{"admin-listen", "ADDRESS", NULL, "for /healthz, /readyz and /metrics",
 	 &setting_plain_addresses, FIELD(admin_listen), .topic = TOPIC_SERVING},
