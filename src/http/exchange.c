@@ -183,6 +183,7 @@ void http_exchange_release(struct http_exchange *exchange)
 	progress->held = false;
 	progress->released = true;
 	if (inner->channel) {
+		exchange_stir(inner);
 		if (!inner->channel->running)
 			exchange_clean_up(inner);
 	} else if (!progress->calling) {

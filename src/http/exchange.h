@@ -56,6 +56,13 @@ static inline struct exchange *exchange_from(struct http_exchange *shared)
 	return CONTAINER_OF(shared, struct exchange, shared);
 }
 
+/* Points the transport to an exchange, which has a channel, whose `progress` has changed. */
+static inline void exchange_stir(struct exchange *exchange)
+{
+	if (exchange->transport->stir)
+		exchange->transport->stir(exchange);
+}
+
 /* For a transport: a struct of `size` bytes that are zero but for the exchange. */
 struct exchange *exchange_new(const struct transport *transport, struct http_loop *loop,
 			      size_t size);

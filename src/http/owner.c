@@ -5,6 +5,12 @@
 
 /* What the owner asks */
 
+static void attend_to(struct exchange *exchange)
+{
+	exchange_stir(exchange);
+	channel_schedule(exchange->channel);
+}
+
 bool http_exchange_gather(struct http_exchange *exchange)
 {
 	struct exchange *inner = exchange_from(exchange);
@@ -13,7 +19,7 @@ bool http_exchange_gather(struct http_exchange *exchange)
 	if (inner->progress.answered)
 		return false;
 	inner->progress.asked = inner->progress.gathering = true;
-	channel_schedule(inner->channel);
+	attend_to(inner);
 	return true;
 }
 
@@ -25,7 +31,7 @@ void http_exchange_read(struct http_exchange *exchange)
 	    (inner->progress.answered && !inner->progress.pulling))
 		return;
 	inner->progress.asked = inner->progress.taking = true;
-	channel_schedule(inner->channel);
+	attend_to(inner);
 }
 
 void http_exchange_answer_with(struct http_exchange *exchange, struct response *response)
@@ -53,6 +59,8 @@ void http_exchange_answer_in_pieces(struct http_exchange *exchange, int64_t leng
 		inner->transport->answer_in_pieces(inner, length);
 	} else if (!inner->channel) {
 		exchange_mark_unsent(inner);
+	} else {
+		exchange_stir(inner);
 	}
 }
 
@@ -69,7 +77,7 @@ void http_exchange_wake(struct http_exchange *exchange)
 	if (!inner->progress.pull_waits || !inner->channel)
 		return;
 	inner->progress.pull_waits = false;
-	channel_schedule(inner->channel);
+	attend_to(inner);
 }
 
 /* What the owner is told */

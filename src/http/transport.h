@@ -44,6 +44,12 @@ struct transport {
 	void (*answer)(struct exchange *exchange, struct response *response);
 	void (*answer_in_pieces)(struct exchange *exchange, int64_t length);
 
+	/*
+	 * The owner has changed the `progress` of an exchange that has a channel. This spares a
+	 * channel with many exchanges a search. May be NULL.
+	 */
+	void (*stir)(struct exchange *exchange);
+
 	/* An exchange is the start of a struct that has the transport's own buffers too. */
 	enum timeout pool;                                /* the queue that holds the spare ones */
 	struct exchange *(*make)(struct http_loop *loop); /* from exchange_new */
