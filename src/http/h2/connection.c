@@ -294,7 +294,10 @@ bool h2_adopt(struct http_loop *loop, struct http_socket socket, const union htt
 		return false;
 	}
 	*connection = (struct h2_connection){
-		.channel = {.transport = &h2_transport, .loop = loop, .peer = *peer},
+		.channel = {.transport = &h2_transport,
+			    .loop = loop,
+			    .peer = *peer,
+			    .socket = &connection->socket},
 		.event = event_new(loop->base, socket.fd, EV_READ | EV_PERSIST, on_socket,
 				   connection),
 		.socket = socket,
