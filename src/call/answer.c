@@ -156,14 +156,20 @@ void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal)
 	buffer_free(&response.body);
 }
 
-smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)
+static bool interrupts_with_failure(smithyd_call *call)
 {
 	smithyd_refusal failure = refusal_for_failure(NULL);
+
+	return events_interrupt(call, &failure);
+}
+
+smithyd_status smithyd_call_fail(smithyd_call *call, const char *format, ...)
+{
 	struct problem reason;
 
 	PROBLEM_SET_FROM_ARGUMENTS(&reason, format);
 	smithyd_log(call, SMITHYD_LOG_ERROR, "%s", reason.text);
-	if (call->kind != CALL_BY_HAND && !events_interrupt(call, &failure) && answer_begin(call)) {
+	if (call->kind != CALL_BY_HAND && !interrupts_with_failure(call) && answer_begin(call)) {
 		transaction_refuse_internally(&call->transaction);
 		answer_end(call);
 	}
@@ -197,6 +203,13 @@ static smithyd_status answer_with(smithyd_call *call, const struct error *error,
 
 	if (unlikely(!value) && shape->member_count)
 		return smithyd_call_fail(call, "the %s to answer with is NULL", shape->name);
+	/* Otherwise the client would take its events for complete. */
+	if (unlikely(error) && interrupts_with_failure(call)) {
+		smithyd_log(call, SMITHYD_LOG_ERROR,
+			    "it raised %s after replying with events; send that as one of them",
+			    shape->name);
+		return SMITHYD_FAILED;
+	}
 	if (!answer_begin(call))
 		return SMITHYD_FAILED;
 	call->transaction.dead = dead;

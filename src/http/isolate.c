@@ -1,6 +1,8 @@
 /* Copies a request out of its transport's buffers, into no more memory than it needs. */
 #include "http/isolate.h"
 
+#include <netinet/tcp.h>
+
 #include "base/memory/quarantine.h"
 
 struct copy {
@@ -82,14 +84,27 @@ void isolate_body_now(struct exchange *exchange)
 		exchange->progress.body_stays = true;
 }
 
+/* No timeout of ours runs, so only TCP can find that a client has vanished: in two minutes. */
+static void probe_peer(int fd)
+{
+	setsockopt(fd, SOL_SOCKET, SO_KEEPALIVE, &(int){1}, sizeof(int));
+	setsockopt(fd, IPPROTO_TCP, TCP_KEEPIDLE, &(int){60}, sizeof(int));
+	setsockopt(fd, IPPROTO_TCP, TCP_KEEPINTVL, &(int){15}, sizeof(int));
+	setsockopt(fd, IPPROTO_TCP, TCP_KEEPCNT, &(int){4}, sizeof(int));
+}
+
 /* What earlier requests have left in the arena and the buffers would be held for as long. */
 bool http_exchange_make_lasting(struct http_exchange *exchange)
 {
+	const struct http_socket *socket = exchange_from(exchange)->channel->socket;
+
 	if (!exchange_from(exchange)->copies && !isolate_head(exchange_from(exchange)))
 		return false;
 	arena_free(&exchange->arena);
 	buffer_free(&exchange->response.headers);
 	buffer_free(&exchange->response.body);
 	exchange->lasting = true;
+	if (socket)
+		probe_peer(socket->fd);
 	return true;
 }

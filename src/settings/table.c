@@ -33,7 +33,7 @@ const struct setting settings_table[] = {
 	 &setting_choice, FIELD(compat), .topic = TOPIC_PROTOCOL},
 	{"explicit-defaults", NULL, "no", "simpleRestJson: write defaults and nulls",
 	 &setting_boolean, FIELD(explicit_defaults), .topic = TOPIC_PROTOCOL},
-	{"raw-streams", NULL, "no", "in simpleRestJson, send a @streaming blob as its bytes",
+	{"raw-streams", NULL, "no", "stream blobs as bytes in simpleRestJson",
 	 &setting_boolean, FIELD(raw_streams), .topic = TOPIC_PROTOCOL},
 	{"reject-nul", NULL, "no", "reject input with U+0000 in a string or key",
 	 &setting_boolean, FIELD(reject_nul), .topic = TOPIC_PROTOCOL},

@@ -113,7 +113,7 @@ class CommandTest(unittest.TestCase):
             plain, mocked = (re.sub(" +", " ", run("check", "--model", folder, flag).stdout)
                              for flag in ("--no-mock", "--mock"))
         for line in ["service test#Clock", "protocol aws.protocols#restJson1",
-                     " GET /time?now Read no handler", " POST /ticks Follow event stream: 501",
+                     " GET /time?now Read no handler", " POST /ticks Follow no handler",
                      " POST / X-Amz-Target: Clock.Read Read no handler",
                      " POST /service/Clock/operation/Read Read no handler"]:
             self.assertIn(line, plain.splitlines())

@@ -6,6 +6,7 @@ import signal
 import struct
 import time
 import unittest
+from pathlib import Path
 
 from events import AMAZON, Stream, checked, event, frame, signed, stats, wait_for_calls
 from harness import Server, wait_until
@@ -186,13 +187,14 @@ class OutputTest(ServingTest):
 
     def test_each_way_to_fail_ends_the_stream_with_an_error(self):
         endings = {"abort": INTERNAL, "fail": INTERNAL, "unset": INTERNAL, "inject": INTERNAL,
-                   "reject": error("ThrottlingException", "slow\ndown")}
+                   "late": INTERNAL, "reject": error("ThrottlingException", "slow\ndown")}
         for way in WAYS:
             for then, ending in endings.items():
                 with self.subTest(then, way=way):
                     self.assertEqual(self.play(f"count=2&then={then}", way)[2:], [ending])
         self.server.wait_for_log("cannot send an event of Events: .*/note/words.*not set")
         self.server.wait_for_log("cannot send an event of Events: its id must be")
+        self.server.wait_for_log("raised OffAir after replying with events")
         self.assertNotIn("answered twice", self.server.log)
 
     def test_a_payload_past_the_specifications_limit_is_not_sent(self):
@@ -290,6 +292,17 @@ class TimeTest(ServingTest):
                     self.assertEqual(stream.frames(), [late])
             with Stream(server, "POST", "/", {"X-Amz-Target": "Radio.Echo"}, sends=True) as stream:
                 self.assert_refused(stream.connection.response(), 408, "body-timeout")
+
+    def test_the_system_probes_a_quiet_client(self):
+        with serve("radio") as server, duplex(server) as stream:
+            self.assertEqual(stream.head.status, 200)
+            ports = [f":{port:04X}" for _, port in (stream.connection.socket.getpeername(),
+                                                    stream.connection.socket.getsockname())]
+
+            def timers():
+                rows = map(str.split, Path("/proc/net/tcp").read_text().splitlines())
+                return [row[5][:2] for row in rows if [row[1][-5:], row[2][-5:]] == ports]
+            wait_until(lambda: timers() == ["02"], "a keep-alive timer")
 
     def test_draining_ends_endless_streams_and_lets_others_finish(self):
         server = serve("radio").start()

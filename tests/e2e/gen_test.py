@@ -174,10 +174,29 @@ class HeaderTest(GenCase):
         self.assertIn("double price; /* required */", header)
         self.assertNotIn("\\\n", header)
 
-    def test_event_streams_get_no_names(self):
+    def test_an_event_stream_has_the_functions_of_its_direction(self):
         header = self.gen("--prefix", "shop")
-        self.assertIn("/* Watch has an event stream", header)
-        self.assertNotRegex(header, "shop_.*(watch|tick|events)")
+        self.assertIn("smithyd_stream *events; /* of shop_events */", header)
+        self.assertEqual(set(re.findall(r"shop_events_(send|receive|publish)\(", header)),
+                         {"send", "publish"})
+
+    def test_event_streams_take_no_name_that_was_given_without_them(self):
+        model = service_of({"Tick": enum_of("A"), "FeedSend": enum_of("A")})
+        before = self.gen("--prefix", "p", model=model)
+        event = {"type": "structure", "members": {}}
+        model["shapes"].update({
+            "a#Listen": {"type": "operation", "output": {"target": "a#OnRun"}},
+            "a#OnRun": {"type": "structure", "members": {"feed": {"target": "a#Feed"}}},
+            "a#Feed": {"type": "union", "traits": {"smithy.api#streaming": {}}, "members": {
+                "a": {"target": "a#TickToStr"}, "b": {"target": "a#AbiModel"}}},
+            "a#TickToStr": event, "a#AbiModel": event})
+        model["shapes"]["a#Service"]["operations"].append({"target": "a#Listen"})
+        after = self.gen("--prefix", "p", model=model)
+        for line in re.findall(r"(?m)^(?:static inline|typedef) .*", before):
+            self.assertIn(line, after)
+        for name in ("p_on_run_", "p_tick_to_str_", "p_feed_send_"):
+            self.assertIn(f"    {name}, of ", after)
+        self.assert_compiles(DIALECTS[0], after)
 
     def test_the_order_of_shapes_changes_nothing(self):
         model = json.loads(run("ast", "--model", TORTURE).stdout)

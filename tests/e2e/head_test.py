@@ -1,5 +1,6 @@
 """Requests that are judged by their head, before their body is read."""
 
+import re
 import socket
 import unittest
 from contextlib import ExitStack
@@ -10,7 +11,7 @@ JSON = {"Content-Type": "application/json"}
 EXPECT = {"Expect": "100-continue"}
 CHUNKED = {"Transfer-Encoding": "chunked"}
 NOTE = b'{"text":"hi"}'
-BEFORE_DECODE, BEFORE_HANDLER, AFTER_REPLY = range(3)
+BEFORE_DECODE, BEFORE_HANDLER, AFTER_REPLY, BEFORE_BODY = range(4)
 
 REFUSED = [
     (404, "POST", "/nowhere", {}),
@@ -140,6 +141,18 @@ class PluginsSeeTheBodyTest(ServingTest):
                 with server.connect() as connection:
                     send_head(connection, method, target, {**headers, **EXPECT})
                     self.assert_refused(connection.response(), status)
+
+    def test_an_interceptor_before_the_body_runs_first_and_needs_none(self):
+        flags = ("--set", f"intercept={BEFORE_BODY}", "--set", "blocking=yes")
+        with serve("gate", *flags) as server:
+            for headers, status in (({"X-Halt": "yes", **bearer("good")}, 429), ({}, 401)):
+                with server.connect() as connection:
+                    send_head(connection, "POST", "/guarded", {**headers, **EXPECT})
+                    self.assert_refused(connection.response(), status)
+            response = server.request("POST", "/guarded", NOTE, {**JSON, **bearer("good")})
+            self.assertEqual(response.body, NOTE)
+        self.assertEqual(re.findall(r"the (\w+) sees (-?\d+)", server.log), [
+            *[("interceptor", "-1")] * 3, ("authenticator", "13"), ("handler", "13")])
 
     def test_no_interceptor_sees_a_request_whose_body_is_refused(self):
         with serve("gate", "--set", f"intercept={AFTER_REPLY}") as server:

@@ -65,6 +65,8 @@ static smithyd_status check_token(smithyd_call *call, const smithyd_credential *
 static smithyd_status intercept(smithyd_call *call)
 {
 	report(call, "the interceptor");
+	if (smithyd_call_header(call, "X-Halt").data)
+		return smithyd_call_reject(call, 429, "Halted", "not now");
 	return SMITHYD_OK;
 }
 

@@ -125,6 +125,8 @@ static void misbehave(smithyd_call *call, smithyd_stream *stream, smithyd_str ho
 
 	if (smithyd_str_is(how, "raise"))
 		radio_events_send(stream, &off_air, NULL);
+	else if (smithyd_str_is(how, "late"))
+		radio_raise_off_air(call, off_air.off_air);
 	else if (smithyd_str_is(how, "reject"))
 		smithyd_call_reject(call, 429, "ThrottlingException", "slow\ndown");
 	else if (smithyd_str_is(how, "fail"))

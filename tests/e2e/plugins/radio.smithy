@@ -17,6 +17,7 @@ use smithy.protocols#rpcv2Json
 @rpcv2Json
 service Radio {
     operations: [Echo, EchoBlocking, Count, Play, PlayBlocking, Listen, Chat, Broadcast, Stats]
+    errors: [OffAir]
 }
 
 /// Sends back each event.

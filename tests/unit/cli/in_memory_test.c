@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "service/registry.h"
 #include "support/allocation.h"
 #include "support/capture.h"
 #include "support/test.h"
@@ -12,19 +13,23 @@ static const char model[] =
 	"$version: \"2\"\n"
 	"namespace test\n"
 	"@aws.protocols#restJson1 service Test {\n"
-	"  operations: [Now, Later, Block, Never, Pump, Peek], errors: [Sorry] }\n"
+	"  operations: [Now, Later, Block, Never, Pump, Peek, Tune], errors: [Sorry] }\n"
 	"@http(method: \"POST\", uri: \"/now\") operation Now { input: Note, output: Note }\n"
 	"@http(method: \"POST\", uri: \"/later\") operation Later { input: Note, output: Note }\n"
 	"@http(method: \"POST\", uri: \"/block\") operation Block { input: Note, output: Note }\n"
 	"@http(method: \"POST\", uri: \"/never\") operation Never { input: Note, output: Note }\n"
 	"@http(method: \"HEAD\", uri: \"/now\") operation Peek { output: Note }\n"
 	"@http(method: \"POST\", uri: \"/pump\") operation Pump { input: Flow, output: Flow }\n"
+	"@http(method: \"POST\", uri: \"/tune\") operation Tune { input: Air, output: Air }\n"
+	"structure Air { @httpPayload events: Events }\n"
+	"@streaming union Events { note: Note }\n"
 	"structure Note { @length(min: 2) text: String }\n"
 	"structure Flow { @httpPayload body: Bytes = \"\"\n}\n"
 	"@streaming blob Bytes\n"
 	"@error(\"client\") @httpError(422) structure Sorry { message: String }\n";
 
 #define JSON "Content-Type: application/json"
+#define BROWSER "Accept: text/event-stream"
 #define NOTE "{\"text\":\"hello\"}"
 
 static smithyd_server *server;
@@ -104,6 +109,28 @@ static smithyd_status pump(smithyd_call *call, smithyd_value input)
 	return SMITHYD_OK;
 }
 
+/* Sends an event, reads one, and then publishes one to a topic that has only this subscriber. */
+static smithyd_status tune(smithyd_call *call, smithyd_value input)
+{
+	const struct schema *schema = service->schema;
+	const struct root *root = schema_root(schema, schema_container(schema, "Events"));
+	smithyd_value event = smithyd_call_new_value(call, "Events");
+	smithyd_value output = smithyd_call_new_output(call);
+	smithyd_topic *topic = smithyd_topic_new(service, 1);
+	smithyd_stream *stream = smithyd_topic_subscribe(topic, call, (smithyd_str){0});
+	const void *received;
+
+	smithyd_value_make(call, smithyd_value_choose(event, "note"), 0);
+	smithyd_abi_send(stream, root->fingerprint, event.place_, "sent");
+	if (output.place_)
+		*(smithyd_stream **)output.place_ = stream;
+	smithyd_call_send(call, output);
+	smithyd_abi_receive(*(smithyd_stream **)input.place_, root->fingerprint, &received);
+	smithyd_abi_publish(topic, "Events", root->fingerprint, event.place_, "published");
+	smithyd_topic_free(topic);
+	return SMITHYD_OK;
+}
+
 static smithyd_status apologise(smithyd_call *call, const smithyd_refusal *refusal)
 {
 	smithyd_value sorry;
@@ -125,6 +152,7 @@ static smithyd_status init(smithyd_service *given)
 	smithyd_service_handle(service, "Never", never);
 	smithyd_handler_set_blocking(smithyd_service_handle(service, "Block", now));
 	smithyd_handler_set_blocking(smithyd_service_handle(service, "Pump", pump));
+	smithyd_handler_set_blocking(smithyd_service_handle(service, "Tune", tune));
 	return smithyd_service_on_refusal(service, apologise);
 }
 
@@ -157,6 +185,8 @@ static const struct scenario {
 	{"POST", "/block", JSON "\nHost: a", NOTE, 200, NOTE},
 	{"POST", "/pump", NULL, NOTE, 200, NOTE},
 	{"POST", "/now", JSON "\nTransfer-Encoding: chunked", "2\r\n{}\r\n0\r\n\r\n", 200, "{}"},
+	{"POST", "/tune", BROWSER, NULL, 200, "sent\ndata: {}\n\nevent: note\nid: published\n"},
+	{"POST", "/tune", BROWSER, NOTE, 200, "{}\n\nevent: exception:SerializationException\n"},
 	{"POST", "/now", NULL, NULL, 200, "{}"},
 	{"POST", "/block", JSON, "{\"text\":\"a\"}", 422, "{\"message\":\"/text\"}"},
 	{"POST", "/now", "Content-Type: text/plain", NOTE, 415, "Content-Type"},
