@@ -45,8 +45,12 @@ def client_environment(home, modules):
 
 def run_client(command, environment):
     """Returns how many tests passed and failed. A client that breaks off is one more failure."""
-    result = subprocess.run(command, env=environment, stdout=subprocess.PIPE, encoding="utf-8",
-                            timeout=6 * PATIENCE)
+    try:
+        result = subprocess.run(command, env=environment, stdout=subprocess.PIPE, encoding="utf-8",
+                                timeout=6 * PATIENCE)
+    except subprocess.TimeoutExpired as stalled:
+        print((stalled.stdout or b"").decode(errors="replace"), end="", flush=True)
+        raise
     print(result.stdout, end="", flush=True)
     passed, failed = (len(re.findall(f"(?m)^{word} ", result.stdout)) for word in ("ok", "FAIL"))
     if result.returncode or not passed + failed:
