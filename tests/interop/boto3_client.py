@@ -4,16 +4,18 @@ import os
 import traceback
 import unittest
 import uuid
+from contextlib import closing
 from datetime import datetime, timezone
 
 import boto3
 from botocore.config import Config
-from botocore.exceptions import ClientError
+from botocore.exceptions import ClientError, EventStreamError
 
 check = unittest.TestCase()
 
 EVERY_BYTE = bytes(range(256))
 ARN = "arn:aws:lambda:eu-west-1:1:function:a/b c+é"
+CONSUMER = "arn:aws:kinesis:eu-west-1:123456789012:stream/teas/consumer/pot:1"
 ITEM = {
     "text": {"S": 'é "\\\n\U0001f375'},
     "number": {"N": "12345678901234567890.123456789"},
@@ -31,6 +33,7 @@ def client(service, url):
 dynamodb = client("dynamodb", "DYNAMODB_URL")
 secrets = client("secretsmanager", "SECRETS_URL")
 functions = client("lambda", "LAMBDA_URL")
+kinesis = client("kinesis", "KINESIS_URL")
 
 
 def error_of(kind, call, **parameters):
@@ -137,6 +140,56 @@ def test_restJson1_validation_error():
     check_invalid("'/RoutingConfig/AdditionalVersionWeights/2' failed", functions.create_alias,
                   FunctionName="brew", Name="live", FunctionVersion="1",
                   RoutingConfig={"AdditionalVersionWeights": {"2": 1.5}})
+
+
+def subscribe(shard):
+    return kinesis.subscribe_to_shard(ConsumerARN=CONSUMER, ShardId=shard,
+                                      StartingPosition={"Type": "LATEST"})["EventStream"]
+
+
+def shard_event(number, data, key):
+    arrival = datetime(2023, 11, 14, 22, 13, 20, 250000, timezone.utc)
+    record = {"SequenceNumber": number, "ApproximateArrivalTimestamp": arrival, "Data": data,
+              "PartitionKey": key}
+    return {"SubscribeToShardEvent": {"Records": [record], "ContinuationSequenceNumber": number,
+                                      "MillisBehindLatest": 0}}
+
+
+STORED_EVENTS = [shard_event(number, b"\0\xff", "stored") for number in "123"]
+
+
+def check_breaks_off(shard, code, message):
+    events = []
+    with check.assertRaises(EventStreamError) as caught:
+        for event in subscribe(shard):
+            events.append(event)
+    check.assertEqual(events, STORED_EVENTS)
+    check.assertEqual(caught.exception.response["Error"], {"Code": code, "Message": message})
+
+
+def test_events_arrive_and_end():
+    check.assertEqual(list(subscribe("stored")), STORED_EVENTS)
+
+
+def test_events_arrive_as_they_are_published():
+    with closing(subscribe("live")) as stream:
+        events = iter(stream)
+        for key in "a", "é":
+            put = kinesis.put_record(StreamName="teas", Data=EVERY_BYTE, PartitionKey=key)
+            check.assertEqual(next(events), shard_event(put["SequenceNumber"], EVERY_BYTE, key))
+
+
+def test_events_error_before_the_stream():
+    response = error_of(kinesis.exceptions.ResourceNotFoundException, subscribe, shard="none")
+    check.assertEqual(response["Error"]["Message"], "no shard none")
+
+
+def test_events_modelled_error_in_the_stream():
+    check_breaks_off("raise", "ResourceInUseException", "the shard is taken")
+
+
+def test_events_unmodelled_error_in_the_stream():
+    check_breaks_off("reject", "Overheated", "let it cool")
 
 
 def main():
