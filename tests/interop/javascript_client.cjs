@@ -315,7 +315,8 @@ const CHUNKS = [EVERY_BYTE, Uint8Array.from({ length: 100000 }, (_, index) => in
 
 function transcriptEvent(chunk) {
   const Alternatives = [{ Transcript: Buffer.from(chunk).toString("hex") }];
-  return { TranscriptEvent: { Transcript: { Results: [{ Alternatives }] } } };
+  const Results = [{ StartTime: 0, EndTime: 0, IsPartial: false, Alternatives }];
+  return { TranscriptEvent: { Transcript: { Results } } };
 }
 
 const HEARD_EVENTS = CHUNKS.map(transcriptEvent);

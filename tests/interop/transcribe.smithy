@@ -68,6 +68,9 @@ list ResultList {
 }
 
 structure Result {
+    StartTime: Double = 0
+    EndTime: Double = 0
+    IsPartial: Boolean = false
     Alternatives: AlternativeList
 }
 
