@@ -2,7 +2,9 @@
  * Event streams, and topics that feed many of them. See smithyd_events(3).
  *
  * The generated header has the functions that send, receive and publish each union. An event stream
- * is a smithyd_stream, so <smithyd/stream.h> has those that wait for one and end it.
+ * is a smithyd_stream, so <smithyd/stream.h> has those that wait for one and end it. Sending and
+ * receiving return 1 for an event, or else a SMITHYD_STREAM_ constant. An event that is received
+ * lasts until the next is asked for.
  */
 #ifndef SMITHYD_EVENTS_H
 #define SMITHYD_EVENTS_H

@@ -18,7 +18,11 @@ static void describe_answer(struct gen_plan *plan, const char *function,
 		buffer_format(text, ", &(%s){", type->name);
 		for (size_t i = 0; i < shape->member_count; i++) {
 			if (shape->members[i].required || &shape->members[i] == message->events) {
-				buffer_format(text, "\n        .%s = ...,", type->members[i]);
+				buffer_format(
+					text, "\n        .%s = %s,", type->members[i],
+					shape->members[i].required
+						? "..."
+						: "smithyd_events_open(call, SMITHYD_FINITE)");
 				has_members = true;
 			}
 		}
@@ -41,6 +45,10 @@ static void write_handler(struct gen_plan *plan, const struct gen_operation *nam
 
 		describe_answer(plan, gen_type_of(plan, error->root.shape)->raise, error, &answers);
 	}
+
+	if (operation->has_event_stream)
+		buffer_append_text(&answers, "\n\nsmithyd_events(3) says how to receive and send "
+					     "events, and to end them.");
 
 	buffer_append_char(out, '\n');
 	gen_comment(out, 0, smithyd_str_from(gen_note_route(plan, operation)));
