@@ -29,6 +29,11 @@ bool example_at(const struct operation *operation, size_t index, struct example 
 		.error = error_with_id(operation, node_string(json_object_get(error, "shapeId"))),
 	};
 	example->undeclared_error = error && !example->error;
+	if (!error && operation->output.events)
+		example->events =
+			json_object_get(example->answer, member_name(operation->output.events));
+	if (json_is_null(example->events))
+		example->events = NULL;
 	return entry;
 }
 

@@ -11,6 +11,7 @@ struct example {
 	const json_t *documentation;
 	const json_t *input;
 	const json_t *answer;      /* the output, or the error's content */
+	const json_t *events;      /* the output's event stream: one event, or an array of them */
 	const struct error *error; /* NULL for an output */
 	bool undeclared_error;     /* it names an error that the operation does not have */
 };
@@ -22,6 +23,18 @@ bool example_at(const struct operation *operation, size_t index, struct example 
 static inline const struct message *example_message(const struct example *example)
 {
 	return example->error ? &example->error->message : &example->operation->output;
+}
+
+static inline size_t example_event_count(const struct example *example)
+{
+	return json_is_array(example->events) ? json_array_size(example->events)
+					      : example->events != NULL;
+}
+
+static inline const json_t *example_event_at(const struct example *example, size_t index)
+{
+	return json_is_array(example->events) ? json_array_get(example->events, index)
+					      : example->events;
 }
 
 /* Logs a warning that names the example. */

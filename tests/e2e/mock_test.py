@@ -25,13 +25,12 @@ class MuseumTest(unittest.TestCase):
         return json.loads(response.body, parse_float=Decimal)
 
     def test_says_that_it_is_a_mock_and_finds_nothing_else_to_warn_of(self):
-        self.assertIn("MOCK of 17 of the 18 operations of test.museum#Museum", self.server.log)
+        self.assertIn("MOCK of 18 of the 18 operations of test.museum#Museum", self.server.log)
         self.assertNotIn("the mock ", self.server.log)
 
     def test_requests_are_still_routed_and_validated(self):
         self.assertEqual(self.server.request("GET", "/exhibits/NOPE").status, 400)
         self.assertEqual(self.server.request("GET", "/nowhere").status, 404)
-        self.assertEqual(self.server.request("GET", "/watch").status, 501)
 
     def test_the_example_whose_input_matches_is_the_answer(self):
         for target in ("/exhibits/vase-1", "/exhibits/vase-1?lang=en"):
@@ -141,7 +140,7 @@ class OtherServersTest(unittest.TestCase):
 
     def test_a_real_handler_wins_and_keeps_its_authentication(self):
         with Server(*plugin_flags("museum"), "--mock") as server:
-            self.assertIn("MOCK of 16 of the 18 operations", server.log)
+            self.assertIn("MOCK of 17 of the 18 operations", server.log)
             self.assertEqual(server.request("GET", "/vault").status, 401)
             response = server.request("GET", "/vault", headers={"Authorization": "Bearer sesame"})
             self.assertEqual(response.json(), {"contents": "real gold"})

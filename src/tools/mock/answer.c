@@ -2,6 +2,7 @@
 #include "tools/mock/answer.h"
 
 #include "base/log/log.h"
+#include "protocol/events/writer.h"
 #include "schema/literal.h"
 #include "schema/reflect.h"
 #include "schema/slot.h"
@@ -49,6 +50,21 @@ static bool make_status(const struct answer *answer, struct sample_order order, 
 	return true;
 }
 
+/* The media type of the body, in the first protocol that has HTTP bindings. */
+static smithyd_str body_type(const struct answer *answer)
+{
+	const struct dialect *dialect = answer->endpoint->dialects;
+
+	while (!dialect->protocol->http_bindings)
+		dialect++;
+	if (answer->operation->output.events && !(answer->example && answer->example->error))
+		return smithyd_str_from(framing_exists((struct framing){dialect, false})
+						? AMAZON_EVENTS
+						: SERVER_SENT_EVENTS);
+	return dialect_is_raw(dialect, answer->bindings) ? answer->bindings->raw_media_type
+							 : dialect->protocol->media_type;
+}
+
 /* For a header that tells the client how to read the body, the one value that does no harm. */
 static smithyd_str harmless_header(const struct answer *answer, const struct binding *binding)
 {
@@ -58,10 +74,7 @@ static smithyd_str harmless_header(const struct answer *answer, const struct bin
 		return SMITHYD_STR("identity");
 	if (!str_equal_ignoring_case(binding->name, SMITHYD_STR("Content-Type")))
 		return (smithyd_str){0};
-	if (answer->bindings->raw_media_type.data &&
-	    answer->endpoint->dialects[0].protocol->raw_payloads)
-		return answer->bindings->raw_media_type;
-	return SMITHYD_STR("application/json");
+	return body_type(answer);
 }
 
 static bool make_validly(const struct answer *answer, struct sample_order order, void *slot)
@@ -103,6 +116,12 @@ static void make_up(const struct answer *answer, struct sample_order order, void
 
 /* Mending */
 
+static bool needs_value(const struct member *member)
+{
+	return member->required && !member->default_slot &&
+	       member->kind != SMITHYD_KIND_EVENT_STREAM;
+}
+
 static void mend(const struct answer *answer, struct sample_order order, void *slot);
 
 static void replace(const struct answer *answer, struct sample_order order, void *slot,
@@ -133,7 +152,7 @@ static void mend(const struct answer *answer, struct sample_order order, void *s
 	struct problem problem;
 
 	if (!value) {
-		if (member->required && !member->default_slot && !slot_is_null(member, slot))
+		if (needs_value(member) && !slot_is_null(member, slot))
 			replace(answer, order, slot, "it is required");
 		return;
 	}
@@ -196,7 +215,7 @@ static void read_structure(const struct answer *answer, const struct bindings *b
 		part = json_object_get(node, member_name(member));
 		if (part)
 			read_member(answer, order, part, slot_in(structure, member));
-		else if (member->required && !member->default_slot)
+		else if (needs_value(member))
 			replace(answer, order, slot_in(structure, member), "it is required");
 	}
 }
@@ -242,6 +261,17 @@ const void *answer_from_example(struct sampler *sampler, const struct endpoint *
 	return structure;
 }
 
+void answer_read_part(struct sampler *sampler, const struct endpoint *endpoint,
+		      const struct example *example, const struct member *member,
+		      const json_t *node, void *slot)
+{
+	struct answer answer = {sampler, endpoint, example->operation, example, NULL};
+	struct sample_order order = {.member = member};
+
+	read_member(&answer, order, node, slot);
+	mend(&answer, order, slot);
+}
+
 const void *answer_from_nothing(struct sampler *sampler, const struct endpoint *endpoint,
 				const struct operation *operation)
 {
@@ -254,6 +284,8 @@ const void *answer_from_nothing(struct sampler *sampler, const struct endpoint *
 		struct sample_order order = {member, answer_binding(answer.bindings, member), 0,
 					     false};
 
+		if (member == operation->output.events)
+			continue;
 		if (member->required || (!member->internal && member != shape->unknown))
 			make_up(&answer, order, slot_in(structure, member));
 	}

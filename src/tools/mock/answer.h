@@ -8,10 +8,15 @@
 
 /*
  * The structure of an example's output or error. What it lacks or gets wrong is made up, with a
- * warning. NULL when memory runs out.
+ * warning. An event stream is left empty. NULL when memory runs out.
  */
 const void *answer_from_example(struct sampler *sampler, const struct endpoint *endpoint,
 				const struct example *example);
+
+/* Likewise fills a member's zeroed slot from a node of the example. */
+void answer_read_part(struct sampler *sampler, const struct endpoint *endpoint,
+		      const struct example *example, const struct member *member,
+		      const json_t *node, void *slot);
 
 /* An output that is all made up. NULL when memory runs out. */
 const void *answer_from_nothing(struct sampler *sampler, const struct endpoint *endpoint,

@@ -15,6 +15,7 @@
 #include "service/service.h"
 #include "tools/mock/answer.h"
 #include "tools/mock/match.h"
+#include "tools/mock/play.h"
 #include "tools/value_json.h"
 
 /* An entry of @examples, ready to be matched and sent. */
@@ -22,6 +23,7 @@ struct scene {
 	const void *input;
 	const struct error *error; /* NULL for an output */
 	const void *answer;
+	const struct playlist *playlist; /* NULL if the example gives no events */
 	struct scene *next;
 };
 
@@ -36,7 +38,8 @@ struct mirror {
 /* How one operation is answered. */
 struct script {
 	struct scene *scenes;
-	const void *output; /* when no scene matches, before the mirrors */
+	const void *output;              /* when no scene matches, before the mirrors */
+	const struct playlist *playlist; /* unless a scene has its own; NULL with no event stream */
 	struct mirror *mirrors;
 	smithyd_str token_path; /* from the output to its pagination token, or absent */
 };
@@ -130,12 +133,17 @@ static smithyd_status answer(smithyd_call *call, smithyd_value handle)
 	const void *input = handle.place_;
 	void *output;
 
-	for (const struct scene *scene = script->scenes; scene; scene = scene->next)
-		if (input_matches(operation, bindings ? &bindings[operation->index] : NULL,
-				  scene->input, input))
-			return smithyd_call_send(
-				call, slot_handle(scene->error ? &scene->error->message.root : root,
-						  scene->answer));
+	for (const struct scene *scene = script->scenes; scene; scene = scene->next) {
+		if (!input_matches(operation, bindings ? &bindings[operation->index] : NULL,
+				   scene->input, input))
+			continue;
+		if (scene->error)
+			return play_answer(call, input,
+					   slot_handle(&scene->error->message.root, scene->answer),
+					   NULL);
+		return play_answer(call, input, slot_handle(root, scene->answer),
+				   scene->playlist ? scene->playlist : script->playlist);
+	}
 	output = copy_structure(call, root->shape, script->output);
 	if (!output)
 		return smithyd_call_fail(call, "out of memory");
@@ -144,7 +152,7 @@ static smithyd_status answer(smithyd_call *call, smithyd_value handle)
 	for (const struct mirror *mirror = script->mirrors; mirror; mirror = mirror->next)
 		if (!repeats_announced_token(script, mirror, input))
 			apply_mirror(mock, mirror, input, output);
-	return smithyd_call_send(call, slot_handle(root, output));
+	return play_answer(call, input, slot_handle(root, output), script->playlist);
 }
 
 /* Preparing */
@@ -170,6 +178,11 @@ static bool prepare_scenes(struct mock *mock, const struct operation *operation,
 			return false;
 		if (!script->output && !example.error && example.answer)
 			script->output = scene->answer;
+		if (example.events && !(scene->playlist = playlist_from_example(
+						&mock->sampler, mock->endpoint, &example)))
+			return false;
+		if (!script->playlist)
+			script->playlist = scene->playlist;
 		scene->error = example.error;
 		scene->input = example_build(arena, &operation->input, example.input, &problem);
 		if (!scene->input) {
@@ -183,6 +196,15 @@ static bool prepare_scenes(struct mock *mock, const struct operation *operation,
 	return true;
 }
 
+/* The input's stream is not the output's, and its media type would mislabel the events. */
+static bool belongs_to_events(const struct message *output, const struct member *member,
+			      const struct binding *binding)
+{
+	return member == output->events ||
+	       (output->events && binding && binding->location == LOCATION_HEADER &&
+		str_equal_ignoring_case(binding->name, SMITHYD_STR("Content-Type")));
+}
+
 static bool prepare_mirrors(struct mock *mock, const struct operation *operation,
 			    struct script *script)
 {
@@ -193,16 +215,17 @@ static bool prepare_mirrors(struct mock *mock, const struct operation *operation
 		const struct member *to = &output->members[i];
 		const struct member *from = shape_member(operation->input.root.shape, NAMING_MEMBER,
 							 to->names[NAMING_MEMBER]);
+		const struct binding *binding =
+			answer_binding(bindings ? &bindings[operation->index] : NULL, to);
 		struct mirror *mirror;
 
-		if (!from || from->source->target != to->source->target || from->shape != to->shape)
+		if (!from || belongs_to_events(&operation->output, to, binding) ||
+		    from->source->target != to->source->target || from->shape != to->shape)
 			continue;
 		mirror = ARENA_NEW(&mock->sampler.arena, struct mirror);
 		if (!mirror)
 			return false;
-		*mirror = (struct mirror){
-			from, to, answer_binding(bindings ? &bindings[operation->index] : NULL, to),
-			script->mirrors};
+		*mirror = (struct mirror){from, to, binding, script->mirrors};
 		script->mirrors = mirror;
 	}
 	return true;
@@ -228,6 +251,9 @@ static bool prepare_script(struct mock *mock, const struct operation *operation)
 		return false;
 	if (!script->output)
 		script->output = answer_from_nothing(&mock->sampler, mock->endpoint, operation);
+	if (operation->output.events && !script->playlist &&
+	    !(script->playlist = playlist_from_nothing(&mock->sampler, mock->endpoint, operation)))
+		return false;
 	script->token_path = token_path_of(mock->endpoint->schema, operation);
 	return script->output && !mock->sampler.out_of_memory;
 }
@@ -266,7 +292,7 @@ smithyd_status mock_init(smithyd_service *service)
 		const struct operation *operation = &schema->operations[i];
 		smithyd_handler *handler;
 
-		if (operation->has_event_stream || service_handled_by(service, operation))
+		if (service_handled_by(service, operation))
 			continue;
 		if (!prepare_script(mock, operation))
 			return smithyd_service_fail(service, "out of memory");
