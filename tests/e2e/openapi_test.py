@@ -1,14 +1,17 @@
 """smithyd openapi. `make check-browser` has public validators judge the same documents."""
 
 import json
+import re
 import tempfile
 import unittest
 from decimal import Decimal
 from pathlib import Path
 
+from events import AMAZON
 from harness import model_path, run
 
 JSON = "application/json"
+SSE = "text/event-stream"
 
 
 def reference(name):
@@ -36,6 +39,92 @@ def values(holder):
     return {key: example["value"] for key, example in holder["examples"].items()}
 
 
+def export_ticker(*flags):
+    result = run("openapi", "--model", model_path("ticker"), *flags)
+    assert result.returncode == 0 and "left out" not in result.stderr, result.stderr
+    return json.loads(result.stdout)
+
+
+def success(document, path, method="get"):
+    return document["paths"][path][method]["responses"]["200"]
+
+
+class StreamsTest(unittest.TestCase):
+    maxDiff = None
+
+    @classmethod
+    def setUpClass(cls):
+        cls.document, cls.amazon = export_ticker(), export_ticker("--protocol", "restJson1")
+        cls.schemas = cls.document["components"]["schemas"]
+        cls.follow = success(cls.document, "/follow/{symbol}")
+
+    def variants(self, name):
+        return {each["title"]: each["properties"] for each in self.schemas[name]["oneOf"]}
+
+    def test_the_media_types_are_those_of_the_protocol(self):
+        self.assertEqual(list(self.follow["content"]), [SSE])
+        self.assertEqual(list(success(self.amazon, "/trade", "post")["content"]), [SSE, AMAZON])
+        self.assertEqual(list(success(self.document, "/report", "post")["content"]), [JSON])
+        self.assertEqual(self.document["paths"]["/report"]["post"]["requestBody"]["content"], {
+            AMAZON: {"schema": {
+                "type": "string", "format": "binary", "contentMediaType": AMAZON,
+                "contentSchema": {"type": "array", "items": reference("Ticks.Frame")}}}})
+
+    def test_a_server_sent_event_has_its_name_and_all_its_members(self):
+        self.assertEqual(self.follow["content"][SSE]["schema"]["contentSchema"]["items"],
+                         reference("Ticks.ServerSentEvent"))
+        events = self.variants("Ticks.ServerSentEvent")
+        self.assertEqual([each["event"].get("const") for each in events.values()],
+                         ["quote", "exception:halted", "chart", "bell", None])
+        self.assertEqual(events["quote"]["data"], reference("Quote"))
+        self.assertEqual(list(self.schemas["Quote"]["properties"]), ["sequence", "at", "Price"])
+        self.assertEqual(events["any other error"]["event"]["not"], {"enum": ["exception:halted"]})
+
+    def test_a_frame_has_headers_and_a_payload(self):
+        frames = self.variants("Ticks.Frame")
+        headers = frames["quote"]["headers"]
+        self.assertEqual(headers["required"], [":message-type", ":event-type", "sequence"])
+        self.assertEqual(headers["properties"]["at"]["format"], "epoch-milliseconds")
+        self.assertEqual(frames["quote"]["payload"], reference("Quote.EventPayload"))
+        self.assertEqual(list(self.schemas["Quote.EventPayload"]["properties"]), ["Price"])
+        self.assertEqual(frames["chart"]["payload"]["format"], "binary")
+        self.assertEqual(frames["halted"]["headers"]["properties"][":exception-type"]["const"],
+                         "halted")
+
+    def test_the_description_lists_the_events(self):
+        for words in ("Until the market closes.", "- `quote`: Quote\n",
+                      "`halted`: Halted, an error"):
+            self.assertIn(words, self.follow["description"])
+
+    def test_examples_are_the_text_on_the_wire(self):
+        examples = values(self.follow["content"][SSE])
+        self.assertEqual(list(examples), [f"example-{number}" for number in (2, 3, 4, 5)])
+        self.assertEqual(examples["example-3"], 'event: chart\ndata: {"image":"AAE="}\n\n')
+        self.assertEqual(examples["example-5"], "event: bell\ndata: {}\n\n"
+                         'event: exception:halted\ndata: {"message":"too lively"}\n\n')
+        sample, = self.follow["content"][SSE]["schema"]["examples"]
+        self.assertEqual(re.findall("event: (.*)", sample), ["quote", "chart", "bell"])
+
+    def test_events_that_cannot_be_encoded_are_left_out(self):
+        result = export_text("""
+            @alloy#simpleRestJson service Test { operations: [Act] }
+            @http(method: "POST", uri: "/")
+            @examples([{title: "Odd", output: {events: [{ping: {}}, {pong: {}}]}}])
+            operation Act { output := { @httpPayload events: Events } }
+            @streaming union Events { ping: Unit }
+        """)
+        self.assertIn('"Odd": its events are left out', result.stderr)
+        content = success(json.loads(result.stdout), "/", "post")["content"]
+        self.assertNotIn("examples", content[SSE])
+
+    def test_raw_streams_makes_a_streaming_blob_binary(self):
+        self.assertEqual(values(success(self.document, "/history")["content"][JSON]),
+                         {"example-1": "YSxi"})
+        content = success(export_ticker("--raw-streams"), "/history")["content"]["text/csv"]
+        self.assertEqual((content["schema"]["format"], values(content)),
+                         ("binary", {"example-1": "a,b"}))
+
+
 class MuseumTest(unittest.TestCase):
     maxDiff = None
 
@@ -54,8 +143,8 @@ class MuseumTest(unittest.TestCase):
         self.assertEqual(self.document["externalDocs"]["url"], "https://example.com/guide")
         self.assertEqual(self.amazon["info"]["x-protocol"], "aws.protocols#restJson1")
 
-    def test_no_route_is_lost_but_an_event_stream(self):
-        self.assertEqual(sum(map(len, self.paths.values())), 17)
+    def test_no_route_is_lost(self):
+        self.assertEqual(sum(map(len, self.paths.values())), 18)
         for path, method, name in [("/plan", "get", "GetPlan"),
                                    ("/plan?legend", "get", "GetPlanLegend"),
                                    ("/plan", "post", "GetPlanByFloor"),
@@ -64,8 +153,6 @@ class MuseumTest(unittest.TestCase):
             self.assertEqual(self.paths[path][method]["operationId"], name)
         literal = parameters(self.paths["/plan"]["post"])["query", "by"]
         self.assertEqual((literal["required"], literal["schema"]["enum"]), (True, ["floor"]))
-        self.assertIn("test.museum#Watch is left out",
-                      run("openapi", "--model", model_path("museum")).stderr)
 
     def test_paths_of_one_form_share_the_names_of_their_labels(self):
         self.assertEqual(list(self.paths["/exhibits/{id}"]), ["get", "put", "head", "delete"])

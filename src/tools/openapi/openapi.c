@@ -161,21 +161,10 @@ static json_t *describe_paths(struct openapi *openapi)
 	const struct endpoint *endpoint = openapi->endpoint;
 	struct paths paths = {.items = json_object()};
 
-	for (int with_literals = 0; with_literals < 2; with_literals++) {
-		for (size_t i = 0; i < endpoint->schema->operation_count; i++) {
-			const struct operation *operation = &endpoint->schema->operations[i];
-
-			if ((endpoint->routes[i].literal_count > 0) != with_literals)
-				continue;
-			if (operation->has_event_stream)
-				log_warning(
-					"%s is left out of the OpenAPI document: it has an event "
-					"stream, which smithyd does not serve",
-					operation->source->id);
-			else
+	for (int with_literals = 0; with_literals < 2; with_literals++)
+		for (size_t i = 0; i < endpoint->schema->operation_count; i++)
+			if ((endpoint->routes[i].literal_count > 0) == with_literals)
 				add_route(openapi, &paths, &endpoint->routes[i]);
-		}
-	}
 	return paths.items;
 }
 

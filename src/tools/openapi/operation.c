@@ -116,6 +116,11 @@ static void add_request_body(struct openapi *openapi, json_t *description,
 	bool required = payload && must_be_sent(payload);
 	json_t *body;
 
+	if (input->message->events) {
+		openapi_add_events(openapi, openapi_object_in(openapi, description, "requestBody"),
+				   input);
+		return;
+	}
 	if (!media_type)
 		return;
 	for (size_t i = 0; !payload && i < document->member_count; i++)

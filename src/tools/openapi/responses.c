@@ -95,7 +95,9 @@ static json_t *add_answer(struct openapi *openapi, json_t *responses, const char
 			json_object_del(header, "required");
 	}
 	openapi_note_prefix_headers(openapi, response, bound->bindings);
-	if (media_type && has_body)
+	if (bound->message->events && has_body)
+		openapi_add_events(openapi, response, bound);
+	else if (media_type && has_body)
 		add_body(openapi, response, media_type, openapi_body_schema(openapi, bound));
 	return response;
 }

@@ -19,7 +19,7 @@ static json_t *of_type(const char *type, const char *format)
 		      : json_pack("{ss}", "type", type);
 }
 
-static json_t *reference_to(struct openapi *openapi, const char *name)
+json_t *openapi_reference(struct openapi *openapi, const char *name)
 {
 	return json_pack("{ss}", "$ref", openapi_format(openapi, SCHEMAS "%s", name));
 }
@@ -30,7 +30,7 @@ static json_t *reference_to_shape(struct openapi *openapi, const struct shape *s
 	if (!json_object_get(openapi->schemas, shape->name) &&
 	    openapi_put(openapi, openapi->schemas, shape->name, json_object()))
 		openapi->queue[openapi->queue_length++] = shape;
-	return reference_to(openapi, shape->name);
+	return openapi_reference(openapi, shape->name);
 }
 
 static const char *wire_name(const struct openapi *openapi, const struct member *member)
@@ -232,7 +232,7 @@ json_t *openapi_schema(struct openapi *openapi, const struct member *member,
 	return schema;
 }
 
-static json_t *property_schema(struct openapi *openapi, const struct member *member)
+json_t *openapi_property_schema(struct openapi *openapi, const struct member *member)
 {
 	json_t *schema = openapi_schema(openapi, member, NULL);
 
@@ -254,7 +254,7 @@ static void define_structure(struct openapi *openapi, json_t *schema, const stru
 			openapi_put(openapi, schema, "additionalProperties", json_true());
 			continue;
 		}
-		property = property_schema(openapi, member);
+		property = openapi_property_schema(openapi, member);
 		if (openapi->dialect->rules.explicit_nulls && !member->required)
 			property = allow_null(openapi, property);
 		/* A client may leave out a required member that has a default. */
@@ -290,8 +290,8 @@ static json_t *tagged_variant(struct openapi *openapi, const struct shape *shape
 		return json_pack("{ss ss so si}", "title", tag, "type", "object", "propertyNames",
 				 other_tags(openapi, shape), "minProperties", 1);
 	return json_pack("{ss ss s{so} s[s] sb}", "title", tag, "type", "object", "properties", tag,
-			 property_schema(openapi, member), "required", tag, "additionalProperties",
-			 false);
+			 openapi_property_schema(openapi, member), "required", tag,
+			 "additionalProperties", false);
 }
 
 static json_t *with_discriminator(const struct shape *shape, json_t *tag_schema)
@@ -325,7 +325,7 @@ static json_t *discriminated_variant(struct openapi *openapi, json_t *schema,
 		openapi_put_text(openapi, openapi_object_in(openapi, discriminator, "mapping"), tag,
 				 openapi_format(openapi, SCHEMAS "%s", name));
 	}
-	return reference_to(openapi, name);
+	return openapi_reference(openapi, name);
 }
 
 static void define_union(struct openapi *openapi, json_t *schema, const struct shape *shape)
@@ -340,7 +340,7 @@ static void define_union(struct openapi *openapi, json_t *schema, const struct s
 						    encoding == UNION_UNTAGGED ? "anyOf" : "oneOf");
 
 		if (encoding == UNION_UNTAGGED)
-			openapi_push(openapi, variants, property_schema(openapi, member));
+			openapi_push(openapi, variants, openapi_property_schema(openapi, member));
 		else if (encoding == UNION_DISCRIMINATED)
 			openapi_push(openapi, variants,
 				     discriminated_variant(openapi, schema, shape, member));
@@ -401,19 +401,25 @@ void openapi_define_shapes(struct openapi *openapi)
 			     openapi->queue[i]);
 }
 
-/* Bodies */
-
-bool openapi_is_raw(const struct openapi *openapi, const struct bindings *bindings)
+json_t *openapi_subset_schema(struct openapi *openapi, const struct shape *subset,
+			      const char *suffix)
 {
-	return openapi->dialect->protocol->raw_payloads && bindings->raw_media_type.data;
+	const char *name = openapi_format(openapi, "%s.%s", subset->name, suffix);
+
+	if (!json_object_get(openapi->schemas, name))
+		define_shape(openapi, openapi_put(openapi, openapi->schemas, name, json_object()),
+			     subset);
+	return openapi_reference(openapi, name);
 }
+
+/* Bodies */
 
 const char *openapi_media_type(const struct openapi *openapi, const struct bound_message *bound)
 {
 	const struct bindings *bindings = bound->bindings;
 	const struct shape *document = bindings->document.shape;
 
-	if (openapi_is_raw(openapi, bindings))
+	if (dialect_is_raw(openapi->dialect, bindings))
 		return bindings->raw_media_type.data;
 	/* An answer with no members in its document is "{}"; a request then needs no body. */
 	if (bindings->payload || document->member_count ||
@@ -422,19 +428,24 @@ const char *openapi_media_type(const struct openapi *openapi, const struct bound
 	return NULL;
 }
 
+json_t *openapi_bytes_schema(struct openapi *openapi, const struct member *member)
+{
+	json_t *schema = of_type("string", "binary");
+
+	put_bounds(openapi, schema, member, "minLength", "maxLength");
+	openapi_document(openapi, schema, member->source->traits);
+	return schema;
+}
+
 static json_t *blob_payload_schema(struct openapi *openapi, const struct bindings *bindings)
 {
 	const struct member *payload = bindings->payload;
 	json_t *schema;
 
-	if (openapi_is_raw(openapi, bindings)) {
-		schema = of_type("string", "binary");
-		put_bounds(openapi, schema, payload, "minLength", "maxLength");
-		openapi_document(openapi, schema, payload->source->traits);
-		return schema;
-	}
+	if (dialect_is_raw(openapi->dialect, bindings))
+		return openapi_bytes_schema(openapi, payload);
 	/* With either keyword on a whole body, Swagger UI would send a file's own bytes. */
-	schema = property_schema(openapi, payload);
+	schema = openapi_property_schema(openapi, payload);
 	json_object_del(schema, "format");
 	json_object_del(schema, "contentEncoding");
 	openapi_add_paragraph(openapi, schema, "Bytes in base64, as a JSON string.");
@@ -445,20 +456,15 @@ json_t *openapi_body_schema(struct openapi *openapi, const struct bound_message 
 {
 	const struct member *payload = bound->bindings->payload;
 	const struct shape *shape = bound->bindings->document.shape;
-	const char *name;
 
 	if (payload && payload->kind == SMITHYD_KIND_BLOB)
 		return blob_payload_schema(openapi, bound->bindings);
 	if (payload)
-		return property_schema(openapi, payload);
+		return openapi_property_schema(openapi, payload);
 	if (shape == bound->message->root.shape)
 		return reference_to_shape(openapi, shape);
-	name = openapi_format(openapi, "%s.%s", shape->name,
-			      bound->role == ROLE_INPUT ? "RequestBody" : "ResponseBody");
-	if (!json_object_get(openapi->schemas, name))
-		define_shape(openapi, openapi_put(openapi, openapi->schemas, name, json_object()),
-			     shape);
-	return reference_to(openapi, name);
+	return openapi_subset_schema(openapi, shape,
+				     bound->role == ROLE_INPUT ? "RequestBody" : "ResponseBody");
 }
 
 static json_t *object_of_strings(const char *first, const char *second)
@@ -473,7 +479,7 @@ json_t *openapi_refusal_schema(struct openapi *openapi, bool with_fields)
 	json_t *schema;
 
 	if (json_object_get(openapi->schemas, name))
-		return reference_to(openapi, name);
+		return openapi_reference(openapi, name);
 	schema = json_pack("{ss ss s{s{ss}} s[s]}", "description",
 			   "An error of the server's own, which the model does not have.", "type",
 			   "object", "properties", "message", "type", "string", "required",
@@ -483,5 +489,5 @@ json_t *openapi_refusal_schema(struct openapi *openapi, bool with_fields)
 			    json_pack("{ss so}", "type", "array", "items",
 				      object_of_strings("path", "message")));
 	openapi_put(openapi, openapi->schemas, name, schema);
-	return reference_to(openapi, name);
+	return openapi_reference(openapi, name);
 }

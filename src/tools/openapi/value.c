@@ -1,8 +1,8 @@
 /* Defaults and @examples in the OpenAPI document, in the form that they have on the wire. */
 #include "base/base64.h"
 #include "base/utf8.h"
+#include "protocol/events/writer.h"
 #include "schema/slot.h"
-#include "tools/example.h"
 #include "tools/mock/sample.h"
 #include "tools/openapi/writer.h"
 #include "tools/value_json.h"
@@ -116,7 +116,7 @@ static void show_body(const struct showing *showing, json_t *holder,
 	const void *value = payload ? slot_value(payload, slot_in(structure, payload)) : structure;
 
 	if (content && value && payload && payload->kind == SMITHYD_KIND_BLOB &&
-	    openapi_is_raw(showing->openapi, bound->bindings)) {
+	    dialect_is_raw(showing->openapi->dialect, bound->bindings)) {
 		/* JSON has no form for bytes that are not text. */
 		if (utf8_is_valid(value_str(value)))
 			show(showing, content,
@@ -124,6 +124,22 @@ static void show_body(const struct showing *showing, json_t *holder,
 		return;
 	}
 	show_value(showing, content, payload ? payload : &bound->bindings->document, NULL, value);
+}
+
+static void show_events(const struct showing *showing, json_t *response)
+{
+	json_t *content = json_object_get(json_object_get(response, "content"), SERVER_SENT_EVENTS);
+	struct problem problem;
+	json_t *node;
+
+	if (!content)
+		return;
+	node = openapi_events_example(showing->openapi, showing->example, &problem);
+	if (node)
+		show(showing, content, node);
+	else
+		example_warn(showing->example, "its events are left out of the document: %s",
+			     problem.text);
 }
 
 static const void *build(const struct showing *showing, const struct bound_message *bound,
@@ -186,7 +202,10 @@ static void show_response(const struct showing *showing, json_t *description)
 						      binding->name.data, binding->name.length),
 				     binding, structure);
 	}
-	show_body(showing, response, &answer, structure);
+	if (example->events)
+		show_events(showing, response);
+	else if (!answer.message->events)
+		show_body(showing, response, &answer, structure);
 }
 
 void openapi_add_examples(struct openapi *openapi, const struct operation *operation,

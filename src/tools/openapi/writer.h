@@ -9,6 +9,7 @@
 #define TOOLS_OPENAPI_WRITER_H
 
 #include "service/service.h"
+#include "tools/example.h"
 
 struct openapi {
 	const smithyd_service *service;
@@ -60,10 +61,16 @@ void openapi_document(struct openapi *openapi, json_t *object, const json_t *tra
 json_t *openapi_schema(struct openapi *openapi, const struct member *member,
 		       const struct binding *binding);
 
-/* Whether a message's body is its payload's own bytes. */
-bool openapi_is_raw(const struct openapi *openapi, const struct bindings *bindings);
+/* Likewise in a body, with the member's docs; and of a blob that is sent as its own bytes. */
+json_t *openapi_property_schema(struct openapi *openapi, const struct member *member);
+json_t *openapi_bytes_schema(struct openapi *openapi, const struct member *member);
 
-/* The media type of a message's body, or NULL if it has none; and the body's schema. */
+/* A reference to a component; and to one for part of a structure, named STRUCTURE.SUFFIX. */
+json_t *openapi_reference(struct openapi *openapi, const char *name);
+json_t *openapi_subset_schema(struct openapi *openapi, const struct shape *subset,
+			      const char *suffix);
+
+/* The media type of a message's body, or NULL if it has none; and its schema. Not for events. */
 const char *openapi_media_type(const struct openapi *openapi, const struct bound_message *bound);
 json_t *openapi_body_schema(struct openapi *openapi, const struct bound_message *bound);
 
@@ -90,6 +97,15 @@ void openapi_add_sample(struct openapi *openapi, json_t *schema, const struct sh
 /* Adds an operation's @examples to its finished description. */
 void openapi_add_examples(struct openapi *openapi, const struct operation *operation,
 			  json_t *description);
+
+/* events.c */
+
+/* Describes a message's event stream in a Request Body Object or a Response Object. */
+void openapi_add_events(struct openapi *openapi, json_t *holder, const struct bound_message *bound);
+
+/* An example's events, as the text of server-sent events. NULL on a problem. */
+json_t *openapi_events_example(struct openapi *openapi, const struct example *example,
+			       struct problem *problem);
 
 /* operation.c */
 

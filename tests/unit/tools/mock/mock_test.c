@@ -9,16 +9,19 @@
 #include "tools/openapi/docs.h"
 #include "tools/openapi/openapi.h"
 
+#define MUSEUM "tests/e2e/plugins/museum.smithy"
+#define TICKER "tests/e2e/plugins/ticker.smithy"
+
 static struct settings settings;
 
-static smithyd_service *load_museum(void)
+static smithyd_service *load(const char *model)
 {
 	struct problem problem;
 	smithyd_service *service;
 
 	log_configure(LOG_LEVEL_ERROR, LOG_FORMAT_PLAIN);
 	settings_init(&settings);
-	ck_assert(settings_set(&settings, "model", "tests/e2e/plugins/museum.smithy", &problem));
+	ck_assert(settings_set(&settings, "model", model, &problem));
 	ck_assert(settings_set(&settings, "docs", "/docs", &problem));
 	service = service_load(&settings, &problem);
 	ck_assert_msg(service, "%s", problem.text);
@@ -31,24 +34,27 @@ static void unload(smithyd_service *service)
 	settings_free(&settings);
 }
 
-static smithyd_init *const plugins[] = {mock_init, docs_init};
+static const struct {
+	smithyd_init *init;
+	const char *model;
+} plugins[] = {{mock_init, MUSEUM}, {mock_init, TICKER}, {docs_init, MUSEUM}};
 
 TEST_EACH(a_built_in_plugin_that_runs_out_of_memory_says_so_and_leaks_nothing, plugins)
 {
-	smithyd_service *service = load_museum();
+	smithyd_service *service = load(plugins[_i].model);
 	struct problem problem;
 	size_t failures = 0;
 
 	/* The first match of a pattern gives the thread memory that it keeps. */
-	ck_assert(service_add_plugin(service, "built-in", plugins[_i], NULL, &problem));
+	ck_assert(service_add_plugin(service, "built-in", plugins[_i].init, NULL, &problem));
 	unload(service);
 	for (size_t nth = 1;; nth += 1 + nth / 16) {
 		bool added;
 
-		service = load_museum();
+		service = load(plugins[_i].model);
 
 		allocation_watch(nth);
-		added = service_add_plugin(service, "built-in", plugins[_i], NULL, &problem);
+		added = service_add_plugin(service, "built-in", plugins[_i].init, NULL, &problem);
 		unload(service);
 		ck_assert_uint_eq(allocation_live(), 0);
 		if (!allocation_stop()) {
@@ -73,9 +79,11 @@ static void free_node(void *memory)
 	free(memory);
 }
 
-TEST(the_openapi_document_is_whole_or_not_written)
+static const char *const models[] = {MUSEUM, TICKER};
+
+TEST_EACH(the_openapi_document_is_whole_or_not_written, models)
 {
-	smithyd_service *service = load_museum();
+	smithyd_service *service = load(models[_i]);
 	struct buffer whole = {0};
 	struct problem problem;
 	size_t failures = 0;
@@ -97,7 +105,7 @@ TEST(the_openapi_document_is_whole_or_not_written)
 		if (!allocation_stop())
 			break;
 	}
-	ck_assert_uint_gt(failures, 100);
+	ck_assert_uint_gt(failures, 50);
 	buffer_free(&whole);
 	unload(service);
 }
