@@ -3,6 +3,9 @@
 The checks here share no code with smithyd. Valid inputs come from a second mock, of a model whose
 outputs are the first one's inputs; those are checked too. Each operation is called with all of that
 input, with only its required members, and with the input of each valid example.
+
+An input stream gets one event of each kind, and an output stream must have one of each, in both
+framings where the protocol has two. The restJson1 suite's operations with events are called too.
 """
 
 import argparse
@@ -21,9 +24,12 @@ from urllib.parse import quote, urlencode
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 
+from events import AMAZON  # noqa: E402
 from harness import Server  # noqa: E402
+from support import frames  # noqa: E402
 
 LEAST_SATISFIED = 3456
+SUITE_SERVICE = "aws.protocoltests.restjson#RestJson"
 UNIT = {"target": "smithy.api#Unit"}
 INTEGER_BITS = {"byte": 8, "short": 16, "integer": 32, "intEnum": 32, "long": 64}
 JSON_TYPES = {"boolean": (bool,), "string": (str,), "enum": (str,), "blob": (str,),
@@ -73,12 +79,15 @@ def compile_pattern(source):
 
 
 class Model:
-    def __init__(self, path):
+    def __init__(self, path, service=None):
+        """Of a model with several services, name one; only its event streams are called."""
         self.shapes = json.loads(path.read_text(encoding="utf-8"))["shapes"]
         self.service_id, self.service = next(
-            item for item in self.shapes.items() if item[1]["type"] == "service")
+            (name, shape) for name, shape in self.shapes.items()
+            if shape["type"] == "service" and service in (None, name))
         self.operations = {name: shape for name, shape in self.shapes.items()
-                           if shape["type"] == "operation" and not self.has_event_stream(shape)}
+                           if shape["type"] == "operation"
+                           and (not service or self.has_event_stream(shape))}
 
     def target(self, member):
         if member["target"] in self.shapes:
@@ -96,19 +105,35 @@ class Model:
     def has(self, member, name):
         return self.trait(member, name) is not None
 
+    def is_event_stream(self, member):
+        return self.target(member)["type"] == "union" and self.has(member, "streaming")
+
+    def event_stream(self, operation, side):
+        """The name of the input's or output's event stream, and the member; or None."""
+        return next((item for item in self.members(operation.get(side, UNIT)).items()
+                     if self.is_event_stream(item[1])), None)
+
     def has_event_stream(self, operation):
-        return any(self.target(member)["type"] == "union" and self.has(member, "streaming")
-                   for side in ("input", "output")
-                   for member in self.members(operation.get(side, UNIT)).values())
+        return self.event_stream(operation, "input") or self.event_stream(operation, "output")
+
+    def events(self, stream):
+        return {name: member for name, member in self.members(stream).items()
+                if not self.has(member, "error")}
 
     def check(self, member, value, path=""):
         """Raises Mismatch unless the value is valid, in the form that awsJson gives it."""
         kind = self.target(member)["type"]
         if kind == "document" or (value is not None and value == self.trait(member, "default")):
             return
+        if kind == "timestamp" and isinstance(value, str):
+            demand(self.trait(member, "timestampFormat") == "date-time", path, "it is text")
+            value = self.from_example(member, value)
         demand(type(value) in JSON_TYPES[kind], path, f"{value!r} is not a {kind}")
         self.check_constraints(member, kind, value, path)
-        if kind in ("structure", "union"):
+        if self.is_event_stream(member):
+            demand(list(value) == list(self.events(member)), path, f"the events are {list(value)}")
+            self.check_members(self.events(member), value, path)
+        elif kind in ("structure", "union"):
             self.check_members(self.members(member), value, path)
             demand(kind != "union" or len(value) == 1, path, "a union has one member")
         elif kind == "list":
@@ -176,6 +201,11 @@ class Model:
             trait: value for trait, value in shape.get("traits", {}).items()
             if trait != "smithy.api#input"}} for name, shape in self.shapes.items()
             if shape["type"] not in ("service", "resource", "operation")}
+        for name in shapes:
+            if self.is_event_stream({"target": name}):
+                shapes[name] = {"type": "structure", "members": {
+                    key: {**member, "traits": {"smithy.api#required": {}}}
+                    for key, member in self.events({"target": name}).items()}}
         for name, operation in self.operations.items():
             shapes[name] = {"type": "operation", "output": operation.get("input", UNIT)}
         shapes[self.service_id] = {"type": "service", "traits": {"aws.protocols#awsJson1_1": {}},
@@ -190,16 +220,18 @@ def call_by_target(server, model, name, value, version):
 
 
 def as_text(model, member, value):
-    if model.target(member)["type"] == "timestamp":
+    if model.target(member)["type"] == "timestamp" and not isinstance(value, str):
         return datetime.fromtimestamp(value, timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ")
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def call_by_route(server, model, name, value):
+def call_by_route(server, model, name, value, accept=None):
     operation = model.operations[name]
     http = operation["traits"]["smithy.api#http"]
     members = model.members(operation.get("input", UNIT))
     target, query, headers, document, body = http["uri"], [], {}, {}, None
+    if accept:
+        headers["Accept"] = accept
     for key, item in value.items():
         member = members[key]
         if model.has(member, "httpLabel"):
@@ -209,6 +241,8 @@ def call_by_route(server, model, name, value):
                       for each in (item if isinstance(item, list) else [item])]
         elif header := model.trait(member, "httpHeader"):
             headers[header] = as_text(model, member, item)
+        elif model.is_event_stream(member):
+            body, headers["Content-Type"] = frames.write_frames(model, member, item), AMAZON
         elif model.has(member, "httpPayload"):
             body = base64.b64decode(item)
         else:
@@ -231,6 +265,10 @@ def read_bound_output(model, output, response):
             value[key] = text if kind in ("string", "enum") else json.loads(text)
         elif model.has(member, "httpResponseCode"):
             value[key] = response.status
+        elif model.is_event_stream(member):
+            value[key] = (frames.read_frames(model, member, frames.split_frames(response.body))
+                          if response.headers["content-type"] == AMAZON
+                          else frames.read_server_sent(response.text))
         elif model.has(member, "httpPayload") and (response.body or kind == "blob"):
             value[key] = (base64.b64encode(response.body).decode() if kind == "blob"
                           else response.json())
@@ -249,6 +287,11 @@ def call(server, model, name, value):
     if "aws.protocols#restJson1" in traits:
         output = model.operations[name].get("output", UNIT)
         return response, read_bound_output(model, output, response)
+    if stream := model.event_stream(model.operations[name], "output"):
+        (first, _, initial), *rest = frames.split_frames(response.body)
+        demand(first == "initial-response", "", f"{first} comes first")
+        return response, {**json.loads(initial),
+                          stream[0]: frames.read_frames(model, stream[1], rest)}
     return response, response.json() if response.body else {}
 
 
@@ -294,6 +337,25 @@ def check_examples(server, model, name):
                f"{answer} is not the example {example['title']!r}")
 
 
+def check_events(server, model, name, full):
+    """The two framings agree, and the input's events are really read."""
+    operation = model.operations[name]
+    if "aws.protocols#restJson1" not in model.service["traits"]:
+        return
+    if stream := model.event_stream(operation, "output"):
+        key, member = stream
+        response = call_by_route(server, model, name, full, "text/event-stream")
+        demand(response.headers["content-type"] == "text/event-stream", "", repr(response))
+        sent = read_bound_output(model, operation["output"], response)[key]
+        framed = call(server, model, name, full)[1][key]
+        demand(model.from_example(member, sent) == model.from_example(member, framed), key,
+               f"the framings differ: {sent} and {framed}")
+    if stream := model.event_stream(operation, "input"):
+        key, _ = stream
+        response = call_by_route(server, model, name, {**full, key: {**full[key], "unheardOf": {}}})
+        demand(b"unheardOf" in response.body, key, "an unknown event is not refused")
+
+
 def check_operation(server, model, name, full):
     operation = model.operations[name]
     takes, gives = operation.get("input", UNIT), operation.get("output", UNIT)
@@ -307,6 +369,7 @@ def check_operation(server, model, name, full):
         demand(value is least or not answer.get(token) or answer[token] == value.get(token), "",
                "the mock made a token up, so a paginator would not end")
     check_examples(server, model, name)
+    check_events(server, model, name, full)
 
 
 def count_satisfied(path, smithyd):
@@ -330,20 +393,24 @@ def main():
     arguments = parser.parse_args()
 
     passed = failed = 0
-    for path in sorted((arguments.suites / "models").glob("*.json")):
+    suites = arguments.suites
+    paths = [*sorted(suites.glob("models/*.json")), *sorted(suites.glob("events/models/*.json"))]
+    for path, service in [*((path, None) for path in paths),
+                          (suites / "conformance/restJson1.json", SUITE_SERVICE)]:
         if path.name == "patterns.json":
             satisfied, total = count_satisfied(path, arguments.smithyd)
             print(f"mock: text for {satisfied} of {total} patterns")
             failed += satisfied < LEAST_SATISFIED
             continue
-        model = Model(path)
+        model = Model(path, service)
         inputs = full_inputs(model, arguments.smithyd)
-        with Server("--model", path, "--mock", program=[arguments.smithyd]) as server:
+        with Server("--model", path, "--service", model.service_id, "--mock",
+                    program=[arguments.smithyd]) as server:
             for name in model.operations:
                 try:
                     check_operation(server, model, name, inputs[name])
                     passed += 1
-                except Mismatch as mismatch:
+                except (Mismatch, AssertionError) as mismatch:
                     print(f"{name}: {str(mismatch)[:1000]}")
                     failed += 1
     print(f"mock: {passed} passed, {failed} failed")

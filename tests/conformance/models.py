@@ -46,13 +46,13 @@ def main():
     passed = failed = 0
     with tempfile.TemporaryDirectory() as scratch:
         header = Path(scratch) / "service.h"
-        for folder in ("models", "conformance"):
+        for folder in ("models", "events/models", "conformance"):
             services = list(services_in(options.suites / folder))
             if not services:
                 sys.exit(f"{options.suites / folder} holds no service")
             for path, service in services:
                 model = ["--model", path, "--service", service]
-                commands = [[options.smithyd, "check", *model]] if folder == "models" else []
+                commands = [[options.smithyd, "check", *model]] if "models" in folder else []
                 commands.append([options.smithyd, "gen", *model, "-o", header])
                 commands += [[*compiler, *STRICT, header] for compiler in COMPILERS]
                 if failure := first_failure(commands):
