@@ -32,9 +32,22 @@ async function documentFaults() {
   ];
 }
 
+// Server-sent events are judged as a parser gives them, by the schema's contentSchema.
+function bodyFault(path, value) {
+  if (path.at(-2) !== "text/event-stream") return faultOf(path, value);
+  const events = value.split("\n\n").filter((block) => block && block !== ":").map((block) => {
+    const fields = Object.fromEntries(block.split("\n").map((line) => line.split(/: (.*)/s, 2)));
+    return { ...fields, data: JSON.parse(fields.data) };
+  });
+  return faultOf(path, value) ?? faultOf([...path, "contentSchema"], events);
+}
+
 function* exampleFaults(node, path) {
+  if (path.at(-1) === "text/event-stream")
+    for (const text of node.schema.examples ?? []) yield bodyFault([...path, "schema"], text);
   if (node.schema && node.examples) {
-    for (const { value } of Object.values(node.examples)) yield faultOf([...path, "schema"], value);
+    for (const { value } of Object.values(node.examples))
+      yield bodyFault([...path, "schema"], value);
     return;
   }
   for (const [key, child] of Object.entries(node))
@@ -60,6 +73,8 @@ function* responseFaults({ operation, status, headers, body }) {
   else if (body && !response.content[type]) yield `${operation}: ${type} is not listed`;
   else if (body && type === "application/json")
     yield faultOf([...place, "content", type, "schema"], JSON.parse(body));
+  else if (type === "text/event-stream")
+    yield bodyFault([...place, "content", type, "schema"], body);
 }
 
 console.log(JSON.stringify({

@@ -9,7 +9,10 @@ import mock
 from harness import ROOT, SMITHYD, Server, model_path, plugin_flags, run
 from scripts import run_script
 
-LAMBDA = Path(os.environ.get("SUITES", "../shared"), "models/lambda-2015-03-31.json")
+SUITES = Path(os.environ.get("SUITES", "../shared"))
+LAMBDA = SUITES / "models/lambda-2015-03-31.json"
+REAL_MODELS = [LAMBDA, SUITES / "events/models/bedrock-runtime-2023-09-30.json",
+               SUITES / "events/models/transcribe-streaming-2017-10-26.json"]
 MUSEUM = ["--model", model_path("museum")]
 
 # The operation, the status, and the request.
@@ -33,6 +36,7 @@ CALLS = [
     ("GetPlan", 200, "GET", "/plan"),
     ("GetPlanLegend", 200, "GET", "/plan?legend"),
     ("GetPlanByFloor", 200, "POST", "/plan?by=floor"),
+    ("Watch", 200, "GET", "/watch"),
     ("GetVault", 401, "GET", "/vault"),
 ]
 ALLOY_CALLS = [
@@ -103,10 +107,39 @@ class ValidateTest(unittest.TestCase):
         self.assertEqual((len(faults["document"]), len(faults["examples"])), (2, 1))
         self.assertEqual(list(map(bool, faults["responses"])), [False] + [True] * len(WRONG))
 
-    @unittest.skipUnless(LAMBDA.exists(), f"there is no {LAMBDA}")
-    def test_lambda_and_its_responses(self):
-        model = mock.Model(LAMBDA)
-        with Server("--model", LAMBDA, "--mock") as server:
-            responses = [record(name.split("#")[1], mock.call(server, model, name, value)[0])
-                         for name, value in mock.full_inputs(model, SMITHYD).items()]
-        self.assert_valid(export("--model", LAMBDA), responses)
+    def test_event_streams(self):
+        accept = {"Accept": "text/event-stream"}
+        for name, calls in [("radio", [("Play", "/play")]),
+                            ("ticker", [("Follow", "/follow/TEA"), ("Follow", "/follow/ALE")])]:
+            for protocol in ("simpleRestJson", "restJson1"):
+                flags = ["--model", model_path(name), "--protocol", protocol, "--raw-streams"]
+                with self.subTest(flags=flags), Server(*flags, "--mock") as server:
+                    self.assert_valid(export(*flags), [
+                        record(operation, server.request("GET", target, headers=accept))
+                        for operation, target in calls])
+
+    def test_the_schemas_of_events_refuse_what_is_wrong(self):
+        cases = [("exception:Other", {"message": "a"}), ("quote", {"sequence": 1, "Price": 3}),
+                 ("quote", {"Price": 3}), ("halted", {"message": "a"}), ("exception:halted", {})]
+        faults = run_script("validate.mjs", document=export("--model", model_path("ticker")),
+                            responses=[{"operation": "Follow", "status": 200,
+                                        "headers": {"content-type": "text/event-stream"},
+                                        "body": f"event: {name}\ndata: {json.dumps(data)}\n\n"}
+                                       for name, data in cases])
+        self.assertEqual(list(map(bool, faults["responses"])), [False] * 2 + [True] * 3)
+
+    @unittest.skipUnless(all(map(Path.exists, REAL_MODELS)), f"{SUITES} lacks the real models")
+    def test_real_models_and_their_responses(self):
+        for path in REAL_MODELS:
+            model, responses = mock.Model(path), []
+            with self.subTest(model=path.name), Server("--model", path, "--mock") as server:
+                for name, value in mock.full_inputs(model, SMITHYD).items():
+                    # Bedrock's InvokeModel mirrors a Content-Type that no document can list.
+                    if path != LAMBDA and not model.has_event_stream(model.operations[name]):
+                        continue
+                    answers = [mock.call(server, model, name, value)[0]]
+                    if model.event_stream(model.operations[name], "output"):
+                        answers.append(
+                            mock.call_by_route(server, model, name, value, "text/event-stream"))
+                    responses += [record(name.split("#")[1], answer) for answer in answers]
+                self.assert_valid(export("--model", path), responses)
