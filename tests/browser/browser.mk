@@ -1,4 +1,4 @@
-# The OpenAPI document before public validators, and its page in headless Chromium.
+# The OpenAPI document before public validators, and its page and examples/feed in Chromium.
 
 .PHONY: check-browser
 
@@ -19,7 +19,7 @@ $(BROWSER)/installed: tests/browser/package.json
 $(BROWSER_SCRIPTS): build/%: tests/% $(BROWSER)/installed
 	$(Q)cp $< $@
 
-check-browser: $(PROGRAM) $(BROWSER_SCRIPTS)
+check-browser: $(PROGRAM) $(BUILD)/examples/feed/handlers.so $(BROWSER_SCRIPTS)
 	$(call step,TEST,browser)
 	$(Q)$(E2E_ENVIRONMENT) PYTHONPATH=tests/e2e:tests/conformance SUITES=$(abspath $(SUITES)) \
 		NODE=$(call quote,$(NODE)) CHROMIUM=$(call quote,$(CHROMIUM)) \
