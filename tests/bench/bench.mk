@@ -15,7 +15,8 @@ BENCH_MODEL = $(if $(BENCH_DATA),$(BENCH_DATA)/orders.json,tests/bench/orders.sm
 BENCH_BODIES = $(if $(BENCH_DATA),$(BENCH_DATA)/order.json $(BENCH_DATA)/batch.json)
 BENCH_PYTHON = PYTHONDONTWRITEBYTECODE=1 $(PYTHON)
 BENCH_PLUGINS = $(BENCH)/orders.so $(BENCH)/streams.so
-BENCH_PROGRAMS = $(addprefix $(BENCH)/,pipeline peers/h2o peers/evhttp peers/jansson)
+BENCH_PROGRAMS = $(addprefix $(BENCH)/,pipeline peers/h2o peers/evhttp peers/jansson peers/writes)
+BENCH_EXAMPLES = $(BUILD)/examples/feed/handlers.so $(BUILD)/examples/files/handlers.so
 
 # Every BUILD shares one copy.
 FASTIFY = build/fastify
@@ -24,7 +25,7 @@ bench-plugin: $(BENCH)/orders.so
 bench-codec: $(BENCH)/codec $(BENCH)/data/written
 
 bench: $(PROGRAM) bench-codec $(BENCH_PLUGINS) $(BENCH_PROGRAMS) $(BENCH)/malloc_count.so \
-		$(FASTIFY)/installed
+		$(BENCH_EXAMPLES) $(FASTIFY)/installed
 	$(Q)NODE_PATH=$(abspath $(FASTIFY))/node_modules $(BENCH_PYTHON) tests/bench/run.py \
 		--smithyd $(PROGRAM) --folder $(BENCH) --node $(NODE) \
 		$(addprefix --large-model ,$(BENCH_LARGE_MODEL)) $(BENCH_ARGS)
