@@ -39,7 +39,8 @@ SMITHYD_API void smithyd_topic_free(smithyd_topic *topic);
 
 /*
  * An endless stream to reply with, which need not be closed. It has what is published from now on
- * or, unless `after` is absent, what the backlog has after the event of that id.
+ * or, unless `after` is absent, what the backlog has after the event of that id: all of it, if it
+ * has no such event.
  */
 SMITHYD_API smithyd_stream *smithyd_topic_subscribe(smithyd_topic *topic, smithyd_call *call,
 						    smithyd_str after);

@@ -102,6 +102,7 @@ need_bench() {
 	tool wrk
 	tool nghttp2-client h2load
 	tool strace
+	tool nginx-light nginx
 	need_peers
 }
 
