@@ -2,6 +2,7 @@
 #include "protocol/events/reader.h"
 
 #include "base/memory/budget.h"
+#include "base/utf8.h"
 #include "codec/containers.h"
 #include "codec/text.h"
 #include "protocol/events/frame.h"
@@ -57,9 +58,12 @@ static COLD PRINTF_LIKE(3, 4) enum event_status
 	return reader->refusal.message.data ? EVENT_REFUSED : refuse_for_memory(reader);
 }
 
+/* It ends between characters, so that the message is UTF-8. */
 static smithyd_str shortened(smithyd_str text)
 {
-	return text.length > QUOTED_LENGTH ? str_make(text.data, QUOTED_LENGTH) : text;
+	if (text.length > QUOTED_LENGTH)
+		text.length = utf8_valid_length(str_make(text.data, QUOTED_LENGTH));
+	return text;
 }
 
 /* An event's members */
