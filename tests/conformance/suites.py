@@ -17,10 +17,13 @@ SERVER_CASES = {
     "simpleRestJson": 43,
     "awsJson1_0": 49,
     "awsJson1_1": 103,
-    "restJson1": 882,
+    "restJson1": 962,
     "rpcv2Cbor": 64,
     "rpcv2Json": 68,
 }
+
+# Cases on an operation that no service has. The runner must name these, and no others.
+UNREACHED = {"restJson1": ["AcceptHeaderStarRequestTest", "AcceptHeaderStarStarRequestTest"]}
 
 # What each suite's sources need, under conformance/idl/suites/.
 SOURCES = {
@@ -38,9 +41,13 @@ def smithyd_test(smithyd, models, *flags):
     return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600)
 
 
-def check_passes(smithyd, models, count):
+def check_passes(smithyd, models, name):
+    count, unreached = SERVER_CASES[name], UNREACHED.get(name, [])
+    expected = "".join(rf"SKIP {case} .*\n  no service has .*\n" for case in unreached)
+    expected += f"{len(unreached)} skipped\n" if unreached else ""
     result = smithyd_test(smithyd, models)
-    if result.returncode or result.stdout != f"{count} passed, 0 failed\n":
+    if result.returncode or not re.fullmatch(f"{expected}{count} passed, 0 failed\n",
+                                             result.stdout):
         raise Failure(f"{count} cases should pass:\n{result.stdout}{result.stderr}")
     return f"{count} cases pass"
 
@@ -82,11 +89,11 @@ def check_expansion(smithyd, suite, reference):
 
 def checks(smithyd, folder):
     """Each is a name, a function and its arguments."""
-    for name, count in SERVER_CASES.items():
-        yield name, check_passes, smithyd, [folder / f"{name}.json"], count
+    for name in SERVER_CASES:
+        yield name, check_passes, smithyd, [folder / f"{name}.json"], name
     for name, paths in SOURCES.items():
         sources = [folder / "idl/suites" / path for path in paths]
-        yield f"{name} from IDL", check_passes, smithyd, sources, SERVER_CASES[name]
+        yield f"{name} from IDL", check_passes, smithyd, sources, name
         yield f"{name}, IDL against JSON", check_sources, smithyd, sources, folder / f"{name}.json"
     yield ("testParameters against the reference", check_expansion, smithyd,
            folder / "restJson1.json", folder / "restJson1-malformed-expanded.json")

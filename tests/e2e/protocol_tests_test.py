@@ -12,7 +12,8 @@ from harness import run
 REST, ALLOY = "aws.protocols#restJson1", "alloy#simpleRestJson"
 AWS, CBOR = "aws.protocols#awsJson1_0", "smithy.protocols#rpcv2Cbor"
 TRAITS = {"request": "smithy.test#httpRequestTests", "response": "smithy.test#httpResponseTests",
-          "malformed": "smithy.test#httpMalformedRequestTests"}
+          "malformed": "smithy.test#httpMalformedRequestTests",
+          "events": "smithy.test#eventStreamTests"}
 GONE = object()
 
 
@@ -75,7 +76,7 @@ def changed(case, path, value):
     case = part = copy.deepcopy(case)
     *parents, last = path.split("/")
     for name in parents:
-        part = part[name]
+        part = part[int(name) if isinstance(part, list) else name]
     if value is GONE:
         del part[last]
     else:
@@ -117,9 +118,11 @@ CBOR_CASE = {
 }
 
 
-class ProtocolTestsTest(unittest.TestCase):
+class RunnerCase(unittest.TestCase):
+    shapes = SHAPES
+
     def smithyd_test(self, kind, cases, *flags, on="t#Put", shapes=None):
-        model = copy.deepcopy({**SHAPES, **(shapes or {})})
+        model = copy.deepcopy({**self.shapes, **(shapes or {})})
         model[on]["traits"][TRAITS[kind]] = cases
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "model.json")
@@ -148,6 +151,8 @@ class ProtocolTestsTest(unittest.TestCase):
         self.assertEqual((result.returncode, result.stdout), (1, ""))
         self.assertIn(words, result.stderr)
 
+
+class ProtocolTestsTest(RunnerCase):
     def test_request(self):
         self.only_this_passes("request", REQUEST, [
             ("params/count", 9007199254740992,
@@ -356,6 +361,63 @@ class ProtocolTestsTest(unittest.TestCase):
         self.fails("request", REQUEST, "does not have the trait", shapes={"t#Shop": service(AWS)})
         result = self.smithyd_test("request", [xml, REQUEST], "--protocol", "restJson1")
         self.assertEqual(result.stdout, "1 passed, 0 failed\n")
+
+    def test_what_nothing_runs_is_named_and_counted(self):
+        def marked(shape, trait, value):
+            return {**shape, "traits": {**shape.get("traits", {}), trait: value}}
+
+        cases = [{**REQUEST, "id": "Lost"}, {**REQUEST, "appliesTo": "client"}]
+        requests, responses = TRAITS["request"], TRAITS["response"]
+        for name, shape, trait, value, reason in [
+            ("t#Alone", operation("/alone", "t#Item"), requests, cases, "no service has"),
+            ("t#Unused", SHAPES["t#Busy"], responses, cases, "no service has"),
+            ("t#Busy", SHAPES["t#Busy"], requests, cases, "the trait belongs on"),
+            ("t#Other", SHAPES["t#Other"], "smithy.test#smokeTests", [{"id": "Lost"}], "smithyd"),
+            ("t#Shop", SHAPES["t#Shop"], "smithy.test#newTests", {"id": "Lost"}, "smithyd"),
+        ]:
+            for flags in [], ["--service", "Shop"], ["--protocol", "restJson1"]:
+                with self.subTest(name=name, flags=flags):
+                    result = self.smithyd_test("request", [REQUEST], *flags,
+                                               shapes={name: marked(shape, trait, value)})
+                    self.assertRegex(result.stdout,
+                                     rf"^SKIP Lost \({trait} case of {name}\)\n  {reason}.*\n"
+                                     r"1 skipped\n1 passed, 0 failed\n$", result.stderr)
+                    self.assertEqual(result.returncode, 0)
+
+    def test_skipped_cases_alone_are_no_pass(self):
+        shapes = {"t#Alone": operation("/alone", "t#Item")}
+        result = self.smithyd_test("request", [REQUEST], on="t#Alone", shapes=shapes)
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("1 skipped\n0 passed, 0 failed\n", result.stdout)
+
+    def test_the_cases_of_a_mixin_run_where_they_are_inherited(self):
+        shapes = {"t#Base": {"type": "operation", "traits": {"smithy.api#mixin": {}}},
+                  "t#Put": {**SHAPES["t#Put"], "mixins": [{"target": "t#Base"}]}}
+        self.passes("request", REQUEST, on="t#Base", shapes=shapes)
+
+    def test_ignored_vendor_params_are_named_and_counted(self):
+        self.passes("request", {**REQUEST, "vendorParams": {}})
+        result = self.smithyd_test("request", [{**REQUEST, "vendorParams": {"a": 1}}])
+        self.assertRegex(result.stdout, r"^PARTLY Case .*\n.*vendorParams\n"
+                                        r"1 partly checked\n1 passed, 0 failed\n$")
+
+    def test_error_code_params(self):
+        case = {"id": "Case", "protocol": AWS, "code": 503,
+                "vendorParamsShape": "aws.protocoltests.config#ErrorCodeParams",
+                "vendorParams": {"code": "Busy", "type": "Receiver"}}
+        self.only_this_passes("response", case, [
+            ("vendorParams/code", "Idle", 'the code "Busy"'),
+            ("vendorParams/type", "Sender", 'the type "Receiver"'),
+        ], on="t#Busy", shapes={"t#Shop": service(AWS, "aws.protocols#awsQueryCompatible")})
+
+    def test_raw_streams(self):
+        shapes = {"t#Flow": {"type": "blob", "traits": {"smithy.api#streaming": {}}},
+                  "t#File": {"type": "structure", "members": {
+                      "bytes": member("t#Flow", httpPayload={}, required={})}}}
+        case = {"id": "Case", "protocol": ALLOY, "method": "POST", "uri": "/upload",
+                "params": {"bytes": "abc"}}
+        for flags in [], ["--raw-streams"]:
+            self.passes("request", case, *flags, on="t#Upload", shapes=shapes)
 
     def test_no_cases_is_no_pass(self):
         self.refused("request", [], "no protocol tests")

@@ -1,80 +1,16 @@
-/* Finds a model's server cases, checks how they are written, and expands their testParameters. */
+/* Finds a model's server cases, and expands their testParameters. */
 #include "tools/test/cases.h"
 
 #include "base/table.h"
 
-enum property_type {
-	PROPERTY_TEXT,
-	PROPERTY_INTEGER,
-	PROPERTY_OBJECT,
-	PROPERTY_TEXT_LIST,
-	PROPERTY_TEXT_MAP
-};
-
-/* Something that a case may have. One of the wrong type would otherwise assert nothing. */
-struct property {
-	const char *name;
-	enum property_type type;
-	bool required;
-	const struct property *parts; /* of an object; they end at one with no name */
-};
-
-static const struct property common_properties[] = {
-	{"id", PROPERTY_TEXT, true, NULL},
-	{"protocol", PROPERTY_TEXT, true, NULL},
-	{"appliesTo", PROPERTY_TEXT, false, NULL},
-	{"params", PROPERTY_OBJECT, false, NULL},
-	{"bodyMediaType", PROPERTY_TEXT, false, NULL},
-	{"forbidHeaders", PROPERTY_TEXT_LIST, false, NULL},
-	{"requireHeaders", PROPERTY_TEXT_LIST, false, NULL},
-	{0},
-};
-
-static const struct property request_properties[] = {
-	{"method", PROPERTY_TEXT, true, NULL},
-	{"uri", PROPERTY_TEXT, true, NULL},
-	{"queryParams", PROPERTY_TEXT_LIST, false, NULL},
-	{"headers", PROPERTY_TEXT_MAP, false, NULL},
-	{"body", PROPERTY_TEXT, false, NULL},
-	{0},
-};
-
-static const struct property response_properties[] = {
-	{"code", PROPERTY_INTEGER, true, NULL},
-	{"headers", PROPERTY_TEXT_MAP, false, NULL},
-	{"body", PROPERTY_TEXT, false, NULL},
-	{0},
-};
-
-static const struct property assertion_properties[] = {
-	{"mediaType", PROPERTY_TEXT, true, NULL},
-	{"assertion", PROPERTY_TEXT_MAP, true, NULL},
-	{0},
-};
-
-static const struct property refusal_properties[] = {
-	{"code", PROPERTY_INTEGER, true, NULL},
-	{"headers", PROPERTY_TEXT_MAP, false, NULL},
-	{"body", PROPERTY_OBJECT, false, assertion_properties},
-	{0},
-};
-
-static const struct property malformed_properties[] = {
-	{"request", PROPERTY_OBJECT, true, request_properties},
-	{"response", PROPERTY_OBJECT, true, refusal_properties},
-	{"testParameters", PROPERTY_OBJECT, false, NULL},
-	{0},
-};
-
 static const struct {
 	const char *name;
 	const char *trait;
-	const struct property *properties;
 } kinds[CASE_KIND_COUNT] = {
-	[CASE_REQUEST] = {"request", "smithy.test#httpRequestTests", request_properties},
-	[CASE_RESPONSE] = {"response", "smithy.test#httpResponseTests", response_properties},
-	[CASE_MALFORMED] = {"malformed", "smithy.test#httpMalformedRequestTests",
-			    malformed_properties},
+	[CASE_REQUEST] = {"request", "smithy.test#httpRequestTests"},
+	[CASE_RESPONSE] = {"response", "smithy.test#httpResponseTests"},
+	[CASE_MALFORMED] = {"malformed", "smithy.test#httpMalformedRequestTests"},
+	[CASE_EVENTS] = {"events", "smithy.test#eventStreamTests"},
 };
 
 struct collector {
@@ -106,53 +42,6 @@ smithyd_str case_header(const json_t *message, smithyd_str name)
 			    value) if (str_equal_ignoring_case(smithyd_str_from(key),
 							       name)) return node_string(value);
 	return (smithyd_str){0};
-}
-
-/* How a case is written */
-
-static bool holds_only_text(json_t *container)
-{
-	const char *key;
-	size_t index;
-	json_t *item;
-
-	json_array_foreach(container, index, item) if (!node_string(item).data) return false;
-	json_object_foreach(container, key, item) if (!node_string(item).data) return false;
-	return true;
-}
-
-/* NULL if the value has the type; else the type, in words. */
-static const char *unmet_type(json_t *value, enum property_type type)
-{
-	switch (type) {
-	case PROPERTY_TEXT:
-		return node_string(value).data ? NULL : "a string";
-	case PROPERTY_INTEGER:
-		return json_is_integer(value) ? NULL : "an integer";
-	case PROPERTY_OBJECT:
-		return json_is_object(value) ? NULL : "an object";
-	case PROPERTY_TEXT_LIST:
-		return json_is_array(value) && holds_only_text(value) ? NULL : "a list of strings";
-	default:
-		return json_is_object(value) && holds_only_text(value) ? NULL : "a map of strings";
-	}
-}
-
-static bool check_properties(const json_t *object, const struct property *properties,
-			     struct problem *problem)
-{
-	for (const struct property *property = properties; property->name; property++) {
-		json_t *value = json_object_get(object, property->name);
-		const char *type = unmet_type(value, property->type);
-
-		if (!value && !property->required)
-			continue;
-		if (type)
-			return problem_set(problem, "\"%s\" must be %s", property->name, type);
-		if (property->parts && !check_properties(value, property->parts, problem))
-			return problem_prepend(problem, "in \"%s\", ", property->name);
-	}
-	return true;
 }
 
 /* Expansion */
@@ -279,8 +168,7 @@ static size_t count_rows(json_t *parameters, struct problem *problem)
 
 	json_object_foreach(parameters, name, values)
 	{
-		if (rows && !unmet_type(values, PROPERTY_TEXT_LIST) &&
-		    json_array_size(values) == rows)
+		if (rows && case_is_text_list(values) && json_array_size(values) == rows)
 			continue;
 		problem_set(problem,
 			    "its testParameters must be lists of strings, of one length and not "
@@ -376,8 +264,7 @@ static bool collect_case(struct collector *collector, struct test_case written, 
 	if (table_get(&collector->seen, key) ||
 	    smithyd_str_is(case_text(written.node, "appliesTo"), "client"))
 		return true;
-	if (!check_properties(written.node, common_properties, collector->problem) ||
-	    !check_properties(written.node, kinds[written.kind].properties, collector->problem))
+	if (!case_check(written.node, written.kind, collector->problem))
 		return false;
 	written.id = case_text(written.node, "id").data;
 	written.protocol = case_text(written.node, "protocol").data;
@@ -437,6 +324,105 @@ static bool collect_service(struct collector *collector, const struct model_shap
 	return true;
 }
 
+/* Cases that nothing runs */
+
+static bool any_service_reaches(const struct model *model, const struct model_shape *shape)
+{
+	struct model_shapes all = model_all_shapes(model);
+
+	for (size_t i = 0; i < all.count; i++)
+		if (is_service(all.items[i]) && service_reaches(all.items[i], shape))
+			return true;
+	return false;
+}
+
+/* Whether a case of a mixin is also on a shape that is none, and is dealt with there. */
+static bool is_inherited(const struct model *model, const char *trait, const json_t *node)
+{
+	struct model_shapes all = model_all_shapes(model);
+
+	for (size_t i = 0; i < all.count; i++) {
+		const json_t *list = model_trait(all.items[i], trait);
+
+		if (!list || model_trait(all.items[i], "smithy.api#mixin"))
+			continue;
+		for (size_t position = 0; position < json_array_size(list); position++)
+			if (node_equal(json_array_get(list, position), node))
+				return true;
+	}
+	return false;
+}
+
+/* NULL if collect_service finds the trait's cases. */
+static const char *reason_to_skip(const struct model *model, const struct model_shape *shape,
+				  const char *trait, bool on_member)
+{
+	enum case_kind kind = 0;
+
+	while (kind < CASE_KIND_COUNT && strcmp(kinds[kind].trait, trait) != 0)
+		kind++;
+	if (kind == CASE_KIND_COUNT)
+		return "smithyd does not run the cases of this trait";
+	if (on_member || (shape->type != MODEL_OPERATION &&
+			  (kind != CASE_RESPONSE || !model_trait(shape, "smithy.api#error"))))
+		return "the trait belongs on an operation, or for a response on an error";
+	return any_service_reaches(model, shape) ? NULL : "no service has this operation or error";
+}
+
+static bool add_skipped(struct collector *collector, struct test_case skipped, const json_t *node)
+{
+	struct test_case **added = collector->last;
+
+	if (smithyd_str_is(case_text(node, "appliesTo"), "client") ||
+	    (model_trait(skipped.shape, "smithy.api#mixin") &&
+	     is_inherited(collector->model, skipped.trait, node)))
+		return true;
+	skipped.node = node;
+	skipped.protocol = case_text(node, "protocol").data;
+	if (!add_case(collector, &skipped, node))
+		return false;
+	if (!(*added)->id)
+		(*added)->id = "(no id)";
+	return true;
+}
+
+static bool collect_skipped_traits(struct collector *collector, const struct model_shape *shape,
+				   const json_t *traits)
+{
+	for (struct node_entry trait = {0}; node_next_entry(traits, &trait);) {
+		struct test_case skipped = {.shape = shape, .trait = trait.key.data};
+
+		if (!str_has_prefix(trait.key, SMITHYD_STR("smithy.test#")))
+			continue;
+		skipped.skipped = reason_to_skip(collector->model, shape, skipped.trait,
+						 traits != shape->traits);
+		if (!skipped.skipped)
+			continue;
+		if (!json_is_array(trait.value) && !add_skipped(collector, skipped, trait.value))
+			return false;
+		for (size_t i = 0; i < json_array_size(trait.value); i++)
+			if (!add_skipped(collector, skipped, json_array_get(trait.value, i)))
+				return false;
+	}
+	return true;
+}
+
+static bool collect_skipped(struct collector *collector, const struct model_shape *shape)
+{
+	for (size_t i = 0; i < shape->member_count; i++)
+		if (!collect_skipped_traits(collector, shape, shape->members[i].traits))
+			return false;
+	return collect_skipped_traits(collector, shape, shape->traits);
+}
+
+/* What no service reaches might be meant for any, so only another service's shapes are left out. */
+static bool is_of_another_service(const struct model *model, const struct model_shape *service,
+				  const struct model_shape *shape)
+{
+	return service && shape != service && !service_reaches(service, shape) &&
+	       (is_service(shape) || any_service_reaches(model, shape));
+}
+
 bool cases_collect(struct arena *arena, const struct model *model,
 		   const struct model_shape *service, struct test_case **first,
 		   struct problem *problem)
@@ -446,10 +432,13 @@ bool cases_collect(struct arena *arena, const struct model *model,
 	struct model_shapes all = model_all_shapes(model);
 
 	*first = NULL;
-	if (service)
-		return collect_service(&collector, service);
 	for (size_t i = 0; i < all.count; i++)
-		if (is_service(all.items[i]) && !collect_service(&collector, all.items[i]))
+		if ((service ? all.items[i] == service : is_service(all.items[i])) &&
+		    !collect_service(&collector, all.items[i]))
+			return false;
+	for (size_t i = 0; i < all.count; i++)
+		if (!is_of_another_service(model, service, all.items[i]) &&
+		    !collect_skipped(&collector, all.items[i]))
 			return false;
 	return true;
 }

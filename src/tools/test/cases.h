@@ -8,6 +8,7 @@ enum case_kind {
 	CASE_REQUEST,
 	CASE_RESPONSE,
 	CASE_MALFORMED,
+	CASE_EVENTS,
 	CASE_KIND_COUNT
 };
 
@@ -20,18 +21,29 @@ struct test_case {
 	const struct model_shape *service;
 	const struct model_shape *operation;
 	const struct model_shape *shape; /* that has the trait: the operation, or an error of it */
+
+	/* Why it cannot run, or NULL. Such a case has no kind, service or operation. */
+	const char *skipped;
+	const char *trait; /* of a skipped case, whose protocol may be NULL */
+
 	struct test_case *next;
 };
 
 /*
  * Lists the server cases that `service` reaches, or that any does if it is NULL: each once, service
- * by service. They point into the arena and the model. A case that is written wrongly is a problem.
+ * by service, and then those that are skipped. They point into the arena and the model. A case that
+ * is written wrongly is a problem.
  */
 bool cases_collect(struct arena *arena, const struct model *model,
 		   const struct model_shape *service, struct test_case **first,
 		   struct problem *problem);
 
-/* "request", "response" or "malformed". */
+/* Whether a case has the properties that its kind needs, and each of the right type. */
+bool case_check(const json_t *node, enum case_kind kind, struct problem *problem);
+
+bool case_is_text_list(json_t *value);
+
+/* "request", "response", "malformed" or "events". */
 const char *case_kind_name(enum case_kind kind);
 
 /* An object's property if that is a string; else absent. */

@@ -6,9 +6,10 @@
 #include <zlib.h>
 
 #include "codec/encoder.h"
+#include "protocol/events/writer.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
-#include "tools/test/trial.h"
+#include "tools/test/frames.h"
 
 struct draft {
 	const struct trial *trial;
@@ -142,6 +143,11 @@ static bool make_body(struct draft *draft)
 		return true;
 	if (!written && !make_body_from_params(draft))
 		return false;
+	if (draft->trial->operation->input.events && !trial_input_bindings(draft->trial) &&
+	    draft->body.length) {
+		draft->body = frames_make_initial(draft->trial, draft->body);
+		return draft->body.data;
+	}
 	return !wants_gzip(draft) || compress_body(draft);
 }
 
@@ -234,7 +240,9 @@ static void supply_protocol_headers(const struct draft *draft)
 
 	/* A case for servers alone may mean to have no Content-Type. */
 	if (draft->body.length && !smithyd_str_is(case_text(draft->node, "appliesTo"), "server"))
-		supply(draft, SMITHYD_STR("Content-Type"), usual_media_type(trial));
+		supply(draft, SMITHYD_STR("Content-Type"),
+		       trial->operation->input.events ? SMITHYD_STR(AMAZON_EVENTS)
+						      : usual_media_type(trial));
 	if (protocol->marker.name.data)
 		supply(draft, protocol->marker.name, protocol->marker.value);
 	else if (!protocol->http_bindings)

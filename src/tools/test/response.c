@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "pattern/pattern.h"
+#include "protocol/events/frame.h"
 #include "schema/slot.h"
 #include "tools/test/tree.h"
 #include "tools/test/trial.h"
@@ -75,7 +76,7 @@ static bool check_header(const struct trial *trial, const struct sent *sent, smi
 
 static bool check_head(const struct trial *trial, const json_t *response, const struct sent *sent)
 {
-	bool passed = check_status(trial, response, sent);
+	bool passed = !json_object_get(response, "code") || check_status(trial, response, sent);
 	const char *name;
 	size_t index;
 	json_t *item;
@@ -126,25 +127,97 @@ static const struct member *payload_of(const struct trial *trial, const struct m
 	return NULL;
 }
 
-static bool check_body(const struct trial *trial, const struct sent *sent,
-		       const struct message *message, const void *value)
+bool trial_check_body(const struct trial *trial, const json_t *message, smithyd_str body,
+		      smithyd_str media_type, const struct member *root, const void *value)
 {
-	const json_t *response = trial->test->node;
-	const struct member *payload = payload_of(trial, message);
-	smithyd_str media_type = case_text(response, "bodyMediaType");
 	struct tree expected = {0};
 	struct tree actual = {0};
 
-	if (!media_type.data)
-		media_type = sent_header(trial, sent, SMITHYD_STR("Content-Type"));
-	if (!read_expected_body(trial, case_text(response, "body"), media_type, &expected) ||
-	    !read_body(trial, "the response's", sent->body, media_type, &actual))
+	if (case_text(message, "bodyMediaType").data)
+		media_type = case_text(message, "bodyMediaType");
+	if (!read_expected_body(trial, case_text(message, "body"), media_type, &expected) ||
+	    !read_body(trial, "the response's", body, media_type, &actual))
 		return false;
-	tree_mark_order(&expected, payload ? payload : &message->root,
-			payload ? slot_value(payload, slot_in(value, payload)) : value,
-			&trial_dialect(trial)->rules);
+	tree_mark_order(&expected, root, value, &trial_dialect(trial)->rules);
 	return tree_compare(trial->report, "body", &expected, &actual);
 }
+
+/* Before its events a response has an initial-response in an RPC protocol, and else no body. */
+static bool check_initial_body(const struct trial *trial, const struct sent *sent)
+{
+	const struct protocol *protocol = trial_dialect(trial)->protocol;
+	struct frame frame = {.payload = SMITHYD_STR("")};
+	const char *complaint =
+		protocol->http_bindings ? NULL : frame_read(trial->arena, sent->body, &frame);
+
+	if (complaint)
+		return trial_fail(trial, "the initial-response cannot be read: %s", complaint);
+	return trial_check_body(trial, trial->test->node, frame.payload, protocol->media_type, NULL,
+				NULL);
+}
+
+static bool check_body(const struct trial *trial, const struct sent *sent,
+		       const struct message *message, const void *value)
+{
+	const struct member *root = message ? &message->root : NULL;
+	const struct member *payload = message ? payload_of(trial, message) : NULL;
+
+	if (message && message->events)
+		return check_initial_body(trial, sent);
+	return trial_check_body(trial, trial->test->node, sent->body,
+				sent_header(trial, sent, SMITHYD_STR("Content-Type")),
+				payload ? payload : root,
+				payload ? slot_value(payload, slot_in(value, payload)) : value);
+}
+
+/* Vendors' params */
+
+static bool has_error_code_params(const struct test_case *test)
+{
+	return test->kind == CASE_RESPONSE && test->shape != test->operation &&
+	       smithyd_str_is(case_text(test->node, "vendorParamsShape"),
+			      "aws.protocoltests.config#ErrorCodeParams");
+}
+
+static bool has_vendor_params(const json_t *node)
+{
+	const json_t *params = json_object_get(node, "vendorParams");
+
+	return params && (!json_is_object(params) || json_object_size(params));
+}
+
+bool trial_ignores_vendor_params(const struct test_case *test)
+{
+	const json_t *events = json_object_get(test->node, "events");
+
+	for (size_t i = 0; i < json_array_size(events); i++)
+		if (has_vendor_params(json_array_get(events, i)))
+			return true;
+	return has_vendor_params(test->node) && !has_error_code_params(test);
+}
+
+static bool check_vendor_param(const struct trial *trial, const char *name, smithyd_str value)
+{
+	const json_t *params = json_object_get(trial->test->node, "vendorParams");
+	smithyd_str expected = case_text(params, name);
+
+	return !json_object_get(params, name) || smithyd_str_equal(expected, value) ||
+	       trial_fail(trial, "a client would find the %s \"%.*s\", unlike the vendorParams",
+			  name, STR_ARG(value));
+}
+
+/* An AWS client takes an error's code and type from a header, or else the code from its name. */
+static bool check_error_code(const struct trial *trial, const struct sent *sent)
+{
+	smithyd_str rest = sent_header(trial, sent, SMITHYD_STR("x-amzn-query-error"));
+	smithyd_str code =
+		rest.data ? str_split(&rest, ';') : smithyd_str_from(trial->test->shape->name);
+
+	return check_vendor_param(trial, "code", code) &&
+	       check_vendor_param(trial, "type", rest.data ? rest : SMITHYD_STR(""));
+}
+
+/* Response cases */
 
 bool trial_check_response(const struct trial *trial, smithyd_str bytes,
 			  const struct message *message, const void *value)
@@ -157,6 +230,8 @@ bool trial_check_response(const struct trial *trial, smithyd_str bytes,
 	passed = check_head(trial, trial->test->node, &sent);
 	if (case_text(trial->test->node, "body").data)
 		passed &= check_body(trial, &sent, message, value);
+	if (has_error_code_params(trial->test))
+		passed &= check_error_code(trial, &sent);
 	return passed;
 }
 

@@ -20,6 +20,8 @@ struct runner {
 	struct buffer report; /* likewise */
 	size_t passed;
 	size_t failed;
+	size_t skipped;
+	size_t partly_checked; /* among those that passed */
 };
 
 static void drop_service(struct runner *runner)
@@ -64,18 +66,52 @@ static const struct endpoint *endpoint_for(struct runner *runner, const struct m
 	return runner->endpoints[index];
 }
 
-static void record(struct runner *runner, const struct test_case *test, bool passed)
+/* Prints a heading, and the report under it. */
+static void announce(struct runner *runner, const char *verdict, const struct test_case *test)
 {
 	struct buffer heading = {0};
 
-	*(passed ? &runner->passed : &runner->failed) += 1;
-	if (passed && runner->mode != PROTOCOL_TESTS_VERBOSE)
-		return;
 	log_append_escaped(&heading, smithyd_str_from(test->id), false);
-	fprintf(runner->out, "%s %s (%s case of %s)\n%s", passed ? "ok" : "FAIL",
-		buffer_str(&heading).data, case_kind_name(test->kind), test->shape->id,
-		buffer_str(&runner->report).data);
+	buffer_append_text(&heading, " (");
+	log_append_escaped(
+		&heading,
+		smithyd_str_from(test->skipped ? test->trait : case_kind_name(test->kind)), false);
+	fprintf(runner->out, "%s %s case of %s)\n%s", verdict, buffer_str(&heading).data,
+		test->shape->id, buffer_str(&runner->report).data);
 	buffer_free(&heading);
+}
+
+static void record(struct runner *runner, const struct test_case *test, bool passed)
+{
+	*(passed ? &runner->passed : &runner->failed) += 1;
+	if (!passed) {
+		announce(runner, "FAIL", test);
+	} else if (trial_ignores_vendor_params(test)) {
+		runner->partly_checked++;
+		buffer_append_text(&runner->report,
+				   "  it passes, but smithyd ignores its vendorParams\n");
+		announce(runner, "PARTLY", test);
+	} else if (runner->mode == PROTOCOL_TESTS_VERBOSE) {
+		announce(runner, "ok", test);
+	}
+}
+
+static void skip_case(struct runner *runner, const struct test_case *test)
+{
+	runner->skipped++;
+	buffer_clear(&runner->report);
+	buffer_format(&runner->report, "  %s\n", test->skipped);
+	announce(runner, "SKIP", test);
+}
+
+/* Scripts read the last line, so it always has the same form. */
+static void summarize(const struct runner *runner)
+{
+	if (runner->skipped)
+		fprintf(runner->out, "%zu skipped\n", runner->skipped);
+	if (runner->partly_checked)
+		fprintf(runner->out, "%zu partly checked\n", runner->partly_checked);
+	fprintf(runner->out, "%zu passed, %zu failed\n", runner->passed, runner->failed);
 }
 
 /* False on a problem, and not for a case that fails. */
@@ -114,8 +150,14 @@ static bool list_case(struct runner *runner, const struct test_case *test)
 	struct buffer *line = &runner->report;
 
 	buffer_clear(line);
-	buffer_format(line, "{\"service\":\"%s\",\"shape\":\"%s\",\"kind\":\"%s\",\"case\":",
-		      test->service->id, test->shape->id, case_kind_name(test->kind));
+	if (test->skipped)
+		buffer_format(line,
+			      "{\"shape\":\"%s\",\"kind\":\"skipped\",\"reason\":\"%s\",\"case\":",
+			      test->shape->id, test->skipped);
+	else
+		buffer_format(line,
+			      "{\"service\":\"%s\",\"shape\":\"%s\",\"kind\":\"%s\",\"case\":",
+			      test->service->id, test->shape->id, case_kind_name(test->kind));
 	node_write(line, test->node, 0);
 	if (line->failed)
 		return problem_out_of_memory(runner->problem);
@@ -123,11 +165,12 @@ static bool list_case(struct runner *runner, const struct test_case *test)
 	return true;
 }
 
-/* Whether --protocol, if it is given, names the case's. */
+/* Whether --protocol, if it is given, names the case's. One with no protocol is always wanted. */
 static bool is_wanted(const struct string_list *names, const struct test_case *test)
 {
 	for (size_t i = 0; i < names->count; i++)
-		if (protocol_find(names->items[i]) == protocol_find(test->protocol))
+		if (!test->protocol ||
+		    protocol_find(names->items[i]) == protocol_find(test->protocol))
 			return true;
 	return !names->count;
 }
@@ -140,10 +183,14 @@ static bool run_cases(struct runner *runner, const struct test_case *test)
 	for (; test; test = test->next) {
 		if (!is_wanted(&runner->settings->protocols, test))
 			continue;
-		if (!(listing ? list_case(runner, test) : run_case(runner, test)))
+		if (test->skipped && !listing)
+			skip_case(runner, test);
+		else if (!(listing ? list_case(runner, test) : run_case(runner, test)))
 			return false;
-		any = true;
+		any = any || !test->skipped;
 	}
+	if (!listing && (any || runner->skipped))
+		summarize(runner);
 	if (!any)
 		return problem_set(
 			runner->problem,
@@ -151,8 +198,6 @@ static bool run_cases(struct runner *runner, const struct test_case *test)
 			"smithy.test#httpRequestTests on an operation of the service, as "
 			"smithyd-test(7) shows",
 			runner->settings->protocols.count ? " of that protocol" : "");
-	if (!listing)
-		fprintf(runner->out, "%zu passed, %zu failed\n", runner->passed, runner->failed);
 	runner->problem->text[0] = '\0';
 	return !runner->failed;
 }

@@ -4,19 +4,12 @@
 #include "base/base64.h"
 #include "base/log/escape.h"
 #include "http/wire.h"
+#include "protocol/events/reader.h"
 #include "schema/literal.h"
 #include "schema/slot.h"
 #include "tools/test/tree.h"
 
 #define USUAL_REQUEST_ID "00000000-0000-4000-8000-000000000000"
-
-struct passage {
-	struct request request;
-	struct response response;
-	struct transaction transaction;
-	struct buffer received;
-	struct buffer sent;
-};
 
 bool trial_fail(const struct trial *trial, const char *format, ...)
 {
@@ -33,22 +26,28 @@ bool trial_fail(const struct trial *trial, const char *format, ...)
 	return false;
 }
 
-const void *trial_params(const struct trial *trial, const struct message *message,
-			 bool fill_defaults)
+const void *trial_value(const struct trial *trial, const struct member *root, json_t *params,
+			bool fill_defaults)
 {
 	struct literal_options options = {.plain_blobs = true, .fill_defaults = fill_defaults};
-	json_t *params = json_object_get(trial->test->node, "params");
-	void *value = arena_calloc(trial->arena, 1, message->root.shape->size);
+	void *value = arena_calloc(trial->arena, 1, root->shape->size);
 	struct problem problem;
 
 	params = params ? json_incref(params) : json_object();
 	if (!case_keep_node(trial->arena, params) || !value)
 		trial_fail(trial, "out of memory");
-	else if (!literal_build(trial->arena, &message->root, params, value, &options, &problem))
+	else if (!literal_build(trial->arena, root, params, value, &options, &problem))
 		trial_fail(trial, "the case's params do not fit the model: %s", problem.text);
 	else
 		return value;
 	return NULL;
+}
+
+const void *trial_params(const struct trial *trial, const struct message *message,
+			 bool fill_defaults)
+{
+	return trial_value(trial, &message->root, json_object_get(trial->test->node, "params"),
+			   fill_defaults);
 }
 
 static bool has_suffix(smithyd_str text, smithyd_str suffix)
@@ -69,62 +68,94 @@ enum body_syntax trial_syntax_of(smithyd_str media_type)
 	return SYNTAX_BYTES;
 }
 
-smithyd_str trial_body_bytes(const struct trial *trial, smithyd_str text, smithyd_str media_type)
+smithyd_str trial_base64(const struct trial *trial, smithyd_str text, const char *complaint)
 {
+	char *bytes = arena_alloc(trial->arena, base64_decoded_room(text.length));
 	size_t length;
-	char *bytes;
 
-	if (trial_syntax_of(media_type) != SYNTAX_CBOR)
-		return text;
-	bytes = arena_alloc(trial->arena, base64_decoded_room(text.length));
 	if (bytes && base64_decode(text, (uint8_t *)bytes, &length))
 		return str_make(bytes, length);
-	trial_fail(trial, "%s", bytes ? "the case's body must be CBOR in base64" : "out of memory");
+	trial_fail(trial, "%s", bytes ? complaint : "out of memory");
 	return (smithyd_str){0};
 }
 
+smithyd_str trial_body_bytes(const struct trial *trial, smithyd_str text, smithyd_str media_type)
+{
+	if (trial_syntax_of(media_type) != SYNTAX_CBOR)
+		return text;
+	return trial_base64(trial, text, "the case's body must be CBOR in base64");
+}
+
 /* The server makes the request id up, so a response that must have a certain one is given it. */
-static void begin(const struct trial *trial, struct passage *passage, const json_t *response)
+static void begin(const struct trial *trial, struct round_trip *trip, const json_t *response)
 {
 	smithyd_str id = case_header(response, SMITHYD_STR("X-Amzn-Requestid"));
 
-	passage->transaction = (struct transaction){
+	trip->transaction = (struct transaction){
 		.endpoint = trial->endpoint,
-		.request = &passage->request,
-		.response = &passage->response,
+		.request = &trip->request,
+		.response = &trip->response,
 		.arena = trial->arena,
 		.request_id =
 			id.data && header_value_is_valid(id) ? id : SMITHYD_STR(USUAL_REQUEST_ID),
 	};
-	transaction_begin(&passage->transaction);
+	transaction_begin(&trip->transaction);
 }
 
-/* Leaves the decoded input in `*input`, or NULL if the response holds a refusal. */
-static bool receive(const struct trial *trial, struct passage *passage, const void **input)
+/* Reads all of a request's body, and its initial-request if it starts with one. */
+static const void *read_with_events(struct transaction *transaction, smithyd_str events)
 {
-	struct transaction *transaction = &passage->transaction;
+	smithyd_str body = transaction->request->body, initial = SMITHYD_STR("");
+	enum event_status status = EVENT_INCOMPLETE;
+	struct event_reader reader;
+
+	transaction->streamed = true;
+	if (transaction_admit(transaction) != ADMISSION_GRANTED)
+		return NULL;
+	event_reader_init(&reader, transaction);
+	if (!body.length && reader.may_be_initial)
+		body = events;
+	while (body.length && status != EVENT_REFUSED && status != EVENT_END)
+		if ((status = event_reader_feed(&reader, &body)) == EVENT_INITIAL)
+			initial = arena_copy(transaction->arena, reader.initial);
+	if (status == EVENT_INCOMPLETE)
+		status = event_reader_end(&reader);
+	if (status == EVENT_REFUSED)
+		transaction_refuse_with(transaction, &reader.refusal);
+	else if (!initial.data)
+		transaction_refuse_for_memory(transaction);
+	event_reader_free(&reader);
+	if (status == EVENT_REFUSED || !initial.data)
+		return NULL;
+	return transaction_read_initial(transaction, initial);
+}
+
+bool trial_receive(const struct trial *trial, struct round_trip *trip, smithyd_str events)
+{
+	struct transaction *transaction = &trip->transaction;
 	struct http_refusal refusal;
 	bool parsed;
 
-	*input = NULL;
-	if (!trial_write_request(trial, &passage->received))
+	if (!trial_write_request(trial, &trip->received))
 		return false;
-	parsed = http_parse_request(trial->arena, buffer_str(&passage->received), trial->limits,
-				    &passage->request, &refusal);
+	parsed = http_parse_request(trial->arena, buffer_str(&trip->received), trial->limits,
+				    &trip->request, &refusal);
 	if (!parsed)
-		passage->request = (struct request){0};
-	begin(trial, passage, json_object_get(trial->test->node, "response"));
+		trip->request = (struct request){0};
+	begin(trial, trip, json_object_get(trial->test->node, "response"));
 	if (!parsed)
 		transaction_refuse(transaction, refusal.status, "%s", refusal.message);
 	else if (transaction_route(transaction))
-		*input = transaction_read(transaction);
+		trip->input = transaction->operation->input.events
+				      ? read_with_events(transaction, events)
+				      : transaction_read(transaction);
 	return true;
 }
 
-static bool send_response(const struct trial *trial, struct passage *passage)
+static bool send_response(const struct trial *trial, struct round_trip *trip)
 {
-	http_write_response(&passage->sent, &passage->request, &passage->response);
-	return !passage->sent.failed || trial_fail(trial, "out of memory");
+	http_write_response(&trip->sent, &trip->request, &trip->response);
+	return !trip->sent.failed || trial_fail(trial, "out of memory");
 }
 
 /* Request cases */
@@ -157,56 +188,62 @@ static void drop_unsendable(const struct trial *trial, struct tree *input)
 		drop_if_empty(input, bindings->payload);
 }
 
-static bool check_input(const struct trial *trial, const void *input)
+bool trial_check_value(const struct trial *trial, const char *subject, const struct member *root,
+		       json_t *params, const void *value)
 {
 	static const struct codec_rules by_member_name = {.naming = NAMING_MEMBER};
-	const struct member *root = &trial->operation->input.root;
-	const void *params = trial_params(trial, &trial->operation->input, true);
+	const void *built = trial_value(trial, root, params, true);
 	struct tree expected = {0};
 	struct tree actual = {0};
 	struct problem problem;
 
-	if (!params)
+	if (!built)
 		return false;
-	if (!tree_from_value(trial->arena, &expected, root, params, &problem) ||
-	    !tree_from_value(trial->arena, &actual, root, input, &problem))
-		return trial_fail(trial, "the input cannot be compared: %s", problem.text);
-	drop_unsendable(trial, &expected);
-	drop_unsendable(trial, &actual);
-	tree_mark_order(&expected, root, params, &by_member_name);
-	return tree_compare(trial->report, "input", &expected, &actual);
+	if (!tree_from_value(trial->arena, &expected, root, built, &problem) ||
+	    !tree_from_value(trial->arena, &actual, root, value, &problem))
+		return trial_fail(trial, "the %s cannot be compared: %s", subject, problem.text);
+	if (root == &trial->operation->input.root) {
+		drop_unsendable(trial, &expected);
+		drop_unsendable(trial, &actual);
+	}
+	tree_mark_order(&expected, root, built, &by_member_name);
+	return tree_compare(trial->report, subject, &expected, &actual);
 }
 
-static bool run_request(const struct trial *trial, struct passage *passage)
+bool trial_check_route(const struct trial *trial, const struct round_trip *trip)
 {
-	const struct operation *routed;
-	const void *input;
+	const struct operation *routed = trip->transaction.operation;
 
-	if (!receive(trial, passage, &input))
+	return !routed || routed == trial->operation ||
+	       trial_fail(trial, "the request was routed to %s", routed->name);
+}
+
+bool trial_fail_for_refusal(const struct trial *trial, struct round_trip *trip)
+{
+	return trial_fail(trial, "the request was refused with %d: %.*s", trip->response.status,
+			  STR_ARG(buffer_str(&trip->response.body)));
+}
+
+static bool run_request(const struct trial *trial, struct round_trip *trip)
+{
+	if (!trial_receive(trial, trip, SMITHYD_STR("")) || !trial_check_route(trial, trip))
 		return false;
-	routed = passage->transaction.operation;
-	if (routed && routed != trial->operation)
-		return trial_fail(trial, "the request was routed to %s", routed->name);
-	if (!input)
-		return trial_fail(trial, "the request was refused with %d: %.*s",
-				  passage->response.status,
-				  STR_ARG(buffer_str(&passage->response.body)));
-	return check_input(trial, input);
+	if (!trip->input)
+		return trial_fail_for_refusal(trial, trip);
+	return trial_check_value(trial, "input", &trial->operation->input.root,
+				 json_object_get(trial->test->node, "params"), trip->input);
 }
 
 /* The other kinds */
 
-static bool run_malformed(const struct trial *trial, struct passage *passage)
+static bool run_malformed(const struct trial *trial, struct round_trip *trip)
 {
-	const void *input;
-
-	if (!receive(trial, passage, &input))
+	if (!trial_receive(trial, trip, SMITHYD_STR("")))
 		return false;
-	if (input)
+	if (trip->input)
 		return trial_fail(trial, "the request was accepted, as a call of %s",
-				  passage->transaction.operation->name);
-	return send_response(trial, passage) &&
-	       trial_check_refusal(trial, buffer_str(&passage->sent));
+				  trip->transaction.operation->name);
+	return send_response(trial, trip) && trial_check_refusal(trial, buffer_str(&trip->sent));
 }
 
 /* The error that has the case, or NULL if the operation has it. */
@@ -220,7 +257,16 @@ static const struct error *error_of(const struct trial *trial)
 	return NULL;
 }
 
-static bool run_response(const struct trial *trial, struct passage *passage)
+/* Stands in for the request of a case that has none. */
+static void imagine_request(const struct trial *trial, struct round_trip *trip, bool is_error)
+{
+	/* An error's case is for all its operations, and HEAD would take its body away. */
+	trip->request = (struct request){.method = SMITHYD_STR("POST"), .path = SMITHYD_STR("/")};
+	if (trial_input_bindings(trial) && !is_error)
+		trip->request.method = trial->endpoint->routes[trial->operation->index].method;
+}
+
+bool trial_respond(const struct trial *trial, struct round_trip *trip)
 {
 	const struct error *error = error_of(trial);
 	const struct message *message = error ? &error->message : &trial->operation->output;
@@ -229,36 +275,41 @@ static bool run_response(const struct trial *trial, struct passage *passage)
 
 	if (!value)
 		return false;
-	/* An error's case is for all its operations, and HEAD would take its body away. */
-	passage->request =
-		(struct request){.method = SMITHYD_STR("POST"), .path = SMITHYD_STR("/")};
-	if (trial_input_bindings(trial) && !error)
-		passage->request.method = trial->endpoint->routes[trial->operation->index].method;
-	begin(trial, passage, trial->test->node);
-	passage->transaction.operation = trial->operation;
-	if (!transaction_write(&passage->transaction, error, value, &cause))
+	if (!trip->transaction.endpoint)
+		imagine_request(trial, trip, error);
+	else if (!trip->input)
+		return send_response(trial, trip) &&
+		       trial_check_response(trial, buffer_str(&trip->sent), NULL, NULL);
+	begin(trial, trip, trial->test->node);
+	trip->transaction.operation = trial->operation;
+	if (!transaction_write(&trip->transaction, error, value, &cause))
 		return trial_fail(trial, "the response cannot be written: %s",
 				  cause ? cause : "out of memory");
-	return send_response(trial, passage) &&
-	       trial_check_response(trial, buffer_str(&passage->sent), message, value);
+	return send_response(trial, trip) &&
+	       trial_check_response(trial, buffer_str(&trip->sent), message, value);
+}
+
+void round_trip_free(struct round_trip *trip)
+{
+	buffer_free(&trip->response.headers);
+	buffer_free(&trip->response.body);
+	buffer_free(&trip->received);
+	buffer_free(&trip->sent);
 }
 
 bool trial_run(const struct trial *trial)
 {
-	struct passage passage = {0};
+	struct round_trip trip = {0};
 	bool passed;
 
-	if (trial->operation->has_event_stream && trial->test->shape == trial->test->operation)
-		return trial_fail(trial, "smithyd does not serve event streams");
 	if (trial->test->kind == CASE_REQUEST)
-		passed = run_request(trial, &passage);
+		passed = run_request(trial, &trip);
 	else if (trial->test->kind == CASE_RESPONSE)
-		passed = run_response(trial, &passage);
+		passed = trial_respond(trial, &trip);
+	else if (trial->test->kind == CASE_MALFORMED)
+		passed = run_malformed(trial, &trip);
 	else
-		passed = run_malformed(trial, &passage);
-	buffer_free(&passage.response.headers);
-	buffer_free(&passage.response.body);
-	buffer_free(&passage.received);
-	buffer_free(&passage.sent);
+		passed = trial_run_events(trial);
+	round_trip_free(&trip);
 	return passed;
 }

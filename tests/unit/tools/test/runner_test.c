@@ -7,11 +7,11 @@
 #include "support/allocation.h"
 #include "support/test.h"
 
-/* One case of each kind. Only the last is wrong, by one letter of its body. */
+/* One case of each kind. C is wrong by one letter of its body, and E expects a failure in vain. */
 static const char model[] =
 	"$version: \"2\"\n"
 	"namespace t\n"
-	"@aws.protocols#awsJson1_0 service S { operations: [Put] }\n"
+	"@aws.protocols#awsJson1_0 service S { operations: [Put, Talk] }\n"
 	"@requestCompression(encodings: [\"gzip\"])\n"
 	"@smithy.test#httpRequestTests([{\n"
 	"    id: \"A\", protocol: \"aws.protocols#awsJson1_0\", method: \"POST\", uri: \"/\"\n"
@@ -22,7 +22,16 @@ static const char model[] =
 	"@smithy.test#httpResponseTests([{\n"
 	"    id: \"C\", protocol: \"aws.protocols#awsJson1_0\", code: 200\n"
 	"    params: { any: \"a\" }, body: \"{\\\"any\\\": \\\"b\\\"}\" }])\n"
-	"operation Put { input := { any: Document }, output := { any: Document } }\n";
+	"operation Put { input := { any: Document }, output := { any: Document } }\n"
+	"@smithy.test#eventStreamTests([{\n"
+	"    id: \"D\", protocol: \"aws.protocols#awsJson1_0\", initialRequestParams: { n: 1 }\n"
+	"    events: [{ type: \"response\", params: { a: { n: 1 } }, body: \"{\\\"n\\\":1}\" }]\n"
+	"}, {\n"
+	"    id: \"E\", protocol: \"aws.protocols#awsJson1_0\", expectation: { failure: {} }\n"
+	"    events: [{ type: \"request\", params: { a: { n: 1 } } }] }])\n"
+	"operation Talk { input := { n: Long, all: All }, output := { all: All } }\n"
+	"@streaming union All { a: A }\n"
+	"structure A { n: Long }\n";
 
 TEST(a_failed_allocation_never_passes_a_wrong_case_or_leaks)
 {
@@ -31,7 +40,7 @@ TEST(a_failed_allocation_never_passes_a_wrong_case_or_leaks)
 	const char *paths[] = {path};
 	struct settings settings;
 	struct problem problem;
-	char output[1000];
+	char output[2000];
 	bool starved = true;
 
 	ck_assert_int_eq(write(fd, model, strlen(model)), (ssize_t)strlen(model));
@@ -48,8 +57,10 @@ TEST(a_failed_allocation_never_passes_a_wrong_case_or_leaks)
 		ck_assert_uint_eq(allocation_live(), 0);
 		fclose(out);
 		ck_assert(problem.text[0] || strstr(output, " failed\n"));
+		ck_assert(!strstr(output, " 0 failed") && !strstr(output, " 1 failed"));
 	}
 	unlink(path);
-	assert_contains(output, "body at /any\n    - \"b\"\n    + \"a\"\n2 passed, 1 failed\n");
+	assert_contains(output, "body at /any\n    - \"b\"\n    + \"a\"\n");
+	assert_contains(output, "there was none\n3 passed, 2 failed\n");
 }
 END_TEST
