@@ -42,7 +42,9 @@ static const struct scenario refusals[] = {
 	{SERVICE "@http(method: 'GET', uri: '/')\n"
 		 "operation A { output := { @httpPayload x: Blob, @httpQuery('y') y: Long } }",
 	 "$y: it has no place, since x is the whole body"},
-	{AT("/", "@required x: Flow") "\n@streaming blob Flow",
+	{"@aws.protocols#restJson1 service S { operations: [A] }\n"
+	 "@http(method: 'PUT', uri: '/') operation A { input := { @required x: Flow } }\n"
+	 "@streaming blob Flow",
 	 "$x: it is a stream, which a REST protocol sends as the whole body"},
 	{"@alloy#simpleRestJson service S { operations: [A, B] }\n"
 	 "@http(method: 'GET', uri: '/{x}?a&b') operation A { input := { " LABEL(
@@ -99,6 +101,14 @@ static const struct scenario warnings[] = {
 	{SERVICE "@http(method: 'GET', uri: '/')\n"
 		 "operation A { output := { @httpHeader('Connection') x: String } }",
 	 "t#AOutput$x is never sent: only the connection sets the header Connection"},
+	{SERVICE
+	 "@http(method: 'PUT', uri: '/')\n"
+	 "operation A { input := { @required @httpPayload x: Flow } }\n@streaming blob Flow",
+	 "t#A: simpleRestJson sends its @streaming blob whole"},
+	{SERVICE "@http(method: 'GET', uri: '/')\n"
+		 "operation A { output := { @httpPayload x: Events } }\n"
+		 "@streaming union Events { e: E }\nstructure E { @eventPayload x: Blob, y: Long }",
+	 "t#E$y has no place in a frame, since x is the whole payload"},
 };
 
 TEST_EACH(a_doubtful_model_loads_with_a_warning, warnings)

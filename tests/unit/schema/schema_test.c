@@ -2,6 +2,7 @@
 #include <stdalign.h>
 
 #include "support/allocation.h"
+#include "support/event_rig.h"
 #include "support/scenario.h"
 
 static const struct operation *compile(const char *shapes)
@@ -192,14 +193,21 @@ END_TEST
 
 TEST(an_event_stream_marks_its_operation)
 {
-	ck_assert(!compile(base)->has_event_stream);
-	ck_assert(compile("structure Data { @httpPayload events: Events }\n"
-			  "@streaming union Events { event: Event }\nstructure Event {}")
-			  ->has_event_stream);
+	const struct operation *operation = compile(base);
+
+	ck_assert(!operation->has_event_stream && !operation->input.events);
+	operation = compile("structure Data { @httpPayload events: Events }\n"
+			    "@streaming union Events { event: Event }\nstructure Event {}");
+	ck_assert(operation->has_event_stream);
+	ck_assert_ptr_eq(operation->input.events, operation->input.root.shape->members);
+	ck_assert_ptr_eq(operation->output.events, operation->input.events);
+	ck_assert_ptr_null(operation->input.stream);
+	ck_assert_int_eq(operation->input.events->kind, SMITHYD_KIND_EVENT_STREAM);
+	ck_assert_uint_eq(operation->input.events->size, sizeof(void *));
 }
 END_TEST
 
-static const char *const whole_models[] = {kinds_model, bound_model};
+static const char *const whole_models[] = {kinds_model, bound_model, events_model};
 
 TEST_EACH(compiling_survives_each_failed_allocation, whole_models)
 {
