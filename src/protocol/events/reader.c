@@ -177,12 +177,13 @@ static enum event_status decode(struct event_reader *reader, const struct frame 
 {
 	const struct shape *shape = event_set_union(reader->set);
 	struct decoder decoder = {.arena = &reader->arena, .rules = &reader->dialect->rules};
-	void *event = arena_alloc(&reader->arena, shape->size), *value = NULL;
+	void *event = arena_alloc(&reader->arena, shape->size), *value;
+	void *slot = event ? union_choose(shape, event, member) : NULL;
 
-	if (event)
-		value = slot_open(member, union_choose(shape, event, member), &reader->arena);
-	if (!value)
+	if (!slot || !slot_open(member, slot, &reader->arena))
 		return refuse_for_memory(reader);
+	/* Not slot_open's result, which gcc takes here for a dangling pointer. */
+	value = member->indirect ? value_pointer(slot) : slot;
 	read_members(&decoder, reader->dialect->protocol->codec,
 		     event_set_bindings(reader->set, member), frame,
 		     memset(value, 0, member->shape->size));

@@ -25,7 +25,11 @@ smithyd_str frames_text(const struct frame *frame, const char *name)
 
 static bool read_integer(const json_t *node, struct frame_header *header)
 {
-	int64_t most = INT64_MAX >> (64 - (8 << (header->type - FRAME_BYTE)));
+	static const int64_t greatest[FRAME_UUID + 1] = {[FRAME_BYTE] = INT8_MAX,
+							 [FRAME_SHORT] = INT16_MAX,
+							 [FRAME_INTEGER] = INT32_MAX,
+							 [FRAME_LONG] = INT64_MAX};
+	int64_t most = greatest[header->type];
 
 	header->number = json_integer_value(node);
 	return json_is_integer(node) && header->number <= most && header->number >= -most - 1;
