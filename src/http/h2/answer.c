@@ -56,6 +56,15 @@ static bool is_about_connection(smithyd_str name)
 	return false;
 }
 
+/* An id never comes again, and a table full of one name is slow to search. */
+static uint8_t flags_for(smithyd_str name)
+{
+	return str_equal_ignoring_case(name, SMITHYD_STR("x-request-id")) ||
+			       str_equal_ignoring_case(name, SMITHYD_STR("x-amzn-requestid"))
+		       ? NGHTTP2_NV_FLAG_NO_INDEX
+		       : NGHTTP2_NV_FLAG_NONE;
+}
+
 /* Adds a field for each of the lines, as far as `end`, and returns the next. NULL if it is full. */
 static nghttp2_nv *add_lines(nghttp2_nv *next, const nghttp2_nv *end, smithyd_str lines)
 {
@@ -68,7 +77,7 @@ static nghttp2_nv *add_lines(nghttp2_nv *next, const nghttp2_nv *end, smithyd_st
 		if (unlikely(next == end))
 			return NULL;
 		line.length--;
-		*next++ = field(name, str_trim(line), NGHTTP2_NV_FLAG_NONE);
+		*next++ = field(name, str_trim(line), flags_for(name));
 	}
 	return next;
 }

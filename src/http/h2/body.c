@@ -194,13 +194,19 @@ static void gather(struct h2_stream *stream)
 /* How far a streamed body may run ahead of its handler. */
 static size_t stream_window(const struct h2_stream *stream)
 {
+	const struct budget *budget = stream->base.loop->budget;
 	size_t size = least(
 		stream->state.received,
 		least(SHARED_WINDOW / h2_connection_of(stream)->stream_count, LARGEST_WINDOW));
 
-	if (h2_memory_is_tight(stream->base.loop))
-		return H2_TIGHT_WINDOW;
-	return stream->base.shared.lasting || size < H2_FIRST_WINDOW ? H2_FIRST_WINDOW : size;
+	if (stream->base.shared.lasting || size < H2_FIRST_WINDOW)
+		size = H2_FIRST_WINDOW;
+	/* Speed is not worth the memory that others need to finish, so it makes do with its own. */
+	if (budget && budget_used(budget) > budget->limit / 2)
+		return stream->body.capacity > H2_TIGHT_WINDOW + TAIL_SIZE
+			       ? least(stream->body.capacity - TAIL_SIZE, size)
+			       : H2_TIGHT_WINDOW;
+	return size;
 }
 
 static void let_pieces_come(struct h2_stream *stream)

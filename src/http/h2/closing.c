@@ -13,15 +13,12 @@
 
 void h2_leave(struct h2_connection *connection, uint32_t code)
 {
-	nghttp2_session *session = connection->session;
-
 	if (connection->phase >= H2_LEAVING || h2_is_cut(connection))
 		return;
 	connection->phase = H2_LEAVING;
 	deadline_stop(&connection->warning);
-	h2_check(connection, nghttp2_submit_goaway(session, NGHTTP2_FLAG_NONE,
-						   nghttp2_session_get_last_proc_stream_id(session),
-						   code, NULL, 0));
+	h2_check(connection, nghttp2_submit_goaway(connection->session, NGHTTP2_FLAG_NONE,
+						   connection->last_stream, code, NULL, 0));
 }
 
 /* The frame is written here, since a session that has failed may not be asked for one. */
@@ -32,7 +29,7 @@ void h2_end(struct h2_connection *connection, uint32_t code)
 
 	if (!h2_is_live(connection))
 		return;
-	words[0] = htonl((uint32_t)nghttp2_session_get_last_proc_stream_id(connection->session));
+	words[0] = htonl((uint32_t)connection->last_stream);
 	words[1] = htonl(code);
 	buffer_append(h2_output(connection), head, sizeof(head));
 	buffer_append(h2_output(connection), words, sizeof(words));

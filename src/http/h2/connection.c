@@ -143,6 +143,7 @@ static bool work(struct h2_connection *connection)
 		moved |= h2_session_send(connection);
 		if (connection->output.length >= H2_BATCH_SIZE)
 			moved |= h2_flush(connection);
+		moved |= !list_is_empty(&connection->stirred) && h2_is_live(connection);
 		/* Streams that have just closed must make room before more is read. */
 		step_streams(connection);
 	} while (moved && connection->work < WORK_PER_RUN);

@@ -138,6 +138,7 @@ struct h2_connection {
 	unsigned stream_count; /* with those that are reset, but that the owner still holds */
 	unsigned open_count;   /* without them */
 
+	int32_t last_stream;   /* that was accepted */
 	uint64_t pings;        /* how many have been sent; each carries its number */
 	uint64_t warning_ping; /* the one behind the first GOAWAY */
 	size_t continuations;  /* of the header block that is coming */

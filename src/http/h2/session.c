@@ -49,12 +49,14 @@ static int on_begin_frame(nghttp2_session *session, const nghttp2_frame_hd *head
 
 static int on_begin_headers(nghttp2_session *session, const nghttp2_frame *frame, void *data)
 {
+	struct h2_connection *connection = data;
 	int32_t id = frame->hd.stream_id;
 	struct h2_stream *stream;
 
 	if (frame->headers.cat != NGHTTP2_HCAT_REQUEST)
 		return 0;
-	if (likely(stream = h2_stream_open(data, id)))
+	/* nghttp2 accepts streams until the last GOAWAY has gone, which says that it did not. */
+	if (likely(connection->phase < H2_LEAVING && (stream = h2_stream_open(connection, id))))
 		return nghttp2_session_set_stream_user_data(session, id, stream);
 	return nghttp2_submit_rst_stream(session, NGHTTP2_FLAG_NONE, id, NGHTTP2_REFUSED_STREAM)
 		       ? NGHTTP2_ERR_CALLBACK_FAILURE

@@ -57,7 +57,7 @@ struct h2_stream *h2_stream_open(struct h2_connection *connection, int32_t id)
 	if (unlikely(!exchange))
 		return NULL;
 	stream = h2_stream_of(exchange);
-	stream->state.id = id;
+	stream->state.id = connection->last_stream = id;
 	stream->state.announced = -1;
 	list_append(&connection->streams, &stream->link);
 	connection->stream_count++;
