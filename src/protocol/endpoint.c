@@ -149,8 +149,9 @@ static bool add_dialect(struct endpoint *endpoint, const struct protocol *protoc
 	const json_t *versions =
 		json_object_get(model_trait(schema->service, protocol->trait), "http");
 
-	if (json_array_size(versions) && !has_string(versions, "http/1.1"))
-		log_warning("%s: its %s trait does not allow http/1.1, the only version that "
+	if (json_array_size(versions) && !has_string(versions, "http/1.1") &&
+	    !has_string(versions, "h2"))
+		log_warning("%s: its %s trait allows neither http/1.1 nor h2, the versions that "
 			    "smithyd speaks; clients need a proxy in front that speaks theirs",
 			    schema->service->id, protocol->name);
 	for (size_t i = 0; protocol == &simple_rest_json_protocol && i < schema->operation_count;

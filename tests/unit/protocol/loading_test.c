@@ -77,6 +77,7 @@ END_TEST
 static const char *const servable[] = {
 	"@aws.protocols#awsJson1_0 service S { operations: [A] }\noperation A {}",
 	"@aws.protocols#awsJson1_0(http: ['h2', 'http/1.1'], eventStreamHttp: ['h2']) service S {}",
+	"@aws.protocols#awsJson1_0(http: ['h2']) service S {}",
 	"@aws.protocols#restXml @aws.protocols#restJson1 service S {}",
 	"@alloy#simpleRestJson" RENAMING,
 };
@@ -93,8 +94,8 @@ static const struct scenario warnings[] = {
 	{AT("/", "limit: Integer"),
 	 "t#A: limit is read from the body, which few clients send with GET; give it @httpQuery"},
 	{AT("/", "") "\noperation B {}", "t#B is not served; add it to the operations of S"},
-	{"@aws.protocols#awsJson1_0(http: ['h2']) service S {}",
-	 "t#S: its awsJson1_0 trait does not allow http/1.1"},
+	{"@aws.protocols#awsJson1_0(http: ['h3']) service S {}",
+	 "t#S: its awsJson1_0 trait allows neither http/1.1 nor h2"},
 	{SERVICE "@http(method: 'GET', uri: '/') operation A { errors: [E, F] }\n"
 		 "@error('client') structure E {}\n@error('client') @httpError(400) structure F {}",
 	 "t#A: the errors E and F both have status 400; only X-Error-Type tells them apart"},
