@@ -135,8 +135,9 @@ void rig_answer_in_pieces(struct rig *rig)
 
 static bool on_head(void *context, struct http_exchange *exchange)
 {
-	(void)context;
 	REQUIRE(!exchange->data && !exchange->request.body.data);
+	if (((struct rig *)context)->lasting)
+		http_exchange_make_lasting(exchange);
 	return path_is(exchange, "/upload") || path_is(exchange, "/pipe") ||
 	       path_is(exchange, "/unread") || path_is(exchange, "/peek");
 }

@@ -28,7 +28,8 @@ struct rig {
 	/* Set before rig_open. */
 	struct http_limits limits;
 	struct budget *budget;
-	bool tcp; /* use loopback TCP */
+	bool tcp;     /* use loopback TCP */
+	bool lasting; /* make every exchange so */
 
 	/* May be changed at any time. */
 	size_t appetite;          /* how much more of a streamed body the owner takes */
