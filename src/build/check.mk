@@ -1,6 +1,6 @@
 # The tests.
 
-.PHONY: check check-unit check-e2e check-abi symbols check-asan check-tsan soak conformance
+.PHONY: check check-unit check-e2e check-e2e-h2 check-abi symbols check-asan check-tsan soak conformance
 
 PYTHON ?= python3
 
@@ -54,6 +54,10 @@ check-e2e: all examples
 	$(call step,TEST,e2e)
 	$(Q)$(E2E_ENVIRONMENT) $(PYTHON) -m unittest discover $(if $(Q),,-v) -s tests/e2e \
 		-p '$(E2E_PATTERN)'
+
+check-e2e-h2: all examples
+	$(call step,TEST,e2e-h2)
+	$(Q)$(E2E_ENVIRONMENT) $(PYTHON) tests/e2e/over_http2.py '$(E2E_PATTERN)' $(if $(Q),,-v)
 
 # The exported symbols are a promise, which tests/abi/symbols.txt records.
 

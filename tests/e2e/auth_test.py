@@ -3,7 +3,7 @@
 import base64
 import unittest
 
-from harness import Server, run
+from harness import HTTP2, Server, run, spelled
 from serving import ServingTest, flags_of, serve
 
 TOKEN = {"Authorization": "Bearer t0ken"}
@@ -61,7 +61,8 @@ class InterceptorTest(ServingTest):
             with server.connect() as connection:
                 connection.send_request("POST", "/public", headers={"X-Do": "watch-and-resume"})
                 server.wait_for_log("polling")
-            server.wait_for_log("trail: .* handler 200")
+            # HTTP/1 cannot tell a client that has left from one that has only closed its side.
+            server.wait_for_log("trail: .* level-0 499" if HTTP2 else "trail: .* handler 200")
         self.assertNotIn("given up", server.log)
 
 
@@ -87,7 +88,7 @@ class AuthTest(ServingTest):
         response = self.server.request("POST", "/usual")
         self.assert_refused(response, 401, "a credential is needed")
         self.assertEqual([value for name, value in response.header_list
-                          if name == "WWW-Authenticate"],
+                          if name == spelled("WWW-Authenticate")],
                          ['Bearer realm="Vault"', 'Basic realm="Vault", charset="UTF-8"'])
 
     def test_wrong_and_malformed_credentials_give_401(self):

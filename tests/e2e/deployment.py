@@ -88,7 +88,7 @@ class Load:
             response = connection.request("POST", "/echo/load", json={"text": text})
             assert response.status == 200 and response.json()["text"] == text, response
             self.answers.append(text)
-            if not self.keep_alive or response.headers.get("connection") == "close":
+            if not self.keep_alive or connection.is_last(response):
                 return
 
     def work(self):

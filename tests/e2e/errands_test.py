@@ -38,8 +38,7 @@ class DrainTest(unittest.TestCase):
                     server.wait_for_log("polling", count)
                     server.signal(number)
                     response = connection.response()
-                self.assertEqual((response.text, response.headers["connection"]),
-                                 ("draining", "close"))
+                self.assertEqual((response.text, connection.is_last(response)), ("draining", True))
             server.wait()
         self.assertEqual(server.log.count("draining with its state"), 2)
         self.assertNotIn("error", server.log)

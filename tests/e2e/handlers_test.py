@@ -5,7 +5,7 @@ import re
 import struct
 import unittest
 
-from harness import BUILD, CXX, PLUGINS, Server, compile_c, model_path, run
+from harness import BUILD, CXX, PLUGINS, Server, compile_c, model_path, run, spelled
 from serving import ServingTest, flags_of, serve
 
 
@@ -52,7 +52,7 @@ class AnswerTest(ServingTest):
         self.assertEqual(facts, {
             "operation": "Describe", "id": response.headers["x-request-id"],
             "client": "127.0.0.1", "line": "GET /describe a=%41 0", "probe": "one",
-            "headers": ["Host", "X-PROBE", "X-Probe"], "tags": ["open", "cheap"]})
+            "headers": [*map(spelled, ["Host", "X-PROBE", "X-Probe"])], "tags": ["open", "cheap"]})
 
     def test_a_handler_adds_a_header(self):
         response = self.server.request("GET", "/describe?header=Cache-Control&value=no-store")

@@ -10,19 +10,24 @@
             assert connection.is_closed()
 
 The environment names what is tested: SMITHYD, SMITHYD_BUILD, CC, CXX and PLUGIN_CFLAGS.
+With SMITHYD_TEST_HTTP=2, connections speak HTTP/2 behind the same interface (see http2.py).
 """
 
 import fcntl
 import json as json_module
 import os
 import re
+import select
 import shlex
 import signal
 import socket
 import subprocess
 import tempfile
 import time
+import unittest
 from pathlib import Path
+
+import http2
 
 ROOT = Path(__file__).resolve().parents[2]
 PLUGINS = ROOT / "tests/e2e/plugins"
@@ -32,11 +37,22 @@ CC = shlex.split(os.environ.get("CC", "cc"))
 CXX = shlex.split(os.environ.get("CXX", "c++"))
 PLUGIN_CFLAGS = shlex.split(os.environ.get("PLUGIN_CFLAGS", ""))
 SANITIZED = any(flag.startswith("-fsanitize=") for flag in PLUGIN_CFLAGS)
+HTTP2 = os.environ.get("SMITHYD_TEST_HTTP") == "2"
 
 # Seconds to wait for what should happen at once. Only a failing test waits this long.
 PATIENCE = 20
 
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|: runtime error: ")
+
+
+def http1_only(reason):
+    """Marks a test of something that HTTP/2 does not have."""
+    return unittest.skipIf(HTTP2, f"HTTP/1 only: {reason}")
+
+
+def spelled(name):
+    """A header's name as it comes: HTTP/2 has only lower case."""
+    return name.lower() if HTTP2 else name
 
 
 def wait_until(condition, what="the condition", timeout=PATIENCE):
@@ -130,6 +146,13 @@ class Response:
         self.body = b""
 
     @property
+    def is_chunked(self):
+        """Whether the body comes in pieces, with no length announced."""
+        if self.version == "HTTP/2":
+            return "content-length" not in self.headers
+        return self.headers.get("transfer-encoding") == "chunked"
+
+    @property
     def text(self):
         return self.body.decode()
 
@@ -160,7 +183,7 @@ def format_request(method, target, body=None, headers=None, json=None):
 class Connection:
     """A raw connection to (host, port), or to the path of a Unix socket."""
 
-    def __init__(self, address, timeout=PATIENCE):
+    def __init__(self, address, timeout=PATIENCE, over_http2=HTTP2):
         if isinstance(address, tuple):
             self.socket = socket.create_connection(address, timeout)
             self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -173,6 +196,12 @@ class Connection:
                 self.socket.close()
                 raise
         self.unread = bytearray()
+        self.http2 = http2.Client(self.socket) if over_http2 else None
+
+    @property
+    def wire(self):
+        """What to send to and receive from."""
+        return self.http2 or self.socket
 
     def __enter__(self):
         return self
@@ -184,7 +213,7 @@ class Connection:
         self.socket.close()
 
     def send(self, data):
-        self.socket.sendall(data.encode() if isinstance(data, str) else data)
+        self.wire.sendall(data.encode() if isinstance(data, str) else data)
 
     def send_request(self, *args, **options):
         """Takes what format_request takes."""
@@ -195,7 +224,7 @@ class Connection:
         return self.response(method)
 
     def _receive(self):
-        data = self.socket.recv(1 << 16)
+        data = self.wire.recv(1 << 16)
         self.unread += data
         return bool(data)
 
@@ -235,13 +264,27 @@ class Connection:
         response = self.read_head()
         if method == "HEAD" or response.status < 200 or response.status in (204, 304):
             return response
-        if response.headers.get("transfer-encoding") == "chunked":
+        if response.is_chunked:
             response.body = b"".join(iter(self.read_chunk, b""))
         elif "content-length" in response.headers:
             response.body = self.read(int(response.headers["content-length"]))
         else:
             response.body = self.read_to_end()
         return response
+
+    def is_readable(self, timeout):
+        """Whether some of an answer, or the connection's end, comes within the time."""
+        if self.http2:
+            return self.http2.is_readable(timeout)
+        poll = select.poll()
+        poll.register(self.socket, select.POLLIN)
+        return bool(poll.poll(timeout * 1000))
+
+    def is_last(self, response):
+        """Whether the server has said, with this response, that it will close the connection."""
+        if self.http2:
+            return bool(self.http2.goaways)
+        return response.headers.get("connection") == "close"
 
     def is_closed(self, timeout=PATIENCE):
         """Whether the server closes its side within the time, having sent nothing more."""

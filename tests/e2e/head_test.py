@@ -5,6 +5,7 @@ import socket
 import unittest
 from contextlib import ExitStack
 
+from harness import HTTP2, http1_only
 from serving import MIB, ServingTest, memory_of, serve
 
 JSON = {"Content-Type": "application/json"}
@@ -63,7 +64,7 @@ class HeadTest(ServingTest):
             with self.subTest((status, headers)), self.server.connect() as connection:
                 response = connection.request(method, target, bytes(8 * MIB), {**JSON, **headers})
                 self.assert_refused(response, status)
-                self.assertEqual(response.headers["connection"], "close")
+                self.assertEqual(connection.is_last(response), not HTTP2)
                 self.assertTrue(connection.is_closed())
 
     def test_413_wins_over_the_others(self):
@@ -84,6 +85,7 @@ class HeadTest(ServingTest):
                 "Origin": "https://a.example", "Access-Control-Request-Method": "POST"})
             self.assertIn("access-control-allow-methods", connection.response().headers)
 
+    @http1_only("a malformed chunk")
     def test_a_refusal_is_recorded_once_with_its_operation(self):
         with serve("gate", "--access-log", "text") as server, server.connect() as connection:
             send_head(connection, "POST", "/guarded", {})
@@ -154,6 +156,7 @@ class PluginsSeeTheBodyTest(ServingTest):
         self.assertEqual(re.findall(r"the (\w+) sees (-?\d+)", server.log), [
             *[("interceptor", "-1")] * 3, ("authenticator", "13"), ("handler", "13")])
 
+    @http1_only("a malformed chunk")
     def test_no_interceptor_sees_a_request_whose_body_is_refused(self):
         with serve("gate", "--set", f"intercept={AFTER_REPLY}") as server:
             self.assert_refused(server.request("POST", "/open", b"x\r\n", CHUNKED), 400)
@@ -207,6 +210,7 @@ class WaitingAuthenticatorTest(ServingTest):
     plugin = "gate"
     flags = ("--set", "head=yes")
 
+    @http1_only("a client that closes one side")
     def test_a_client_that_has_closed_its_side_meanwhile_is_answered(self):
         for body, status in ((b"d\r\n" + NOTE + b"\r\n0\r\n\r\n", 200), (b"d\r\n{", 400)):
             with self.subTest(body), self.server.connect() as connection:

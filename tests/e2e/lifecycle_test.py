@@ -68,7 +68,7 @@ class StartAndStop:
                 os.killpg(server.pid, number)
                 wait_until(lambda: server.admin_request("GET", "/readyz").status == 503)
                 response = connection.response()
-                self.assertEqual((response.status, response.headers["connection"]), (200, "close"))
+                self.assertEqual((response.status, connection.is_last(response)), (200, True))
                 self.assertRaises(ConnectionRefusedError, server.connect)
                 connection.close()
                 server.wait()

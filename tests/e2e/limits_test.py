@@ -2,13 +2,12 @@
 
 import os
 import resource
-import select
 import time
 import unittest
 from contextlib import ExitStack
 from pathlib import Path
 
-from harness import PATIENCE, format_request, wait_until
+from harness import HTTP2, PATIENCE, format_request, http1_only, wait_until
 from serving import MIB, ServingTest, descriptors_of, memory_of, send_until_stalled, serve
 
 POST = b"POST /echo HTTP/1.1\r\nHost: x\r\n"
@@ -28,9 +27,10 @@ class SizeTest(ServingTest):
 
     def test_max_body_size_is_answered_before_the_body_is_sent(self):
         self.assertEqual(self.server.request("POST", "/echo", "{}".ljust(102400)).status, 200)
+        chunk = bytes(0x19001) if HTTP2 else b""  # There no size is announced before the data.
         for rest in [b"Content-Length: 102401\r\n\r\n",
                      b"Content-Length: 102401\r\nExpect: 100-continue\r\n\r\n",
-                     b"Transfer-Encoding: chunked\r\n\r\n19001\r\n"]:
+                     b"Transfer-Encoding: chunked\r\n\r\n19001\r\n" + chunk]:
             with self.subTest(rest), self.server.connect() as connection:
                 connection.send(POST + rest)
                 self.assert_refused(connection.response(), 413, "max-body-size")
@@ -90,11 +90,12 @@ class TimeTest(ServingTest):
         deadline = time.monotonic() + PATIENCE
         with self.server.connect() as connection:
             connection.send(start)
-            while not select.select([connection.socket], [], [], 0.02)[0]:
+            while not connection.is_readable(0.02):
                 self.assertLess(time.monotonic(), deadline)
                 connection.send(b" ")
             return connection.response()
 
+    @http1_only("a head as text; h2_test.py trickles frames")
     def test_trickling_does_not_stretch_head_timeout(self):
         self.assert_refused(self.trickle(POST + b"X-Slow: a"), 408, "head-timeout")
 
@@ -107,6 +108,7 @@ class TimeTest(ServingTest):
             self.assertEqual(idle.request("GET", "/describe").status, 200)
             self.assertTrue(silent.is_closed() and idle.is_closed())
 
+    @http1_only("pipelining; h2_test.py has such a client")
     def test_a_client_that_does_not_read_is_cut_off(self):
         request = format_request("POST", "/echo", json={"text": "a" * 100_000})
         with self.server.connect() as connection, self.assertRaises(ConnectionError):
@@ -123,7 +125,9 @@ class CrowdTest(ServingTest):
     def test_max_connections(self):
         with serve("store", "--max-connections", "2", admin=True) as server:
             with server.connect() as first, server.connect() as second:
-                response = server.request("GET", "/describe")
+                # It is turned away before it has shown which version it speaks.
+                with server.connect(over_http2=False) as third:
+                    response = third.request("GET", "/describe")
                 self.assert_refused(response, 503, "max-connections")
                 self.assertEqual(response.headers["retry-after"], "1")
                 self.assertIn("\nsmithyd_connections_refused_total 1\n",
@@ -150,6 +154,7 @@ class CrowdTest(ServingTest):
             resource.prlimit(server.pid, resource.RLIMIT_NOFILE, usual)
         self.assertEqual(server.log.count("cannot accept"), 1)
 
+    @http1_only("pipelining; h2_test.py has such a client")
     def test_a_client_that_pipelines_and_never_reads_cannot_grow_memory(self):
         requests = format_request("POST", "/echo", json={"text": "a" * 2000}) * 100
         with serve("store") as server, server.connect() as connection:

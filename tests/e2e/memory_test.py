@@ -1,13 +1,12 @@
 """max-memory: the bound on all requests and answers together."""
 
 import gzip
-import select
 import socket
 import unittest
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
-from harness import PATIENCE, SANITIZED, format_request, wait_until
+from harness import SANITIZED, format_request, http1_only, spelled, wait_until
 from serving import MIB, ServingTest, memory_of, reset, send_until_stalled, serve
 
 JSON = {"Content-Type": "application/json"}
@@ -53,8 +52,8 @@ class BudgetTest(ServingTest):
 
     def assert_short_of_memory(self, response):
         self.assert_refused(response, 503, "max-memory")
-        self.assertEqual([value for name, value in response.header_list if name == "Retry-After"],
-                         ["1"])
+        self.assertEqual([value for name, value in response.header_list
+                          if name == spelled("Retry-After")], ["1"])
 
     def assert_small_ones_are_served(self, server):
         for target in ("/loop", "/pool"):
@@ -84,7 +83,7 @@ class BudgetTest(ServingTest):
                 with server.connect() as connection:
                     start = format_request("POST", "/loop", LARGE, JSON)[:-10]
                     connection.send(start)
-                    if not select.select([connection.socket], [], [], 0.1)[0]:
+                    if not connection.is_readable(0.1):
                         stack.enter_context(connection.socket.dup())
                         return False
                     self.assert_short_of_memory(connection.response())
@@ -134,7 +133,7 @@ class BudgetTest(ServingTest):
         body = body_of(900_000)
         self.assert_all_are_served(4 * CROWD, "/pool?sleep=5", body, JSON, body)
 
-    def test_a_crowd_far_past_the_budget_does_not_deadlock(self):
+    def assert_no_deadlock(self, count):
         request = format_request("POST", "/loop", b"{}".ljust(1_000_000), JSON)
 
         def status(connection):
@@ -143,9 +142,16 @@ class BudgetTest(ServingTest):
             return connection.response().status
 
         with self.bounded("--max-memory", "80m") as (server, stack):
-            connections = self.crowd(server, stack, 5 * CROWD)
+            connections = self.crowd(server, stack, count)
             with ThreadPoolExecutor(len(connections)) as clients:
                 self.assertEqual(set(clients.map(status, connections)), {200})
+
+    @http1_only("in HTTP/2 each that waits holds its first window, and fewer may wait")
+    def test_a_crowd_far_past_the_budget_does_not_deadlock(self):
+        self.assert_no_deadlock(5 * CROWD)
+
+    def test_a_crowd_past_the_budget_does_not_deadlock(self):
+        self.assert_no_deadlock(2 * CROWD)
 
     def test_deferred_calls_wait_for_memory_too(self):
         target = f"/loop?pad={SIZE}&how=timer"
@@ -228,12 +234,8 @@ class BudgetTest(ServingTest):
             connections = self.stall_uploads(server, stack, 90_000, 400)
             self.assert_small_ones_are_served(server)
             self.assertLess(used(server), 34 * MIB)
-            readable = select.poll()
-            for connection in connections:
-                readable.register(connection.socket, select.POLLIN)
-            refused = readable.poll(PATIENCE * 1000)[0][0]
-            self.assert_short_of_memory(
-                next(each for each in connections if each.socket.fileno() == refused).response())
+            refused = wait_until(lambda: [each for each in connections if each.is_readable(0)])
+            self.assert_short_of_memory(refused[0].response())
 
     def test_streams_count_too(self):
         with self.bounded("--max-memory", "2m", "--max-body-size", "256k",

@@ -19,7 +19,7 @@ class AccessLogTest(ServingTest):
             good = server.request("PUT", "/items/pen?quantity=2", json={})
             server.request("PUT", "/items/rare", json={})
             server.request("GET", "/nowhere")
-            with server.connect() as connection:
+            with server.connect(over_http2=False) as connection:
                 connection.send("nonsense\r\n\r\n")
                 connection.response()
         start = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z 127\.0\.0\.1"
@@ -84,7 +84,8 @@ class AccessLogTest(ServingTest):
                 ("PUT", "/boxs/hush", {}),
                 ("POST", "/public?key=hush", {}),
             ]]
-            server.request("POST", "http://user:hush@localhost/public")
+            with server.connect(over_http2=False) as connection:  # HTTP/2 has no such target.
+                connection.request("POST", "http://user:hush@localhost/public")
         self.assertEqual([response.status for response in responses],
                          [200, 400, 400, 401, 500, 413, 405, 404, 200])
         self.assertEqual(server.output.count(" PUT /boxes/{code} "), 6)

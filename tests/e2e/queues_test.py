@@ -5,7 +5,7 @@ import unittest
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
-from harness import wait_until
+from harness import HTTP2, wait_until
 from serving import ServingTest, release, reset, serve
 
 # Each has room for one call at a time: the flags, a call that fills it, and where to release that.
@@ -50,7 +50,8 @@ class QueueTest(ServingTest):
     def test_calls_whose_clients_have_reset_leave_the_queue_and_never_run(self):
         def check(server, stack, target, let_go):
             *leaving, staying = self.line_up(server, stack, target, 21)
-            staying.socket.shutdown(socket.SHUT_WR)
+            if not HTTP2:  # There the end of a request is the end of its stream.
+                staying.socket.shutdown(socket.SHUT_WR)
             for connection in leaving:
                 reset(connection)
             wait_for_queue(server, 1)

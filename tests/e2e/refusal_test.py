@@ -4,7 +4,7 @@ import json
 import unittest
 
 from desk import act, serve_desk
-from harness import build_plugin, run
+from harness import build_plugin, http1_only, run, spelled
 from serving import ServingTest, flags_of
 
 HOOK = ("--set", "hook=yes")
@@ -19,7 +19,7 @@ class RefusalTest(ServingTest):
     def assert_seen(self, response, text):
         self.assertEqual((response.status, response.text), (int(text[:3]), text))
         self.assertEqual([value for name, value in response.header_list
-                          if name in ("Content-Type", "X-Error-Type", "X-Seen")],
+                          if name in map(spelled, ("Content-Type", "X-Error-Type", "X-Seen"))],
                          [text[:3], "text/plain"])
 
     def logged(self, response):
@@ -55,6 +55,7 @@ class RefusalTest(ServingTest):
             headers={"X-Amz-Target": "Desk.Act", "Content-Type": "application/x-amz-json-1.0"})
         self.assert_seen(response, "413 PayloadTooLargeException [Act] - -")
 
+    @http1_only("a request line")
     def test_it_sees_a_head_that_cannot_be_read(self):
         with self.server.connect() as connection:
             connection.send("nonsense\r\n\r\n")
@@ -85,7 +86,8 @@ class RefusalTest(ServingTest):
         rest = self.server.request("GET", "/nowhere", headers={"X-Hook": "raise"})
         rpc = self.server.request("POST", "/", "{}", {"X-Hook": "raise", "X-Amz-Target": "A.B"})
         self.assertEqual((rest.status, rest.json()), (422, {"title": "no operation has this path"}))
-        self.assertEqual([value for name, value in rest.header_list if name == "X-Error-Type"],
+        self.assertEqual([value for name, value in rest.header_list
+                          if name == spelled("X-Error-Type")],
                          ["Problem"])
         self.assertEqual((rpc.status, rpc.json()["__type"]), (422, "tests.desk#Problem"))
         self.assertEqual(act(self.server, "fail", headers={"X-Hook": "own"}).status, 418)
@@ -126,6 +128,7 @@ class RefusalTest(ServingTest):
                 server.metric('smithyd_requests_total{operation="Act",status="422"}'), 1)
         self.assertRegex(server.output, " sent=422 seen=InternalFailure\n")
 
+    @http1_only("an answer before any request")
     def test_it_sees_a_connection_being_turned_away(self):
         with serve_desk(*HOOK, "--max-connections", "1") as server, server.connect() as first:
             self.assertEqual(first.request("POST", "/act").status, 200)

@@ -52,7 +52,7 @@ def send_until_stalled(connection, piece, most):
     connection.socket.settimeout(0.3)
     try:
         while sent < most:
-            sent += connection.socket.send(memoryview(piece)[sent % len(piece):])
+            sent += connection.wire.send(memoryview(piece)[sent % len(piece):])
     except TimeoutError:
         pass
     connection.socket.settimeout(usual)

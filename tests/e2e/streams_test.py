@@ -8,7 +8,7 @@ import unittest
 import zlib
 from concurrent.futures import ThreadPoolExecutor
 
-from harness import format_request, wait_until
+from harness import format_request, http1_only, wait_until
 from serving import MIB, ServingTest, descriptors_of, memory_of, send_until_stalled, serve
 
 CHUNKED = {"Transfer-Encoding": "chunked"}
@@ -83,12 +83,14 @@ class Scenarios:
     def test_downloads_of_any_size_arrive_whole_on_one_connection(self):
         self.start()
         for size in (0, 1, 131071, 131072, 131073, 3 * MIB):
-            for length, framing in ((size, "content-length"), (-1, "transfer-encoding")):
+            for length in (size, -1):
                 response = self.connection.request("GET", f"/download?size={size}&length={length}")
-                self.assertIn(framing, response.headers)
+                self.assertEqual((response.headers.get("content-length"), response.is_chunked),
+                                 (None, True) if length < 0 else (str(size), False))
                 self.assertTrue(response.body == pattern(size), (size, length))
         self.assertNotIn("error", self.server.log)
 
+    @http1_only("HTTP/1.0")
     def test_http_1_0_gets_an_unknown_length_by_a_closed_connection(self):
         self.start().send("GET /download?size=300000 HTTP/1.0\r\n\r\n")
         self.assertTrue(self.connection.response().body == pattern(300000))
@@ -207,6 +209,7 @@ class Scenarios:
         self.assertEqual(self.server.log.count("the upload broke"), 3)
         self.assertEqual(self.server.log.count("the download broke"), 2)
 
+    @http1_only("a client that closes one side")
     def test_a_client_that_closes_its_side_after_an_upload_is_answered(self):
         data = os.urandom(MIB)
         self.start().send_request("POST", "/upload", data)
@@ -296,6 +299,7 @@ class Scenarios:
         self.connection.send(chunk(packer.flush()) + chunk(b""))
         self.assertEqual(self.connection.read_chunk(), b"")
 
+    @http1_only("a client that closes one side")
     def test_a_client_that_closes_its_side_after_a_compressed_upload_is_answered(self):
         self.start("--max-body-size", "280")  # Which about half of them fit, as they are sent.
         for size in range(131072, 131072 * 3, 20000):
@@ -361,6 +365,7 @@ class LoopTest(Scenarios, ServingTest):
         self.connection.close()
         self.server.wait_for_log("(?s)the download broke.*ended after 3 bytes")
 
+    @http1_only("a client that closes one side")
     def test_a_504_breaks_an_output_though_the_client_had_closed_its_side(self):
         self.start("--handler-timeout", "200ms")
         self.connection.send_request("GET", f"/download?size={MIB}&how=mute")
