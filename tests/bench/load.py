@@ -5,6 +5,7 @@ import json
 import statistics
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Callable
 
 import client
 from process import Failure, Server, run
@@ -55,7 +56,8 @@ def summarise(server: Server, turns: list[Turn]) -> Result:
                   (max(costs) - min(costs)) / cost, server.memory("Rss"), server.memory("Pss"))
 
 
-def compare(setting: Setting, entrants: list[tuple[str, Workload]]) -> list[Result]:
+def compare(setting: Setting, entrants: list[tuple[str, Workload]],
+            turn: Callable[[Setting, Server, Workload, int], Turn] = take_turn) -> list[Result]:
     """Starts, checks and warms up each named server, then times them all in each round."""
     with contextlib.ExitStack() as stack:
         running: list[tuple[Server, Workload, list[Turn]]] = []
@@ -63,11 +65,11 @@ def compare(setting: Setting, entrants: list[tuple[str, Workload]]) -> list[Resu
             server = stack.enter_context(setting.start(name, workload))
             client.check(server, workload, name in VALIDATING_SERVERS)
             if setting.warm_up:
-                take_turn(setting, server, workload, setting.warm_up)
+                turn(setting, server, workload, setting.warm_up)
             running.append((server, workload, []))
         for _ in range(setting.rounds):
             for server, workload, turns in running:
-                turns.append(take_turn(setting, server, workload, setting.seconds))
+                turns.append(turn(setting, server, workload, setting.seconds))
             running.append(running.pop(0))  # no server is always first
         for server, workload, _ in running:
             client.check(server, workload)

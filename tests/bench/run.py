@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Callable, Iterable
 
 import part_costs
+import part_http2
 import part_memory
 import part_scaling
 import part_speed
@@ -21,7 +22,7 @@ from setting import Setting
 PARTS = {part.__name__: part for part in (
     part_speed.speed, part_steady.steady, part_scaling.routing, part_scaling.growth,
     part_memory.idle, part_scaling.startup, part_scaling.workers, part_memory.streams,
-    part_costs.costs)}
+    part_costs.costs, part_http2.http2)}
 
 
 def add_subset(parser: argparse.ArgumentParser, flag: str, names: Iterable[str], use: str) -> None:
