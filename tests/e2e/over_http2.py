@@ -17,6 +17,7 @@ EXCLUDED = {
 
 # Most of a file's time is spent waiting for timeouts.
 FILES_AT_ONCE = 3
+LONGEST = "memory_test.py"
 
 
 def passes(name, flags):
@@ -35,6 +36,7 @@ def main(pattern, *flags):
              if fnmatch(path.name, pattern) and path.stem.removesuffix("_test") not in EXCLUDED]
     if not names:
         sys.exit(f"no file that runs over HTTP/2 matches {pattern}")
+    names.sort(key=lambda name: name != LONGEST)
     with ThreadPoolExecutor(FILES_AT_ONCE) as pool:
         outcomes = [*pool.map(lambda name: passes(name, flags), names)]
     if failed := [name for name, passed in zip(names, outcomes) if not passed]:
