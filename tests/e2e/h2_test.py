@@ -251,9 +251,10 @@ class FloodTest(ServingTest):
 
     def test_a_client_that_never_reads_cannot_grow_memory(self):
         request = head("GET", "/describe")
+        env = {"ASAN_OPTIONS": "quarantine_size_mb=4"}  # Or it would keep all that is freed.
         for flood in (lambda _: frame(PING, payload=bytes(8)), lambda _: frame(SETTINGS),
                       lambda number: frames.headers(number, request, True)):
-            with serve("store") as server, Peer(server) as peer:
+            with serve("store", env=env) as server, Peer(server) as peer:
                 before = memory_of(server)
                 peer.socket.settimeout(0.3)
                 with self.assertRaises((TimeoutError, ConnectionError)):
