@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Callable, Iterable
 
 import part_costs
+import part_download
+import part_events
 import part_http2
 import part_memory
 import part_scaling
 import part_speed
 import part_steady
+import part_tls
 import report
 import workloads
 from process import Failure
@@ -22,7 +25,7 @@ from setting import Setting
 PARTS = {part.__name__: part for part in (
     part_speed.speed, part_steady.steady, part_scaling.routing, part_scaling.growth,
     part_memory.idle, part_scaling.startup, part_scaling.workers, part_memory.streams,
-    part_costs.costs, part_http2.http2)}
+    part_costs.costs, part_http2.http2, part_tls.tls, part_events.events, part_download.download)}
 
 
 def add_subset(parser: argparse.ArgumentParser, flag: str, names: Iterable[str], use: str) -> None:

@@ -12,7 +12,8 @@ FOLDER = Path(__file__).parent
 # What these test does not depend on the version of HTTP, or they choose their own.
 EXCLUDED = {
     "command_line", "cookbook", "descriptors", "docs", "examples", "frozen", "gen", "h2", "manual",
-    "mock", "new", "nginx", "openapi", "protocol_tests", "storing", "traps", "tutorial", "wire",
+    "mock", "new", "nginx", "openapi", "protocol_tests", "protocol_tests_events", "storing", "tls",
+    "traps", "tutorial", "wire",
 }
 
 # Most of a file's time is spent waiting for timeouts.
