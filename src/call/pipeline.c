@@ -215,6 +215,8 @@ static smithyd_status handle(smithyd_call *call)
 
 	if (lacks_pool(call))
 		return wait_for(call, NEED_POOL);
+	if (unlikely(call_operation(call)->input.events))
+		events_reach_handler(call);
 	enter_step(call, STEP_HANDLED);
 	enter_plugin(call, handler->plugin);
 	if (!handler->invoker)

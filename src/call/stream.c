@@ -9,8 +9,9 @@
 smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t length,
 			   smithyd_blob whole)
 {
-	size_t most = source == FROM_CLIENT && call_operation(call)->input.events ? EVENT_RING_SIZE
-										  : RING_SIZE;
+	bool awaits_events =
+		source == FROM_CLIENT && !whole.data && call_operation(call)->input.events;
+	size_t most = awaits_events ? EVENT_RING_SIZE : RING_SIZE;
 	size_t capacity = length >= 0 && (uint64_t)length < most ? (size_t)length + 1 : most;
 	bool has_ring = !whole.data && (source == FROM_CLIENT || source == FROM_HANDLER);
 	smithyd_stream *stream = NULL;
@@ -18,7 +19,7 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 	if (!call_expect_served(call, "a stream"))
 		return NULL;
 	/* A stream may last for hours, so it must not live on the reserve for small requests. */
-	if (source == FROM_CLIENT || (uint64_t)length < RING_SIZE / 4 ||
+	if ((!awaits_events && (source == FROM_CLIENT || (uint64_t)length < RING_SIZE / 4)) ||
 	    account_may_be_large(call->exchange->arena.account))
 		stream = call_allocate(call, sizeof(*stream) + (has_ring ? capacity : 0));
 	else
@@ -68,8 +69,7 @@ int64_t smithyd_stream_length(const smithyd_stream *stream)
 	return stream ? stream->length : SMITHYD_LENGTH_UNKNOWN;
 }
 
-/* Whether the handler's next read or write would do something other than wait. */
-static bool is_ready(const smithyd_stream *stream)
+bool stream_is_ready(const smithyd_stream *stream)
 {
 	if (stream->source == FROM_EVENTS)
 		return stream->broken || stream->ended || sender_has_room(stream->sender);
@@ -92,7 +92,7 @@ static void deliver_nudge(struct mail *mail)
 		stream_lock(stream);
 	}
 	reads = stream->wanted && !stream->ended && !stream->broken && ring_room(&stream->ring);
-	calls_back = stream->handler_waits && is_ready(stream) &&
+	calls_back = stream->handler_waits && stream_is_ready(stream) &&
 		     (stream->open || stream->source == FROM_CLIENT);
 	stream->handler_waits &= !calls_back;
 	if (reads && stream->receiver)
@@ -110,7 +110,8 @@ static void deliver_nudge(struct mail *mail)
 void stream_announce_change(smithyd_stream *stream)
 {
 	pthread_cond_broadcast(&stream->changed);
-	if (!stream->nudged) {
+	/* With no holds the call is in its clean-ups, and would be gone before the mail came. */
+	if (!stream->nudged && atomic_load(&stream->call->holds)) {
 		stream->nudged = true;
 		call_post(stream->call, &stream->nudge_mail, deliver_nudge);
 	}
@@ -122,13 +123,13 @@ bool stream_wait_until_ready(smithyd_stream *stream)
 	bool was_resting = worker && worker->pulse->resting;
 
 	if (worker && worker->base) {
-		stream->handler_waits |= !is_ready(stream);
-		return is_ready(stream);
+		stream->handler_waits |= !stream_is_ready(stream);
+		return stream_is_ready(stream);
 	}
 	/* A thread of the pool is not stuck while its stream moves, or its client has time left. */
 	if (worker)
-		worker->pulse->resting = was_resting || !is_ready(stream);
-	while (!is_ready(stream))
+		worker->pulse->resting = was_resting || !stream_is_ready(stream);
+	while (!stream_is_ready(stream))
 		pthread_cond_wait(&stream->changed, &stream->call->lock);
 	if (worker && !stream->broken && (stream->ring.count || !stream->ended))
 		pulse_beat(worker->pulse);

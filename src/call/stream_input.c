@@ -30,14 +30,14 @@ bool stream_attach_input(smithyd_call *call)
 	return body->stream;
 }
 
-ptrdiff_t stream_read(smithyd_stream *stream, char *buffer, size_t size)
+ptrdiff_t stream_read(smithyd_stream *stream, char *buffer, size_t size, bool may_wait)
 {
-	ptrdiff_t result;
+	ptrdiff_t result = SMITHYD_STREAM_AGAIN;
 
 	stream_lock(stream);
 	stream_want(stream);
-	result = stream_wait_until_ready(stream) ? stream_take(stream, buffer, size)
-						 : SMITHYD_STREAM_AGAIN;
+	if (may_wait ? stream_wait_until_ready(stream) : stream_is_ready(stream))
+		result = stream_take(stream, buffer, size);
 	stream_unlock(stream);
 	return result;
 }
@@ -46,7 +46,7 @@ ptrdiff_t smithyd_stream_read(smithyd_stream *stream, void *buffer, size_t size)
 {
 	if (!stream || stream->source != FROM_CLIENT || stream->receiver || !size)
 		return SMITHYD_STREAM_BROKEN;
-	return stream_read(stream, buffer, size);
+	return stream_read(stream, buffer, size, true);
 }
 
 static smithyd_stream *input_of(const struct http_exchange *exchange)

@@ -59,6 +59,13 @@ static void deliver_close(struct mail *mail)
 	call_let_go(CONTAINER_OF(mail, smithyd_stream, close_mail)->call);
 }
 
+/* A blocking handler may be as quiet as its events are. It is not stuck while they are open. */
+static void excuse_silence(const smithyd_stream *stream, bool is_excused)
+{
+	if (stream->sender && pipeline_is_running(stream->call) && !activity.worker->base)
+		activity.worker->pulse->resting = is_excused;
+}
+
 static void end_output(smithyd_stream *stream, bool whole)
 {
 	bool lets_go;
@@ -77,6 +84,7 @@ static void end_output(smithyd_stream *stream, bool whole)
 
 			sender_end_with(stream, &failure);
 		}
+		excuse_silence(stream, false);
 		stream->open = false;
 		stream->ended = true;
 		stream->broken |= !whole && !stream->sender;
@@ -109,9 +117,7 @@ const char *stream_claim(smithyd_call *call, smithyd_stream *stream)
 		return "its stream has events, and is no blob";
 	if (stream->sender && !sender_take_opening(stream))
 		return "out of memory";
-	/* A blocking handler may be as quiet as its events are, and is not stuck. */
-	if (stream->sender && pipeline_is_running(call) && !activity.worker->base)
-		activity.worker->pulse->resting = true;
+	excuse_silence(stream, stream->holds_call && stream->open);
 	stream->claimed = true;
 	return NULL;
 }

@@ -76,8 +76,8 @@ smithyd_stream *stream_open_input(smithyd_call *call, smithyd_str whole);
  */
 bool stream_on_end(smithyd_stream *stream, void (*cleanup)(void *stream));
 
-/* As smithyd_stream_read, for any input. */
-ptrdiff_t stream_read(smithyd_stream *stream, char *buffer, size_t size);
+/* As smithyd_stream_read, for any input. Unless it `may_wait`, it waits on no thread. */
+ptrdiff_t stream_read(smithyd_stream *stream, char *buffer, size_t size, bool may_wait);
 
 /* As smithyd_stream_on_ready. The worker's thread. */
 void stream_await(smithyd_stream *stream, struct callback callback);
@@ -92,6 +92,9 @@ void stream_drain_stages(smithyd_stream *stream);
 
 /* Lets both ends go on. */
 void stream_announce_change(smithyd_stream *stream);
+
+/* Whether the handler's next read or write would do something other than wait. */
+bool stream_is_ready(const smithyd_stream *stream);
 
 /* Waits until the handler can read or write, or returns false if this thread may not wait. */
 bool stream_wait_until_ready(smithyd_stream *stream);

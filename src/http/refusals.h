@@ -9,10 +9,12 @@
 #define HTTP_LARGE_STREAM "the body is larger than max-stream-size"
 #define HTTP_LATE_HEAD "the request's head did not come within head-timeout"
 #define HTTP_LATE_BODY "the request's body did not come within body-timeout"
+#define HTTP_NO_ANSWER "no answer was ready within handler-timeout"
 
 #define HTTP_NOT_ONE_HOST "the request must have exactly one Host header"
 #define HTTP_OTHER_EXPECTATION "the only Expect served is 100-continue"
 #define HTTP_OUT_OF_MEMORY "out of memory"
+#define HTTP_SILENT_STREAM "nothing was written to it within handler-timeout"
 #define HTTP_UNREAD_ANSWER "the client did not take it within write-timeout"
 
 #endif

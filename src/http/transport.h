@@ -10,11 +10,8 @@
 #define HTTP_TRANSPORT_H
 
 #include "http/loop.h"
+#include "http/refusals.h"
 #include "http/socket.h"
-
-/* What every transport says when handler_timeout passes, before an answer and in one. */
-#define HTTP_NO_ANSWER "no answer was ready within handler-timeout"
-#define HTTP_SILENT_STREAM "nothing was written to it within handler-timeout"
 
 struct exchange;
 

@@ -1,5 +1,6 @@
 """Event streams in Amazon's framing, in each direction and each protocol."""
 
+import contextlib
 import json
 import random
 import signal
@@ -292,6 +293,44 @@ class TimeTest(ServingTest):
                     self.assertEqual(stream.frames(), [late])
             with Stream(server, "POST", "/", {"X-Amz-Target": "Radio.Echo"}, sends=True) as stream:
                 self.assert_refused(stream.connection.response(), 408, "body-timeout")
+
+    def test_a_handler_is_stuck_if_it_hangs_after_its_events(self):
+        with serve("radio", "--handler-timeout", "200ms", "--blocking-threads", "1") as server:
+            with Stream(server, "GET", "/blocking/play?then=hang", AWS) as stream:
+                self.assertEqual(stream.frames(), [])
+            server.wait_for_log("stuck in PlayBlocking")
+
+    def test_a_call_that_has_its_initial_request_waits_no_longer_than_others(self):
+        with serve("radio", "--handler-timeout", "200ms", "--set", "single=yes") as server, \
+                duplex(server) as first:
+            self.assertEqual(first.head.status, 200)
+            with Stream(server, "POST", "/", {"X-Amz-Target": "Radio.Echo"}, sends=True) as second:
+                second.send(event("initial-request", {}))
+                self.assert_refused(second.connection.response(), 504, "handler-timeout")
+
+    def test_no_thread_waits_for_an_initial_request(self):
+        with serve("radio", "--blocking-threads", "1", "--set", "intercept=yes") as server, \
+                Stream(server, "POST", "/", {"X-Amz-Target": "Radio.EchoBlocking",
+                                             "Expect": "100-continue"}, sends=True) as stream:
+            self.assertEqual(stream.connection.read_head().status, 100)
+            self.assertEqual(server.request("POST", "/broadcast").status, 200)
+            stream.send(PING)
+            self.assertEqual([stream.frame()[1], stream.frame()], [b"{}", PONG])
+
+    def test_a_client_that_leaves_behind_unread_events_is_noticed(self):
+        with serve("radio", "--handler-timeout", "200ms") as server:
+            with Stream(server, "POST", "/chat", {**AWS, "X-Title": "deaf"}, body=PING) as stream:
+                self.assertEqual(stream.head.status, 200)
+            wait_for_calls(server, 0)
+
+    def test_quiet_inputs_leave_the_memory_for_small_requests(self):
+        flags = ["--max-memory", "4m", "--max-body-size", "1m", "--max-request-memory", "1m"]
+        with serve("radio", *flags) as server, contextlib.ExitStack() as stack:
+            streams = [stack.enter_context(Stream(server, "POST", "/echo",
+                                                  {**AWS, "Content-Length": 200000}))
+                       for _ in range(200)]
+            self.assertEqual({stream.head.status for stream in streams}, {200, 503})
+            self.assertEqual(server.request("POST", "/broadcast?size=20000").status, 200)
 
     def test_the_system_probes_a_quiet_client(self):
         with serve("radio") as server, duplex(server) as stream:

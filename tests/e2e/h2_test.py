@@ -48,9 +48,11 @@ def head(method, path, fields=()):
 class Peer:
     """A client that sends what it is told to. It acknowledges SETTINGS, and PING if it `echoes`."""
 
-    def __init__(self, server, window=LARGEST, echoes=True):
+    def __init__(self, server, window=LARGEST, echoes=True, tls=None):
         self.socket = socket.create_connection(server.address, PATIENCE)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_hostname="localhost")
         self.decoder, self.unread, self.echoes = frames.Decoder(), bytearray(), echoes
         self.answers, self.numbers = defaultdict(Answer), itertools.count(1, 2)
         self.goaways, self.pings, self.settings = [], [], {}
@@ -237,6 +239,22 @@ class FloodTest(ServingTest):
             peer.send(b"".join(frame(DATA, END_STREAM, number, b"{}") for number in numbers))
             self.assertEqual({peer.answer(number).status for number in numbers}, {200})
 
+    def test_a_new_connection_has_time_for_a_request_when_memory_is_short(self):
+        flags = ["--max-memory", "4m", "--max-body-size", "1m", "--max-request-memory", "1m"]
+        with serve("pipes", *flags, admin=True) as server, ExitStack() as stack:
+            for _ in range(12):
+                peer = stack.enter_context(Peer(server))
+                for _ in range(100):
+                    number = peer.begin("POST", "/upload/whole", [("content-length", "200000")],
+                                        False)
+                    peer.send_data(number, bytes(16000))
+                peer.settle()
+            self.assertGreater(server.metric("smithyd_memory_bytes"), 19 * MIB)
+            with Peer(server) as late:
+                late.settle()
+                late.settle()
+                self.assertEqual(late.request("POST", "/upload/whole").status, 200)
+
     def test_calls_that_were_reset_count_until_they_end(self):
         with serve("later") as server, Peer(server) as peer:
             numbers = [peer.begin("POST", f"/run/park?name={name}")
@@ -257,9 +275,11 @@ class FloodTest(ServingTest):
             with serve("store", env=env) as server, Peer(server) as peer:
                 before = memory_of(server)
                 peer.socket.settimeout(0.3)
-                with self.assertRaises((TimeoutError, ConnectionError)):
+                with suppress(TimeoutError, ConnectionError):
                     for _ in range(20_000):
                         peer.send(b"".join(map(flood, itertools.islice(peer.numbers, 500))))
+                    # Only a server that has ended the session takes it all, to discard it.
+                    self.assertNotEqual(peer.last_words(), NO_ERROR)
                 self.assert_small_growth(server, before)
                 self.assertEqual(server.request("GET", "/describe").status, 200)
 

@@ -19,6 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from certificates import DAY, Certificates
+from h2_test import Peer
 from harness import (BUILD, PATIENCE, PLUGINS, SMITHYD, Connection, Server, compile_c,
                      format_request, model_path, plugin_flags, run, wait_until)
 from serving import MIB, ServingTest, descriptors_of, flags_of, memory_of, reset
@@ -503,6 +504,16 @@ class TransferTest(SharedServerTest):
 
 
 class ReloadTest(ServingTest):
+    def test_a_draining_server_lets_an_h2_client_close_first(self):
+        with serve(flags_of("pipes"), "--drain-idle-timeout", "1m") as server:
+            with Peer(server, tls=client(protocols=["h2"])) as peer:
+                peer.request("GET", "/download")
+                server.signal(signal.SIGTERM)
+                peer.until(lambda: len(peer.goaways) == 2)
+                peer.socket.settimeout(0.3)
+                self.assertRaises(TimeoutError, peer.socket.recv, 1)
+            server.wait()
+
     def setUp(self):
         self.pem = self.folder() / "site.pem"
         self.config = self.pem.with_name("smithyd.conf")

@@ -102,6 +102,12 @@ class TopicTest(ServingTest):
                 self.assertEqual([ids(new, 1), ids(current, 1), ids(known, 3)],
                                  [["n6"], ["n6"], ["n4", "n5", "n6"]])
 
+    def test_a_backlog_that_moves_on_before_the_reply_drops_nobody(self):
+        with serve("radio", "--set", "backlog=2") as server:
+            broadcast(server, "count=2")
+            with listen(server, "greeting=everyone", **{"Last-Event-ID": "?"}) as stream:
+                self.assertEqual(ids(stream, 2), ["n1", "joined"])
+
     def test_the_handlers_own_events_come_first(self):
         with serve("radio") as server:
             broadcast(server, "count=1")

@@ -29,8 +29,11 @@ void events_await(smithyd_call *call);
 /* As transaction_read, but the refusal may be left in the call's verdict. */
 void *events_read_input(smithyd_call *call);
 
-/* Ends the stream of a client that has owed a frame for longer. The worker's thread. */
-void receiver_check_pace(smithyd_stream *stream, unsigned timeout);
+/* Says that the handler is about to run, and may take as long as its events do. */
+void events_reach_handler(smithyd_call *call);
+
+/* Refuses a call whose frame is late, or whose handler is. The worker's thread. */
+void receiver_check_times(smithyd_stream *stream, const struct http_limits *limits);
 
 /* Sending, under the call's lock */
 

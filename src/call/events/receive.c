@@ -15,8 +15,9 @@ struct receiver {
 	enum event_status ahead; /* what has been read and not yet given; EVENT_END stays */
 	bool has_failed;         /* the client has sent an error, or the stream has broken */
 
-	_Atomic int64_t owed_since; /* when the client's time for a frame began, or 0 */
-	struct verdict verdict;     /* under the call's lock */
+	_Atomic int64_t owed_since;   /* when the client's time for a frame began, or 0 */
+	_Atomic int64_t queued_since; /* when its initial-request came, until the handler runs */
+	struct verdict verdict;       /* under the call's lock */
 };
 
 /* Any thread. */
@@ -45,7 +46,7 @@ static COLD void refuse(smithyd_stream *input, const smithyd_refusal *refusal)
 	stream_unlock(input);
 }
 
-void receiver_check_pace(smithyd_stream *stream, unsigned timeout)
+static void check_client(smithyd_stream *stream, unsigned timeout)
 {
 	static const smithyd_refusal late = {
 		.status = 408,
@@ -55,7 +56,7 @@ void receiver_check_pace(smithyd_stream *stream, unsigned timeout)
 	int64_t since = receiver->owed_since, now = monotonic_coarse_milliseconds();
 	bool is_our_turn;
 
-	if (!since)
+	if (!since || !timeout)
 		return;
 	stream_lock(stream);
 	is_our_turn = stream->ring.count || stream->ended || stream->broken;
@@ -64,6 +65,25 @@ void receiver_check_pace(smithyd_stream *stream, unsigned timeout)
 		atomic_compare_exchange_strong(&receiver->owed_since, &since, now);
 	else if (now - since >= timeout)
 		refuse(stream, &late);
+}
+
+/* The connection runs no timeout once the body is being read, and the handler may be far off yet.
+ */
+static void check_queue(smithyd_stream *stream, unsigned timeout)
+{
+	int64_t since = stream->receiver->queued_since;
+
+	if (since && timeout && monotonic_coarse_milliseconds() - since >= timeout &&
+	    !stream->call->recorded && !atomic_load(&stream->call->answered))
+		answer_refuse_body(
+			stream->call,
+			&(struct http_refusal){504, "no answer was ready within handler-timeout"});
+}
+
+void receiver_check_times(smithyd_stream *stream, const struct http_limits *limits)
+{
+	check_client(stream, limits->body_timeout);
+	check_queue(stream, limits->handler_timeout);
 }
 
 static enum event_status feed(struct receiver *receiver, smithyd_str bytes)
@@ -79,15 +99,15 @@ static enum event_status feed(struct receiver *receiver, smithyd_str bytes)
 }
 
 /* Reads until something is `ahead`, the stream has failed, or this thread would have to wait. */
-static void read_ahead(smithyd_stream *stream)
+static void read_ahead(smithyd_stream *stream, bool may_wait)
 {
 	struct receiver *receiver = stream->receiver;
 	char piece[PIECE_SIZE];
 
 	while (receiver->ahead == EVENT_INCOMPLETE && !receiver->has_failed) {
 		size_t wanted = event_reader_rest(&receiver->reader);
-		ptrdiff_t count =
-			stream_read(stream, piece, wanted < PIECE_SIZE ? wanted : PIECE_SIZE);
+		ptrdiff_t count = stream_read(stream, piece,
+					      wanted < PIECE_SIZE ? wanted : PIECE_SIZE, may_wait);
 
 		if (count == SMITHYD_STREAM_AGAIN)
 			return;
@@ -117,7 +137,7 @@ int smithyd_abi_receive(smithyd_stream *stream, uint64_t fingerprint, const void
 	do {
 		if (receiver->ahead == EVENT_INITIAL)
 			receiver->ahead = EVENT_INCOMPLETE;
-		read_ahead(stream);
+		read_ahead(stream, true);
 	} while (receiver->ahead == EVENT_INITIAL);
 	if (receiver->has_failed)
 		return SMITHYD_STREAM_BROKEN;
@@ -165,8 +185,17 @@ bool events_lack_initial(smithyd_call *call)
 	receiver = call->input_stream->receiver;
 	if (is_first)
 		receiver->owed_since = monotonic_coarse_milliseconds();
-	read_ahead(call->input_stream);
-	return receiver->ahead == EVENT_INCOMPLETE && !receiver->has_failed;
+	read_ahead(call->input_stream, false);
+	if (receiver->ahead == EVENT_INCOMPLETE && !receiver->has_failed)
+		return true;
+	if (!receiver->queued_since)
+		receiver->queued_since = monotonic_coarse_milliseconds();
+	return false;
+}
+
+void events_reach_handler(smithyd_call *call)
+{
+	call->input_stream->receiver->queued_since = 0;
 }
 
 static void take_steps_again(smithyd_call *call, void *data)

@@ -279,6 +279,7 @@ const char *subscription_begin(struct subscription *subscription, smithyd_topic 
 			.next = after.length ? number_after(topic, after) : topic->end,
 			.began = topic->end,
 			.framing = framing,
+			.is_resuming = after.length,
 		};
 		topic->holds++;
 	}
@@ -345,6 +346,8 @@ ptrdiff_t subscription_pull(struct subscription *subscription, char *buffer, siz
 		return SUBSCRIPTION_OVER;
 	if (subscription->partial || subscription->next != topic->end) {
 		pthread_mutex_lock(&topic->lock);
+		if (subscription->is_resuming && subscription->next < oldest(topic))
+			subscription->next = oldest(topic);
 		if (subscription->partial)
 			result = (ptrdiff_t)take(subscription, buffer, size);
 		else if (subscription->next < oldest(topic))
@@ -353,6 +356,7 @@ ptrdiff_t subscription_pull(struct subscription *subscription, char *buffer, siz
 			result = (ptrdiff_t)take_next(subscription, buffer, size);
 		pthread_mutex_unlock(&topic->lock);
 	}
+	subscription->is_resuming = false;
 	if (result)
 		return result;
 	return was_closed ? SUBSCRIPTION_OVER : SUBSCRIPTION_CAUGHT_UP;

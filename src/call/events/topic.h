@@ -17,7 +17,8 @@ struct subscription {
 	struct entry *partial; /* of which `offset` bytes have been taken, or NULL */
 	uint32_t offset;
 	uint8_t framing;
-	bool is_over; /* it has taken an error */
+	bool is_resuming; /* it has taken nothing yet, of a backlog that may move on meanwhile */
+	bool is_over;     /* it has taken an error */
 };
 
 /* What subscription_pull returns in place of a count. */

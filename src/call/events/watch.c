@@ -12,29 +12,35 @@ static smithyd_stream *stream_at(struct link *link)
 static bool go_round(void *data)
 {
 	smithyd_worker *worker = data;
-	unsigned timeout = worker->crew->service->settings->http.body_timeout;
 	struct link *list = &worker->event_streams;
 
 	for (struct link *link = list->next; link != list; link = link->next) {
 		if (stream_at(link)->sender)
 			sender_keep_alive(stream_at(link));
-		else if (timeout)
-			receiver_check_pace(stream_at(link), timeout);
+		else
+			receiver_check_times(stream_at(link),
+					     &worker->crew->service->settings->http);
 	}
 	return worker->is_watching = !list_is_empty(list);
 }
 
-static unsigned at_most(unsigned interval, unsigned limit)
+/* A timeout is then overrun by a quarter at most. */
+static unsigned interval_for(const struct http_limits *limits)
 {
-	return limit && limit < interval ? limit : interval;
+	const unsigned timeouts[] = {limits->idle_timeout, limits->body_timeout,
+				     limits->handler_timeout};
+	unsigned interval = LONGEST_INTERVAL;
+
+	for (size_t i = 0; i < COUNT_OF(timeouts); i++)
+		if (timeouts[i] && timeouts[i] / 4 < interval)
+			interval = timeouts[i] / 4;
+	return interval;
 }
 
 void watch_stream(smithyd_stream *stream)
 {
 	smithyd_worker *worker = stream->call->worker;
-	const struct http_limits *limits = &worker->crew->service->settings->http;
-	unsigned interval = at_most(at_most(LONGEST_INTERVAL, limits->idle_timeout / 4),
-				    limits->body_timeout / 4);
+	unsigned interval = interval_for(&worker->crew->service->settings->http);
 
 	if (!link_is_listed(&stream->watched))
 		list_append(&worker->event_streams, &stream->watched);

@@ -40,9 +40,9 @@ static struct memory_exchange *exchange_of(struct exchange *exchange)
 /* Says whether a body follows. */
 static bool write_head(struct memory_channel *self, const struct response *response, int64_t length)
 {
-	struct framing framing = {.is_head = self->exchange->parser.message.is_head,
-				  .keep_alive = !self->channel.loop->draining,
-				  .length = length};
+	struct body_framing framing = {.is_head = self->exchange->parser.message.is_head,
+				       .keep_alive = !self->channel.loop->draining,
+				       .length = length};
 
 	self->message->status = response->status;
 	writer_append_head(&self->message->head, response, &framing, &self->channel.loop->date);

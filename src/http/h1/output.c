@@ -81,7 +81,7 @@ bool output_head(struct connection *connection, const struct response *response,
 {
 	struct h1_exchange *exchange = connection->exchange;
 	struct parser_message *message = &exchange->parser.message;
-	struct framing framing = {message->is_head, message->is_http_1_0, false, length};
+	struct body_framing framing = {message->is_head, message->is_http_1_0, false, length};
 	bool sends_body = writer_sends_body(response, &framing);
 
 	exchange->chunked = sends_body && length < 0 && !message->is_http_1_0;

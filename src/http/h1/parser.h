@@ -12,6 +12,7 @@
 #include <llhttp.h>
 
 #include "http/http.h"
+#include "http/refusals.h"
 
 enum parser_result {
 	PARSER_DONE,

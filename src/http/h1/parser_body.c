@@ -10,11 +10,10 @@ static enum parser_result check_size(struct parser *parser)
 	uint64_t size = parser->message.announced;
 
 	if (!parser->message.streamed && size > limits->body_size)
-		return parser_refuse_over(parser, 413, "the body is larger than max-body-size",
-					  limits->body_size, "bytes");
+		return parser_refuse_over(parser, 413, HTTP_LARGE_BODY, limits->body_size, "bytes");
 	if (parser->message.streamed && limits->stream_size && size > limits->stream_size)
-		return parser_refuse_over(parser, 413, "the body is larger than max-stream-size",
-					  limits->stream_size, "bytes");
+		return parser_refuse_over(parser, 413, HTTP_LARGE_STREAM, limits->stream_size,
+					  "bytes");
 	return PARSER_DONE;
 }
 

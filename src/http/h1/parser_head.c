@@ -75,7 +75,7 @@ static enum parser_result scan_method(struct parser *parser, size_t end)
 	if (input[at] != ' ' || at == first)
 		return parser_refuse(parser, 400,
 				     "the request does not start with a method and a space; "
-				     "this port speaks plain HTTP/1.1");
+				     "this port speaks plain HTTP/1.1 and HTTP/2");
 	parser->message.is_head = at - first == 4 && memcmp(input + first, "HEAD", 4) == 0;
 	return begin_part(parser, at + 1, &parser->message.target);
 }
@@ -128,7 +128,9 @@ static enum parser_result scan_version(struct parser *parser, size_t end)
 			return refuse_version(parser);
 	}
 	if (version[5] != '1' || version[7] > '1')
-		return parser_refuse(parser, 505, "only HTTP/1.1 and HTTP/1.0 are served");
+		return parser_refuse(
+			parser, 505,
+			"only HTTP/1.0, HTTP/1.1 and HTTP/2 with its preface are served");
 	parser->message.is_http_1_0 = version[7] == '0';
 	parser->llhttp = after_request_line[version[7] - '0'];
 	return begin_part(parser, parser->parsed + length, &parser->message.headers);
@@ -318,7 +320,7 @@ static enum parser_result judge_headers(struct parser *parser, struct request *r
 	struct survey survey = survey_headers(request);
 
 	if (survey.hosts > 1 || (!survey.hosts && !message->is_http_1_0))
-		return parser_refuse(parser, 400, "the request must have exactly one Host header");
+		return parser_refuse(parser, 400, HTTP_NOT_ONE_HOST);
 	if (survey.codings && (message->is_http_1_0 || parser->llhttp.flags & F_CONTENT_LENGTH))
 		return refuse_framing(parser);
 	if (survey.other_coding)
@@ -326,7 +328,7 @@ static enum parser_result judge_headers(struct parser *parser, struct request *r
 	if (survey.codings > 1 || parser->llhttp.content_length > INT64_MAX)
 		return refuse_framing(parser);
 	if (survey.other_expectation)
-		return parser_refuse(parser, 417, "the only Expect served is 100-continue");
+		return parser_refuse(parser, 417, HTTP_OTHER_EXPECTATION);
 
 	message->keep_alive = llhttp_should_keep_alive(&parser->llhttp);
 	message->chunked = survey.codings;
@@ -342,11 +344,8 @@ static enum parser_result refuse_large_head(struct parser *parser)
 	size_t limit = parser->limits->head_size;
 
 	if (parser->message.part < PART_HEADERS)
-		return parser_refuse_over(parser, 414,
-					  "the request line is longer than max-head-size", limit,
-					  "bytes");
-	return parser_refuse_over(parser, 431, "the request's head is larger than max-head-size",
-				  limit, "bytes");
+		return parser_refuse_over(parser, 414, HTTP_LONG_LINE, limit, "bytes");
+	return parser_refuse_over(parser, 431, HTTP_LARGE_HEAD, limit, "bytes");
 }
 
 /* Some clients add a line after a body. It is no part of a request. Says whether one begins. */

@@ -18,8 +18,10 @@ static enum timeout timeout_when_serving(const struct connection *connection)
 		return lasting && progress->taking ? TIMEOUT_NONE : TIMEOUT_BODY;
 	if (progress->starving.began)
 		return TIMEOUT_MEMORY;
-	return progress->pulling && (lasting || !progress->pull_waits) ? TIMEOUT_NONE
-								       : TIMEOUT_HANDLER;
+	/* A client that has closed its side may have gone, behind input that nobody reads. */
+	return progress->pulling && ((lasting && !connection->input_ended) || !progress->pull_waits)
+		       ? TIMEOUT_NONE
+		       : TIMEOUT_HANDLER;
 }
 
 static enum timeout timeout_for(const struct connection *connection)
@@ -67,8 +69,7 @@ static void refuse(struct connection *connection, int status, const char *cause,
 
 static COLD void refuse_body(struct connection *connection)
 {
-	refuse(connection, 408, "the request's body did not come within body-timeout",
-	       connection->channel.loop->limits->body_timeout);
+	refuse(connection, 408, HTTP_LATE_BODY, connection->channel.loop->limits->body_timeout);
 }
 
 void timeout_note_streamed(struct connection *connection, size_t count)
@@ -108,8 +109,7 @@ void timeout_of_wait(struct deadline *deadline, enum timeout kind)
 	if (connection_is_cut(connection) || is_silent(connection))
 		connection_cut(connection);
 	else if (kind == TIMEOUT_HEAD)
-		refuse(connection, 408, "the request's head did not come within head-timeout",
-		       limits->head_timeout);
+		refuse(connection, 408, HTTP_LATE_HEAD, limits->head_timeout);
 	else if (kind == TIMEOUT_BODY)
 		refuse_body(connection);
 	else if (connection->exchange->base.progress.answered)
@@ -132,6 +132,6 @@ void timeout_of_write(struct deadline *deadline, enum timeout kind)
 		 (connection->phase == PHASE_FINISHING && connection->closing &&
 		  !closing_notify(connection)) ||
 		 (stream_sends_file(connection) && !stream_send_file(connection)))
-		stream_cut_off(connection, "the client did not take it within write-timeout");
+		stream_cut_off(connection, HTTP_UNREAD_ANSWER);
 	connection_run(connection);
 }

@@ -42,7 +42,7 @@ void http_write_response(struct buffer *out, const struct request *request,
 {
 	const struct response *sent = writer_sendable(response);
 	struct date_cache date = {0};
-	struct framing framing = {
+	struct body_framing framing = {
 		.is_head = smithyd_str_is(request->method, "HEAD"),
 		.keep_alive = true,
 		.length = (int64_t)sent->body.length,

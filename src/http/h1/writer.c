@@ -102,7 +102,8 @@ static char *put_date(char *out, struct date_cache *date)
 	return put(put(put(out, SMITHYD_STR("Date: ")), date_now(date)), SMITHYD_STR("\r\n"));
 }
 
-static char *put_length(char *out, const struct response *response, const struct framing *framing)
+static char *put_length(char *out, const struct response *response,
+			const struct body_framing *framing)
 {
 	int64_t length = framing->length;
 
@@ -121,7 +122,7 @@ static char *put_length(char *out, const struct response *response, const struct
 }
 
 void writer_append_head(struct buffer *out, const struct response *response,
-			const struct framing *framing, struct date_cache *date)
+			const struct body_framing *framing, struct date_cache *date)
 {
 	char *at = buffer_reserve(out, response->headers.length + ADDED_ROOM);
 

@@ -6,7 +6,7 @@
 #include "http/date.h"
 
 /* What decides a response's framing, beside its status. */
-struct framing {
+struct body_framing {
 	bool is_head;
 	bool is_http_1_0;
 	bool keep_alive;
@@ -18,10 +18,11 @@ const struct response *writer_sendable(const struct response *response);
 
 /* Appends the head of a sendable response, with the empty line that ends it. */
 void writer_append_head(struct buffer *out, const struct response *response,
-			const struct framing *framing, struct date_cache *date);
+			const struct body_framing *framing, struct date_cache *date);
 
 /* Whether the body is to be sent after the head. */
-static inline bool writer_sends_body(const struct response *response, const struct framing *framing)
+static inline bool writer_sends_body(const struct response *response,
+				     const struct body_framing *framing)
 {
 	return !framing->is_head && !status_forbids_body(response->status);
 }

@@ -44,7 +44,10 @@ static void warn(struct h2_connection *connection)
 	deadline_start(&connection->channel.loop->deadlines, &connection->warning, TIMEOUT_DRAIN);
 }
 
-/* An idle session holds memory, and enough of them would use up the reserve for tiny requests. */
+/*
+ * An idle session holds memory, and enough of them would use up the reserve for tiny requests. One
+ * that has had no request yet is first given a little time for that.
+ */
 static bool is_in_the_way(const struct h2_connection *connection)
 {
 	const struct budget *budget = connection->channel.loop->budget;
@@ -92,6 +95,13 @@ static void linger(struct h2_connection *connection)
 		h2_cut(connection);
 }
 
+/* When a TLS connection ends, Node.js drops the answers that its program has yet to read. */
+static bool lets_client_close(const struct h2_connection *connection)
+{
+	return connection->socket.tls && connection->channel.loop->draining &&
+	       !connection->open_count;
+}
+
 void h2_closing_step(struct h2_connection *connection)
 {
 	if (unlikely(!h2_is_live(connection))) {
@@ -100,10 +110,11 @@ void h2_closing_step(struct h2_connection *connection)
 		return;
 	}
 	if (unlikely(!nghttp2_session_want_read(connection->session)) &&
-	    !nghttp2_session_want_write(connection->session))
+	    !nghttp2_session_want_write(connection->session) && !lets_client_close(connection))
 		connection->phase = H2_ENDED;
 	else if (connection->phase == H2_OPEN &&
-		 unlikely(connection->channel.loop->draining || is_in_the_way(connection)))
+		 unlikely(connection->channel.loop->draining ||
+			  (connection->last_stream && is_in_the_way(connection))))
 		warn(connection);
 	else if (connection->phase == H2_OPEN)
 		h2_session_fit_window(connection);
@@ -115,7 +126,8 @@ static enum timeout timeout_for(const struct h2_connection *connection)
 		return TIMEOUT_NONE;
 	if (connection->overdue)
 		return TIMEOUT_MEMORY; /* for its short interval, to look at the socket again */
-	if (connection->channel.loop->draining || connection->phase == H2_WARNED)
+	if (connection->channel.loop->draining || connection->phase == H2_WARNED ||
+	    (connection->phase == H2_OPEN && is_in_the_way(connection)))
 		return TIMEOUT_DRAIN;
 	if (connection->phase >= H2_ENDED)
 		return TIMEOUT_LINGER;

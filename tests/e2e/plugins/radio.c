@@ -21,6 +21,11 @@ static void count_call(smithyd_call *call)
 	smithyd_call_on_end(call, count_end, NULL);
 }
 
+static void pause_for(long milliseconds)
+{
+	nanosleep(&(struct timespec){milliseconds / 1000, milliseconds % 1000 * 1000000}, NULL);
+}
+
 /* Receiving */
 
 struct relay {
@@ -196,13 +201,20 @@ static smithyd_status play_blocking(smithyd_call *call, const radio_play_input *
 		call, &(radio_programme){SMITHYD_STR("notes"), player->stream});
 
 	play_on(call, player);
+	if (smithyd_str_is(in->then, "hang"))
+		pause_for(2500);
 	while (stays_open(in) && !smithyd_call_is_gone(call))
-		nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
+		pause_for(5);
 	smithyd_stream_close(player->stream);
 	return status;
 }
 
 /* The topic */
+
+static void close_stream(void *stream)
+{
+	smithyd_stream_close(stream);
+}
 
 static smithyd_status listen_in(smithyd_call *call, const radio_listen_input *in)
 {
@@ -210,7 +222,11 @@ static smithyd_status listen_in(smithyd_call *call, const radio_listen_input *in
 	radio_note note = {.words = in->greeting};
 
 	count_call(call);
-	if (in->greeting.data)
+	smithyd_call_on_end(call, close_stream,
+			    stream); /* which is needless, and must do no harm */
+	if (smithyd_str_is(in->greeting, "everyone"))
+		radio_events_publish(topic, &(radio_events){.tag = RADIO_EVENTS_PING}, "joined");
+	else if (in->greeting.data)
 		radio_events_send(stream, &(radio_events){.tag = RADIO_EVENTS_NOTE, .note = &note},
 				  NULL);
 	return radio_reply_listen(call, &(radio_programme){.events = stream});
@@ -233,7 +249,8 @@ static smithyd_status chat(smithyd_call *call, const radio_echo_input *in)
 	struct relay *relay =
 		new_relay(call, in->events, smithyd_topic_subscribe(topic, call, (smithyd_str){0}));
 
-	smithyd_stream_on_ready(relay->from, chat_on, relay);
+	if (!smithyd_str_is(in->title, "deaf"))
+		smithyd_stream_on_ready(relay->from, chat_on, relay);
 	return radio_reply_chat(call, &(radio_programme){.events = relay->to});
 }
 
@@ -264,6 +281,12 @@ static smithyd_status stats(smithyd_call *call)
 	return radio_reply_stats(call, &(radio_stats_output){calls, sent});
 }
 
+static smithyd_status let_pass(smithyd_call *call)
+{
+	(void)call;
+	return SMITHYD_OK;
+}
+
 static void free_topic(void *state)
 {
 	(void)state;
@@ -276,7 +299,10 @@ smithyd_status smithyd_plugin_init(smithyd_service *service)
 
 	topic = smithyd_topic_new(service, backlog ? strtoul(backlog, NULL, 10) : 1000);
 	smithyd_service_set_state(service, NULL, free_topic);
-	radio_on_echo(service, echo);
+	if (smithyd_service_setting(service, "intercept"))
+		smithyd_service_intercept(service, SMITHYD_BEFORE_DECODE, let_pass);
+	smithyd_handler_set_limit(radio_on_echo(service, echo),
+				  smithyd_service_setting(service, "single") ? 1 : 0);
 	smithyd_handler_set_blocking(radio_on_echo_blocking(service, echo_blocking));
 	radio_on_count(service, count);
 	radio_on_play(service, play);
