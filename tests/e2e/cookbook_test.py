@@ -365,7 +365,7 @@ class Accepted(Connection):
     """The other service's end of a connection from the plugin."""
 
     def __init__(self, listener):
-        self.socket, self.unread = listener.accept()[0], bytearray()
+        self.socket, self.unread, self.http2 = listener.accept()[0], bytearray(), None
         self.socket.settimeout(PATIENCE)
         self.head = self.read_through(b"\r\n\r\n").decode()
 
