@@ -85,11 +85,19 @@ static void hear_out(struct rig *rig)
 		abort();
 }
 
-/* Streams rightly depend on what has come when, and a 500 from a full rig has a Date. */
+/*
+ * Streams rightly depend on what has come when, as does the order of HTTP/2's frames. A 500 from a
+ * full rig has a Date.
+ */
 static bool is_repeatable(smithyd_str bytes)
 {
-	static const char *const paths[] = {"/upload",   "/pipe",  "/unread",
-					    "/download", "/large", "/keep"};
+	static const char *const paths[] = {"/upload",
+					    "/pipe",
+					    "/unread",
+					    "/download",
+					    "/large",
+					    "/keep",
+					    "2.0\r\n\r\nSM\r\n\r\n"};
 
 	for (size_t i = 0; i < COUNT_OF(paths); i++)
 		if (memmem(bytes.data, bytes.length, paths[i], strlen(paths[i])))

@@ -37,9 +37,8 @@ void connection_switch_to_h2(struct connection *connection)
 	const struct parser *parser = &connection->exchange->parser;
 
 	event_free(connection->event);
-	connection->switched =
-		h2_adopt(connection->channel.loop, connection->socket, &connection->channel.peer,
-			 str_make(parser->input, parser->length));
+	connection->switched = h2_adopt(connection->channel.loop, connection->socket,
+					&connection->channel.peer, parser_request_text(parser));
 	connection->socket = (struct http_socket){.fd = -1};
 }
 

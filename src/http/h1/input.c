@@ -131,8 +131,7 @@ static COLD bool starts_h2(const struct connection *connection)
 	const struct parser *parser = &connection->exchange->parser;
 
 	return !connection->has_answered && !connection->socket.tls &&
-	       str_has_prefix(str_make(parser->input, parser->length),
-			      SMITHYD_STR("PRI * HTTP/2.0\r\n"));
+	       str_has_prefix(parser_request_text(parser), SMITHYD_STR("PRI * HTTP/2.0\r\n"));
 }
 
 bool input_read_head(struct connection *connection)

@@ -166,6 +166,12 @@ static inline bool parser_is_blank(const struct parser *parser)
 	return parser->message.part == PART_EMPTY_LINES;
 }
 
+/* All the input from the start of this request on, without the empty lines before it. */
+static inline smithyd_str parser_request_text(const struct parser *parser)
+{
+	return str_between(parser->input + parser->start, parser->input + parser->length);
+}
+
 /* Whether there is input that has not been parsed. */
 static inline bool parser_has_rest(const struct parser *parser)
 {

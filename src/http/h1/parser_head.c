@@ -351,8 +351,7 @@ static enum parser_result refuse_large_head(struct parser *parser)
 /* Some clients add a line after a body. It is no part of a request. Says whether one begins. */
 static bool skip_empty_lines(struct parser *parser)
 {
-	smithyd_str rest =
-		str_between(parser->input + parser->start, parser->input + parser->length);
+	smithyd_str rest = parser_request_text(parser);
 
 	while (str_has_prefix(rest, SMITHYD_STR("\r\n")))
 		rest = str_skip(rest, 2);
