@@ -13,7 +13,7 @@ FOLDER = Path(__file__).parent
 EXCLUDED = {
     "command_line", "cookbook", "descriptors", "docs", "examples", "frozen", "gen", "h2", "manual",
     "mock", "new", "nginx", "openapi", "protocol_tests", "protocol_tests_events", "storing", "tls",
-    "traps", "tutorial", "wire",
+    "tls_files", "traps", "tutorial", "wire",
 }
 
 # Most of a file's time is spent waiting for timeouts.
