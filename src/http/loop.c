@@ -125,6 +125,7 @@ void http_loop_free(struct http_loop *loop)
 		run(CONTAINER_OF(link, struct channel, link));
 	exchange_free_all(loop);
 	buffer_free(&loop->spare_output);
+	free(loop->h2_input);
 	deadlines_free(&loop->deadlines);
 	if (loop->next_round)
 		event_free(loop->next_round);

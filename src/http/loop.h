@@ -26,6 +26,7 @@ struct http_loop {
 	struct deadlines deadlines; /* the queue of TIMEOUT_SPARE is also the pool of exchanges */
 	size_t spare_size;          /* of the exchanges in the pool */
 	struct buffer spare_output; /* lent to one lasting exchange after another */
+	char *h2_input;             /* NULL until a client speaks HTTP/2 */
 	struct date_cache date;
 	bool draining;
 };

@@ -95,15 +95,15 @@ static bool wants_input(struct h2_connection *connection)
 	       nghttp2_session_get_outbound_queue_size(connection->session) < MOST_QUEUED_FRAMES;
 }
 
-/* It is not inlined, so that its buffer is off the stack before any handler runs. */
-static NEVER_INLINE bool receive(struct h2_connection *connection)
+/* nghttp2's callbacks copy what they keep, so all of a loop's connections read into one place. */
+static bool receive(struct h2_connection *connection)
 {
-	char bytes[READ_SIZE];
+	char *bytes = connection->channel.loop->h2_input;
 	ssize_t count;
 
 	if (!connection->readable || !h2_is_live(connection) || !wants_input(connection))
 		return false;
-	count = socket_receive(&connection->socket, bytes, sizeof(bytes));
+	count = socket_receive(&connection->socket, bytes, READ_SIZE);
 	connection->readable =
 		count == READ_SIZE || (count > 0 && socket_has_input(&connection->socket));
 	if (likely(count > 0)) {
@@ -288,9 +288,11 @@ const struct transport h2_transport = {
 bool h2_adopt(struct http_loop *loop, struct http_socket socket, const union http_peer *peer,
 	      smithyd_str received)
 {
-	struct h2_connection *connection = malloc(sizeof(*connection));
+	struct h2_connection *connection;
 
-	if (!connection) {
+	if (!loop->h2_input)
+		loop->h2_input = malloc(READ_SIZE);
+	if (!loop->h2_input || !(connection = malloc(sizeof(*connection)))) {
 		socket_close(&socket);
 		return false;
 	}
