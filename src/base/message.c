@@ -64,3 +64,13 @@ smithyd_str header_in_lines(smithyd_str lines, smithyd_str name)
 	}
 	return (smithyd_str){0};
 }
+
+const struct response *response_sendable(const struct response *response, int least_status)
+{
+	static const struct response failure = {.status = 500};
+
+	if (unlikely(response->headers.failed || response->body.failed ||
+		     response->status < least_status || response->status > 999))
+		return &failure;
+	return response;
+}

@@ -20,8 +20,7 @@ struct request {
 	smithyd_str query; /* what follows "?", still encoded; absent if there is no "?" */
 	const struct header *headers;
 	size_t header_count;
-	int64_t body_length; /* as the head announces it; -1 if it does not, as for a chunked body
-			      */
+	int64_t body_length; /* as the head announces it; -1 if it does not, as when chunked */
 	smithyd_str body;    /* absent until all of it has come; see BODY_PADDING */
 };
 
@@ -62,5 +61,17 @@ static inline bool status_forbids_body(int status)
 {
 	return status < 200 || status == 204 || status == 205 || status == 304;
 }
+
+/* What Content-Length says of a body of that length. -1 is no such header, or an unknown length. */
+static inline int64_t response_announced_length(const struct response *response, int64_t length,
+						bool is_head)
+{
+	if (unlikely(status_forbids_body(response->status)))
+		return response->status == 205 ? 0 : -1;
+	return unlikely(is_head && response->length.present) ? response->length.value : length;
+}
+
+/* The response, or a fixed 500 if one of its buffers has failed or its status is out of range. */
+const struct response *response_sendable(const struct response *response, int least_status);
 
 #endif

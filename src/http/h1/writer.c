@@ -71,16 +71,6 @@ static const smithyd_str status_lines[] = {
 	STATUS(511, "Network Authentication Required"),
 };
 
-const struct response *writer_sendable(const struct response *response)
-{
-	static const struct response failure = {.status = 500};
-
-	if (unlikely(response->headers.failed || response->body.failed || response->status < 100 ||
-		     response->status > 999))
-		return &failure;
-	return response;
-}
-
 static char *put(char *out, smithyd_str text)
 {
 	memcpy(out, text.data, text.length);
@@ -105,12 +95,7 @@ static char *put_date(char *out, struct date_cache *date)
 static char *put_length(char *out, const struct response *response,
 			const struct body_framing *framing)
 {
-	int64_t length = framing->length;
-
-	if (unlikely(status_forbids_body(response->status)))
-		length = response->status == 205 ? 0 : -1;
-	else if (unlikely(framing->is_head && response->length.present))
-		length = response->length.value;
+	int64_t length = response_announced_length(response, framing->length, framing->is_head);
 
 	if (likely(length >= 0)) {
 		out = number_write_int64(put(out, SMITHYD_STR("Content-Length: ")), length);

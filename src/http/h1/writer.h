@@ -14,7 +14,10 @@ struct body_framing {
 };
 
 /* The response, or a fixed 500 if one of its buffers has failed or its status is none. */
-const struct response *writer_sendable(const struct response *response);
+static inline const struct response *writer_sendable(const struct response *response)
+{
+	return response_sendable(response, 100);
+}
 
 /* Appends the head of a sendable response, with the empty line that ends it. */
 void writer_append_head(struct buffer *out, const struct response *response,

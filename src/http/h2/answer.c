@@ -13,6 +13,9 @@
 #define USUAL_FIELDS 32
 #define ADDED_FIELDS 3
 
+/* A lower one cannot end a stream. */
+#define LEAST_STATUS 200
+
 static nghttp2_nv field(smithyd_str name, smithyd_str value, uint8_t flags)
 {
 	return (nghttp2_nv){(uint8_t *)name.data, (uint8_t *)value.data, name.length, value.length,
@@ -124,17 +127,6 @@ void h2_answer_write(struct h2_stream *stream, struct buffer *output, size_t cou
 		room_note_turnover(&stream->base, state->sent);
 }
 
-/* What Content-Length says of a body of that length; -1 for no such header. */
-static int64_t announced_length(const struct h2_stream *stream, const struct response *response,
-				int64_t length)
-{
-	if (unlikely(status_forbids_body(response->status)))
-		return response->status == 205 ? 0 : -1;
-	if (unlikely(stream->state.is_head && response->length.present))
-		return response->length.value;
-	return length;
-}
-
 /* Says whether a body follows. */
 static bool submit_head(struct h2_stream *stream, const struct response *response, int64_t length)
 {
@@ -160,7 +152,8 @@ static bool submit_head(struct h2_stream *stream, const struct response *respons
 	fields[0] = own_field(SMITHYD_STR(":status"), number(status_text, response->status));
 	if (!response->has_date)
 		*next++ = own_field(SMITHYD_STR("date"), date_now(&stream->base.loop->date));
-	if ((length = announced_length(stream, response, length)) >= 0)
+	length = response_announced_length(response, length, stream->state.is_head);
+	if (length >= 0)
 		*next++ = own_field(SMITHYD_STR("content-length"), number(length_text, length));
 	if (unlikely(nghttp2_submit_response(connection->session, stream->state.id, fields,
 					     (size_t)(next - fields), has_body ? &body : NULL)))
@@ -170,22 +163,11 @@ static bool submit_head(struct h2_stream *stream, const struct response *respons
 	return has_body;
 }
 
-/* The response, or a fixed 500 if one of its buffers has failed or its status can end no stream. */
-static const struct response *sendable(const struct response *response)
-{
-	static const struct response failure = {.status = 500};
-
-	if (unlikely(response->headers.failed || response->body.failed || response->status < 200 ||
-		     response->status > 999))
-		return &failure;
-	return response;
-}
-
 void h2_answer(struct exchange *exchange, struct response *response)
 {
 	struct h2_stream *stream = h2_stream_of(exchange);
 	struct h2_state *state = &stream->state;
-	const struct response *sent = sendable(response);
+	const struct response *sent = response_sendable(response, LEAST_STATUS);
 
 	state->stage = H2_DONE;
 	state->source = &stream->piece;
@@ -206,7 +188,7 @@ void h2_answer_in_pieces(struct exchange *exchange, int64_t length)
 {
 	struct h2_stream *stream = h2_stream_of(exchange);
 	struct response *given = &exchange->shared.response;
-	const struct response *response = sendable(given);
+	const struct response *response = response_sendable(given, LEAST_STATUS);
 
 	stream->state.in_pieces = true;
 	stream->state.source = &stream->piece;
