@@ -72,8 +72,7 @@ smithyd_stream *stream_new(smithyd_call *call, enum source source, int64_t lengt
 /* The call's `input_stream`, or NULL. `whole` is what it holds, unless it is to come in pieces. */
 smithyd_stream *stream_open_input(smithyd_call *call, smithyd_str whole);
 
-/* Has `cleanup(stream)` run as the call ends. If memory runs out it runs now, and spoils the call.
- */
+/* Has `cleanup(stream)` run as the call ends. With no memory it runs now, and spoils the call. */
 bool stream_on_end(smithyd_stream *stream, void (*cleanup)(void *stream));
 
 /* As smithyd_stream_read, for any input. Unless it `may_wait`, it waits on no thread. */

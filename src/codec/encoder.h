@@ -12,8 +12,7 @@
 #include "codec/fault.h"
 #include "schema/slot.h"
 
-/* The room that encoder_room leaves beyond what is asked: for a scalar, and for whole-word copies.
- */
+/* The room that encoder_room leaves beyond what is asked: for a scalar, and whole-word copies. */
 #define ENCODER_SLACK 160
 
 /* Deeper than any input can be, so an output that gets there points back into itself. */

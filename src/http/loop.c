@@ -7,8 +7,7 @@
 #include "http/exchange.h"
 #include "http/tls/handshake.h"
 
-/* The silence after which a client that has had its last answer is taken to have stopped sending.
- */
+/* The silence after which a client that has had its last answer is taken to send no more. */
 #define LINGER_MILLISECONDS 2000
 
 /* How long an exchange that nothing has needed is kept. */

@@ -61,8 +61,7 @@ struct health {
 	atomic_bool has_stuck_loop, has_stuck_pool;
 };
 
-/* For threads that may be silent for `timeout` milliseconds, or 0 for ever. False with no memory.
- */
+/* For threads that may be silent for `timeout` milliseconds; 0 is for ever. False if no memory. */
 bool health_init(struct health *health, unsigned timeout, unsigned loop_count, unsigned count);
 
 /* For one thread to call at each `interval`. It logs what changes. */

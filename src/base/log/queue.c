@@ -132,8 +132,7 @@ static bool write_lines(struct queue *queue, uint64_t goal)
 	return true;
 }
 
-/* Writes a line ahead of the queue, and waits for room until the deadline or, once begun, longer.
- */
+/* Writes a line ahead of the queue. It waits for room until the deadline, or longer once begun. */
 static bool write_ahead(smithyd_str line, int64_t deadline)
 {
 	struct pollfd room = room_in(errors);

@@ -67,8 +67,7 @@ static void check_client(smithyd_stream *stream, unsigned timeout)
 		refuse(stream, &late);
 }
 
-/* The connection runs no timeout once the body is being read, and the handler may be far off yet.
- */
+/* The connection runs no timeout once the body is being read, and the handler may be far off. */
 static void check_queue(smithyd_stream *stream, unsigned timeout)
 {
 	int64_t since = stream->receiver->queued_since;

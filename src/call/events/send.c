@@ -301,8 +301,7 @@ void sender_keep_alive(smithyd_stream *stream)
 
 void sender_drain(smithyd_stream *stream)
 {
-	/* A subscriber first takes what has been published, which the next process will not have.
-	 */
+	/* A subscriber first takes what has been published: the next process will not have it. */
 	if (stream->sender->subscription.topic) {
 		http_exchange_wake(stream->call->exchange);
 	} else if (stream->sender->is_endless) {

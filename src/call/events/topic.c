@@ -35,8 +35,7 @@ struct smithyd_topic {
 	size_t backlog;
 	atomic_uint holds; /* the plugin's, and one for each subscription and branch */
 
-	/* The lock guards these and the entries' holds. Those that are atomic are read without it.
-	 */
+	/* The lock guards these and the entries' holds. The atomic ones are read without it. */
 	pthread_mutex_t lock;
 	const struct event_set *set; /* NULL until the first use decides it */
 	struct branch *branches;

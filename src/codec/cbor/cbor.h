@@ -91,8 +91,7 @@ static ALWAYS_INLINE uint64_t cbor_load(const uint8_t *at)
 	return cbor_swap(word);
 }
 
-/* Reads a head of this major type whose argument has up to four bytes. NULL, with no fault, if not.
- */
+/* Reads a head of this major type with an argument of up to 4 bytes. Else NULL, with no fault. */
 static ALWAYS_INLINE const uint8_t *cbor_read_short_head(const struct cbor_reader *reader,
 							 const uint8_t *at, enum cbor_major major,
 							 uint64_t *argument)

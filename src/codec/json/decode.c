@@ -233,8 +233,7 @@ static NEVER_INLINE const char *read_member(struct json_reader *reader,
 	return structure_took(&reader->decoder, structure, member) ? at : NULL;
 }
 
-/* A member, and where its value starts; or none, and where the value of an unknown one has ended.
- */
+/* A member, and where its value starts; or none, and where the value of an unknown one ends. */
 struct found {
 	const struct member *member;
 	const char *at;

@@ -8,8 +8,7 @@
 
 #define DISCARD_SIZE (16 * 1024)
 
-/* A client that waits for "100 Continue" may or may not send its body, so what follows is unclear.
- */
+/* A client that awaits "100 Continue" may or may not send its body, so what follows is unclear. */
 bool closing_can_be_avoided(const struct h1_exchange *exchange)
 {
 	const struct parser_message *message = &exchange->parser.message;

@@ -103,8 +103,7 @@ enum parser_result parser_read_body(struct parser *parser);
 /* Gives `request` its whole body, which lasts until parser_next. */
 enum parser_result parser_keep_body(struct parser *parser, struct request *request);
 
-/* Both of those. It is also done, with no body, once a streamed one proves larger than body_size.
- */
+/* Both of those. It is also done, with no body, once a streamed one grows past body_size. */
 enum parser_result parser_gather_body(struct parser *parser, struct request *request);
 
 /* The most memory that the body may come to need. A chunked one counts as small while it is. */

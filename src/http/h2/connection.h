@@ -2,19 +2,19 @@
  * One HTTP/2 connection and its streams. For this folder, and the loop's thread, only.
  *
  * nghttp2 keeps the protocol's state, and works on bytes in memory. Its callbacks, the deadlines
- *and the owner's calls only note what has happened, and stir the stream that it concerns. The run
- *then gives each stirred stream a step. The owner is called from steps alone, and never from inside
- * nghttp2, so it may call anything in turn. A connection is freed nowhere but at the end of a run.
+ * and the owner's calls only note what has happened, and stir the stream that it concerns. The run
+ * then gives each stirred stream a step. The owner is called from steps alone, and never from
+ * inside nghttp2, so it may call anything in turn. A connection is freed only at the end of a run.
  *
- *	connection.c   the run, and the socket
- *	session.c      nghttp2's settings and callbacks, and the bounds on frames
- *	closing.c      GOAWAY, the connection's deadlines, and closing without a reset
- *	stream.c       a stream's life: its step, its refusal and its end
- *	head.c         header fields to a request
- *	body.c         a request's body, and the window that lets it come
- *	answer.c       a response to frames, whole or in pieces
- *	timeout.c      a stream's deadlines
- *	heap.c         nghttp2's memory
+ *     connection.c   the run, and the socket
+ *     session.c      nghttp2's settings and callbacks, and the bounds on frames
+ *     closing.c      GOAWAY, the connection's deadlines, and closing without a reset
+ *     stream.c       a stream's life: its step, its refusal and its end
+ *     head.c         header fields to a request
+ *     body.c         a request's body, and the window that lets it come
+ *     answer.c       a response to frames, whole or in pieces
+ *     timeout.c      a stream's deadlines
+ *     heap.c         nghttp2's memory
  */
 #ifndef HTTP_H2_CONNECTION_H
 #define HTTP_H2_CONNECTION_H
@@ -60,8 +60,7 @@ struct h2_state {
 	enum timeout expired; /* the kind of `wait`, if that has just passed */
 	bool write_expired;
 
-	/* What is wrong with the request, to be said in the next step; the status is 0 if nothing.
-	 */
+	/* What is wrong with the request, for the next step to say; the status is 0 if nothing. */
 	struct h2_fault {
 		int status;
 		const char *cause;

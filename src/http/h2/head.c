@@ -196,8 +196,7 @@ void h2_head_finish(struct h2_stream *stream)
 		h2_stream_lack_memory(stream);
 		return;
 	}
-	/* As in HTTP/1.1, the logs can name the operation of a head that is only refused for this.
-	 */
+	/* As in HTTP/1.1, the logs can name the operation of a head whose only fault is Expect. */
 	if (unlikely(state->fault.status) &&
 	    (state->fault.status != 417 || !count(stream, 0, false)))
 		return;

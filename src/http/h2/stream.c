@@ -203,8 +203,7 @@ static void serve(struct h2_stream *stream)
 		state->ping = h2_session_ping(h2_connection_of(stream));
 }
 
-/* Makes the callbacks that are still owed for an exchange whose answer is whole, or never will be.
- */
+/* Makes the callbacks still owed for an exchange whose answer is whole, or never will be. */
 static void settle(struct h2_stream *stream)
 {
 	bool was_serving = stream->state.stage == H2_SERVING;

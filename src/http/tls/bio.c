@@ -7,8 +7,7 @@
 
 #include "http/tls/parts.h"
 
-/* A send leaves at most one record. Only a client that provokes alerts and never reads adds more.
- */
+/* A send leaves at most a record. Only a client that provokes alerts and never reads adds more. */
 #define MOST_UNSENT (2 * RECORD_SIZE)
 
 static size_t send_some(struct tls_session *session, const char *bytes, size_t size)

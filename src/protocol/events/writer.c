@@ -172,8 +172,7 @@ static bool write_server_sent(struct encoder *encoder, const struct member *memb
 	start = out->length;
 	if (!json_encode(encoder, member, event, (smithyd_str){0}))
 		return false;
-	/* A document keeps the white space that it was given, and a line break would end the data.
-	 */
+	/* A document keeps its white space, and a line break would end the data. */
 	for (size_t i = start; i < out->length; i++)
 		if (out->data[i] == '\n' || out->data[i] == '\r')
 			out->data[i] = ' ';

@@ -5,8 +5,7 @@
 
 static smithyd_status show(smithyd_call *call)
 {
-	/* As a careless user of OpenSSL does, on the thread that reads and writes the connection.
-	 */
+	/* As a careless user of OpenSSL does, on the connection's own thread. */
 	ERR_raise(ERR_LIB_SSL, ERR_R_INTERNAL_ERROR);
 	return badge_reply_show(call, &(badge_show_output){smithyd_call_client_subject(call)});
 }
