@@ -317,18 +317,19 @@ smithyd_timestamp smithyd_timestamp_now(void)
 static smithyd_str mend_date_time(smithyd_str text, char room[static TIMESTAMP_ROOM])
 {
 	const size_t least = sizeof("1985-04-12T23:20:50Z") - 1;
-	char *end = room + text.length;
+	char *end;
 
 	if (text.length < least || text.length > TIMESTAMP_ROOM - sizeof(":00"))
 		return text;
-	memcpy(room, text.data, text.length);
+	end = mempcpy(room, text.data, text.length);
 	if (room[10] == ' ')
 		room[10] = 'T';
 	if (end[-3] == '+' || end[-3] == '-') {
 		end = mempcpy(end, ":00", 3);
 	} else if (end[-5] == '+' || end[-5] == '-') {
 		memmove(end - 1, end - 2, 2);
-		end++ [-2] = ':';
+		end[-2] = ':';
+		end++;
 	}
 	return str_between(room, end);
 }

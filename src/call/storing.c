@@ -59,8 +59,7 @@ static smithyd_str write_slot(smithyd_call *call, const struct member *member, c
 	return text;
 }
 
-/* A new slot in the call's memory. NULL, with the reason as the last error, if the text does not
- * fit. */
+/* A new slot in the call's memory. NULL if the text does not fit; the last error says why. */
 static const void *read_slot(smithyd_call *call, const struct member *member, smithyd_str text)
 {
 	struct arena *arena = call->transaction.arena;

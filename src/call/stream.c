@@ -177,8 +177,7 @@ void stream_break(smithyd_stream *stream)
 {
 	if (!stream->broken) {
 		stream->broken = true;
-		/* A sender may have nothing to send for hours, and should not wait that long to
-		 * hear. */
+		/* A sender may have nothing to send for hours, so it is told at once. */
 		stream->handler_waits |= stream->source == FROM_EVENTS && !stream->ended;
 		stream_announce_change(stream);
 	}

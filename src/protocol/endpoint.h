@@ -52,8 +52,9 @@ struct endpoint {
 	uint64_t max_stream_size;
 	bool query_compatible; /* aws.protocols#awsQueryCompatible */
 	const bool *inflates;  /* by operation: it has @requestCompression with gzip */
-	const struct event_set *
-		*event_sets; /* by the union's index; NULL if there is none at all */
+
+	/* By the union's index; NULL if there is none at all. */
+	const struct event_set **event_sets;
 
 	/* These are NULL unless some protocol has HTTP bindings. */
 	const struct router *router;

@@ -19,8 +19,7 @@ static inline void open_once(struct endpoint_rig *rig, const char *model,
 	}
 }
 
-/* A request is refused as the client's fault, or its value encodes and decodes as itself, and is
- * stored so. */
+/* A request is refused as the client's fault, or its value survives being sent and being stored. */
 static inline void judge(struct passage *passage, const struct endpoint_rig *rig, const char *back)
 {
 	if (passage->input ? !passage_comes_back(passage, rig, back, passage->input)
