@@ -93,6 +93,7 @@ need_dev() {
 	[ ! -f /etc/debian_version ] || tool dpkg-dev dpkg-shlibdeps
 	need python3-boto3 'the AWS SDK for Python' has_boto3
 	tool chromium
+	tool nghttp2-client nghttp
 	library libpq-dev libpq
 	need postgresql 'the PostgreSQL server' has_postgresql
 	need_peers
