@@ -54,6 +54,7 @@ NEED_PACKAGE([zlib], [1.2.0])          dnl gzip framing
 NEED_PACKAGE([inih], [40])             dnl ini_parse_stream
 NEED_PACKAGE([libnghttp2], [1.52])     dnl with Debian's limits on resets and CONTINUATION
 NEED_PACKAGE([openssl], [3.0])         dnl the error for an end with no close_notify
+NEED_PACKAGE([libxxhash], [0.8.0])     dnl XXH3's final form
 
 dnl Debian 12 ships llhttp only as C sources, in node-llhttp.
 AS_CASE([$with_llhttp],

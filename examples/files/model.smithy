@@ -2,6 +2,7 @@ $version: "2"
 
 namespace example.files
 
+use aws.protocols#httpChecksum
 use aws.protocols#restJson1
 
 /// Keeps large files in a folder.
@@ -11,14 +12,18 @@ service Files {
     operations: [PutFile, GetFile]
 }
 
-/// Stores a file, or replaces it. No one sees it until all of it has come.
+/// Stores a file, or replaces it. No one sees it until all of it has come, and fits its checksum.
 @idempotent
+@httpChecksum(requestAlgorithmMember: "checksumAlgorithm")
 @http(method: "PUT", uri: "/files/{name}")
 operation PutFile {
     input := {
         @required
         @httpLabel
         name: FileName
+
+        @httpHeader("x-amz-sdk-checksum-algorithm")
+        checksumAlgorithm: ChecksumAlgorithm
 
         @httpPayload
         content: Content = ""
@@ -58,6 +63,14 @@ structure NoSuchFile {
 @pattern("^[A-Za-z0-9_][A-Za-z0-9_.-]*$")
 @length(max: 200)
 string FileName
+
+enum ChecksumAlgorithm {
+    CRC32
+    CRC32C
+    CRC64NVME
+    SHA1
+    SHA256
+}
 
 @streaming
 blob Content

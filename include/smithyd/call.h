@@ -87,6 +87,9 @@ SMITHYD_API bool smithyd_call_header_at(const smithyd_call *call, size_t index, 
 /* What the authenticator passed to smithyd_call_accept, or NULL. */
 SMITHYD_API const void *smithyd_call_identity(const smithyd_call *call);
 
+/* The id of the key whose SigV4 signature smithyd has verified, or absent. It ends in NUL. */
+SMITHYD_API smithyd_str smithyd_call_key_id(const smithyd_call *call);
+
 /* The answer. The generated header has a `reply` for each operation, a `raise` for each error. */
 
 /* Adds a response header, before the answer or in an after-reply interceptor. Both are copied. */

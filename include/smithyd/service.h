@@ -135,6 +135,21 @@ SMITHYD_API smithyd_status smithyd_service_authenticate_head(smithyd_service *se
 /* Accepts the credential. `identity` is not NULL, and lasts as long as the call. */
 SMITHYD_API smithyd_status smithyd_call_accept(smithyd_call *call, const void *identity);
 
+/*
+ * Has smithyd verify aws.auth#sigv4, with keys that `look_up` finds for ids that sigv4-credentials
+ * lacks. The credential's `user` is the id, and its `secret` the session token or absent. It runs
+ * as an authenticator of the head does, and a plain SMITHYD_OK says that there is no such key.
+ */
+SMITHYD_API smithyd_status smithyd_service_find_keys(smithyd_service *service,
+						     smithyd_authenticator *look_up);
+
+/*
+ * Gives what a look-up has found. `token` must come with the key, or is absent; both are copied. If
+ * the signature proves right, the call has `identity`, or the id as a C string if that is NULL.
+ */
+SMITHYD_API smithyd_status smithyd_call_supply_key(smithyd_call *call, smithyd_str secret,
+						   smithyd_str token, const void *identity);
+
 /* Compares secrets in a time that does not depend on where they differ. */
 SMITHYD_API bool smithyd_secret_equal(smithyd_str presented, smithyd_str expected);
 

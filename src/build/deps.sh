@@ -68,6 +68,7 @@ need_base() {
 	library libnghttp2-dev libnghttp2
 	library libsqlite3-dev sqlite3
 	library libssl-dev openssl
+	library libxxhash-dev libxxhash
 	library check check
 	tool python3
 	tool curl

@@ -110,7 +110,7 @@ void answer_send(smithyd_call *call)
 }
 
 /* The call's own transaction may be in another thread's hands, so the refusal has one to itself. */
-void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
+void answer_word_refusal(smithyd_call *call, const smithyd_refusal *refusal,
 			 struct response *response)
 {
 	const struct transaction *own = &call->transaction;
@@ -130,8 +130,8 @@ void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
 	/* No `gone` follows if the client had closed its side already. */
 	streams_break(call, true);
 	if (refusal->status >= 500 && call->exchange->data && call->handler)
-		smithyd_log(call, SMITHYD_LOG_ERROR, "%s", refusal->message);
-	transaction_refuse(&transaction, refusal->status, "%s", refusal->message);
+		smithyd_log(call, SMITHYD_LOG_ERROR, "%s", refusal->message.data);
+	transaction_refuse_with(&transaction, refusal);
 	if (transaction.noted)
 		refusal_review(call, &transaction);
 	finish_response(call, &transaction);
@@ -140,7 +140,7 @@ void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
 		transaction_forget_refusal(&call->transaction);
 }
 
-void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal)
+void answer_refuse_body(smithyd_call *call, const smithyd_refusal *refusal)
 {
 	struct response response = {0};
 
@@ -148,7 +148,7 @@ void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal)
 		answer_word_refusal(call, refusal, &response);
 		http_exchange_answer_with(call->exchange, &response);
 	} else if (!call->abandoned && call->transaction.stream) {
-		stream_on_cut_off(call->worker, call->exchange, refusal->message);
+		stream_on_cut_off(call->worker, call->exchange, refusal->message.data);
 	}
 	streams_break(call, true);
 	call_lose_client(call);
@@ -187,6 +187,8 @@ static const char *encode(smithyd_call *call, const struct error *error, const v
 		return cause;
 	if (unlikely(transaction->stream))
 		cause = stream_claim(call, transaction->stream);
+	if (unlikely(transaction->answer_needs_checksum) && !error && !cause)
+		answer_add_checksum(call);
 	if (unlikely(cause)) {
 		transaction->response->headers.length = kept;
 		transaction_refuse_internally(transaction);

@@ -5,8 +5,6 @@
  */
 #include "call/appetite.h"
 
-#include "protocol/body/body.h"
-
 /* An input that is as large as its body, and an answer that is too. */
 #define USUAL_PER_BYTE 2
 
@@ -77,6 +75,6 @@ void appetite_learn(const smithyd_call *call)
 		bytes = denied;
 	if (likely(!appetite_is_certain(call)))
 		remember(&traffic->bytes, bytes > BUDGET_SMALL ? bytes : 0);
-	else if (!exchange->streamed && !body_has_stages(&call->transaction))
+	else if (!exchange->streamed && !call->transaction.form.gzipped)
 		remember(&traffic->per_byte, bytes / body_length(call) + 1);
 }

@@ -3,6 +3,7 @@
  *
  *	dispatch.c   routes requests by their heads, and makes calls of them
  *	pipeline.c   takes the steps: interceptors, authenticators, decoding, the handler
+ *	authenticate.c   is the steps of authentication
  *	schedule.c   gets the steps what they wait for: the body, a turn, a thread, memory
  *	answer.c     encodes the answer on any thread, and sends it from the worker's
  *	finish.c     adds what every response has, and records it
@@ -84,6 +85,7 @@ struct smithyd_call {
 	const struct interceptor *interceptor; /* the next of this step */
 	size_t scheme;                         /* likewise */
 	smithyd_credential *credential;        /* for that scheme, once it is found */
+	_Atomic(struct signing *) signing;     /* if the request has a signature for us */
 	bool presented;                        /* some credential was found */
 	bool answered_in_step;                 /* so sending is left until the step returns */
 	bool resumed_in_step;
@@ -234,6 +236,9 @@ void answer_end(smithyd_call *call);
  */
 COLD void refusal_review(smithyd_call *call, struct transaction *transaction);
 
+/* Gives an output that has been encoded the checksum that its request asks for. Under the lock. */
+COLD void answer_add_checksum(smithyd_call *call);
+
 /* Runs the after-reply interceptors and sends the response. The worker's thread. */
 void answer_send(smithyd_call *call);
 
@@ -241,10 +246,10 @@ void answer_send(smithyd_call *call);
 void answer_forgo(smithyd_call *call);
 
 /* Writes and records a refusal that is sent in place of the call's answer. Likewise. */
-void answer_word_refusal(smithyd_call *call, const struct http_refusal *refusal,
+void answer_word_refusal(smithyd_call *call, const smithyd_refusal *refusal,
 			 struct response *response);
 
 /* Sends such a refusal for a streamed body, or cuts off an answer that has begun. Likewise. */
-void answer_refuse_body(smithyd_call *call, const struct http_refusal *refusal);
+void answer_refuse_body(smithyd_call *call, const smithyd_refusal *refusal);
 
 #endif

@@ -147,7 +147,11 @@ static void on_refuse(void *worker, struct http_exchange *exchange,
 		if (exchange->request.path.data)
 			route(call);
 	}
-	answer_word_refusal(call, refusal, response);
+	answer_word_refusal(call,
+			    &(smithyd_refusal){.status = refusal->status,
+					       .type = refusal_usual_type(refusal->status),
+					       .message = smithyd_str_from(refusal->message)},
+			    response);
 }
 
 static void on_gone(void *worker, struct http_exchange *exchange)

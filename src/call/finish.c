@@ -4,6 +4,7 @@
 #include "base/monotonic.h"
 #include "observe/access_log.h"
 #include "observe/metrics.h"
+#include "service/challenge.h"
 #include "service/cors.h"
 
 uint64_t finish_clock(const struct crew *crew)
@@ -48,6 +49,8 @@ void finish_response(const smithyd_call *call, const struct transaction *transac
 {
 	const struct cors *cors = call_service(call)->cors;
 
+	if (unlikely(transaction->response->status == 401) && call->handler)
+		challenge_supply(transaction, call->handler);
 	if (cors)
 		cors_add_headers(cors, transaction->request, transaction->response);
 	finish_without_cors(call, transaction);

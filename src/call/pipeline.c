@@ -9,8 +9,7 @@
  */
 #include "call/appetite.h"
 #include "call/events/events.h"
-#include "protocol/body/body.h"
-#include "service/auth.h"
+#include "call/steps.h"
 
 /* The call whose steps this thread is running. `activity` covers its callbacks too. */
 static _Thread_local const smithyd_call *stepping __attribute__((tls_model("initial-exec")));
@@ -18,48 +17,6 @@ static _Thread_local const smithyd_call *stepping __attribute__((tls_model("init
 bool pipeline_is_running(const smithyd_call *call)
 {
 	return stepping == call;
-}
-
-static void enter_plugin(smithyd_call *call, const struct plugin *plugin)
-{
-	activity.plugin = plugin;
-	atomic_store_explicit(&call->plugin, plugin, memory_order_relaxed);
-}
-
-static void enter_step(smithyd_call *call, enum step step)
-{
-	const smithyd_service *service = call_service(call);
-
-	call->step = step;
-	if (step == STEP_BEFORE_DECODE)
-		call->interceptor = service->interceptors[SMITHYD_BEFORE_DECODE];
-	else if (step == STEP_BEFORE_HANDLER)
-		call->interceptor = service->interceptors[SMITHYD_BEFORE_HANDLER];
-}
-
-/* A compressed stream is waited for too: plugins have it whole, if it fits max-body-size. */
-static bool lacks_body(const smithyd_call *call)
-{
-	const struct http_exchange *exchange = call->exchange;
-	int64_t length = exchange->request.body_length;
-
-	if (likely(exchange->request.body.data) || call->gathered)
-		return false;
-	return !exchange->streamed ||
-	       (body_has_stages(&call->transaction) &&
-		(length < 0 || (uint64_t)length <= call_service(call)->settings->http.body_size));
-}
-
-/* Has the step taken again once the call has what it needs. */
-static smithyd_status wait_for(smithyd_call *call, enum need need)
-{
-	call->need = need;
-	return SMITHYD_DEFERRED;
-}
-
-static bool lacks_pool(const smithyd_call *call)
-{
-	return unlikely(call->handler->blocking) && !call->in_pool;
 }
 
 /* Takes one of the handler's turns, if it has a limit and one is free. */
@@ -91,67 +48,11 @@ static smithyd_status intercept(smithyd_call *call)
 	return interceptor->function(call);
 }
 
-smithyd_status smithyd_call_accept(smithyd_call *call, const void *identity)
-{
-	if (call->step != STEP_AUTHENTICATE || !identity)
-		return call_spoil(
-			call, "smithyd_call_accept is for an authenticator, and needs an identity");
-	atomic_store_explicit(&call->identity, identity, memory_order_release);
-	return SMITHYD_OK;
-}
-
-/* Looks for the next scheme's credential, and passes over a scheme that has none. */
-static smithyd_status find_credential(smithyd_call *call)
-{
-	const struct scheme *scheme = call->handler->schemes[call->scheme];
-	smithyd_credential *credential = call_allocate(call, sizeof(*credential));
-	enum credential_status status = CREDENTIAL_OUT_OF_MEMORY;
-
-	pthread_mutex_lock(&call->lock);
-	if (credential)
-		status = auth_extract(scheme, &call->exchange->request, call->transaction.arena,
-				      credential);
-	pthread_mutex_unlock(&call->lock);
-	if (status == CREDENTIAL_OUT_OF_MEMORY)
-		return smithyd_call_fail(call, "out of memory");
-	call->presented |= status != CREDENTIAL_ABSENT;
-	if (status == CREDENTIAL_FOUND || scheme->is_opaque)
-		call->credential = credential;
-	else
-		call->scheme++;
-	return SMITHYD_OK;
-}
-
-static smithyd_status show_credential(smithyd_call *call)
-{
-	const struct scheme *scheme = call->handler->schemes[call->scheme];
-	const smithyd_credential *credential = call->credential;
-
-	if (!scheme->head_only && lacks_body(call))
-		return wait_for(call, NEED_BODY);
-	if (lacks_pool(call))
-		return wait_for(call, NEED_POOL);
-	call->scheme++;
-	call->credential = NULL;
-	atomic_store_explicit(&call->hides_body, scheme->head_only, memory_order_relaxed);
-	enter_plugin(call, scheme->plugin);
-	return scheme->authenticator(call, credential);
-}
-
 static smithyd_status authenticate(smithyd_call *call)
 {
-	const smithyd_handler *handler = call->handler;
-
-	atomic_store_explicit(&call->hides_body, false, memory_order_relaxed);
-	if (!call->identity && call->scheme < handler->scheme_count)
-		return call->credential ? show_credential(call) : find_credential(call);
-	/* Where none is needed, a wrong credential is refused all the same. */
-	if (call->identity || !handler->scheme_count || (handler->anonymous && !call->presented)) {
-		enter_step(call, STEP_ADMIT);
-	} else if (answer_begin(call)) {
-		auth_refuse(&call->transaction, handler, call->presented);
-		answer_end(call);
-	}
+	if (unlikely(call->handler->scheme_count))
+		return authenticate_step(call);
+	enter_step(call, STEP_ADMIT);
 	return SMITHYD_OK;
 }
 

@@ -1,6 +1,6 @@
 /* A request's body as a stream: the connection fills it, and the handler reads it. */
 #include "call/stream_parts.h"
-#include "protocol/body/stage.h"
+#include "protocol/body/body.h"
 #include "schema/slot.h"
 
 smithyd_stream *stream_open_input(smithyd_call *call, smithyd_str whole)
@@ -13,7 +13,7 @@ smithyd_stream *stream_open_input(smithyd_call *call, smithyd_str whole)
 	if (!stages && !call->exchange->streamed)
 		stream = stream_new(call, FROM_CLIENT, (int64_t)whole.length, bytes);
 	else
-		stream = stream_new(call, FROM_CLIENT, stages ? -1 : request->body_length,
+		stream = stream_new(call, FROM_CLIENT, call->transaction.form.length,
 				    (smithyd_blob){0});
 	if (stages && stream) {
 		stream->stages = stages;
@@ -59,12 +59,12 @@ static bool pass_stages(smithyd_stream *stream, smithyd_str *sent)
 {
 	struct stage *stages = stream->stages;
 
-	while (stage_pull(stages, sent) && stages->output.length && ring_room(&stream->ring))
+	while (stage_pull(stages, sent, stream->received) && stages->output.length &&
+	       ring_room(&stream->ring))
 		stages->output =
 			str_skip(stages->output, ring_put(&stream->ring, stages->output.data,
 							  stages->output.length));
-	if (stream->received && !stages->output.length)
-		stream->ended = stage_end(stages);
+	stream->ended = stages->ended && !stages->output.length && !stages->fault.status;
 	return !stages->fault.status;
 }
 
@@ -88,10 +88,11 @@ static void receive(smithyd_stream *stream, smithyd_str *sent, bool is_last)
 	if (stream->ring.total != total || stream->ended != had_ended)
 		stream_announce_change(stream);
 	stream_unlock(stream);
-	if (failed)
-		answer_refuse_body(stream->call,
-				   &(struct http_refusal){stream->stages->fault.status,
-							  stream->stages->fault.message});
+	if (failed) {
+		smithyd_refusal refusal = body_refusal(stream->stages);
+
+		answer_refuse_body(stream->call, &refusal);
+	}
 }
 
 void stream_drain_stages(smithyd_stream *stream)

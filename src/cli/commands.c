@@ -39,7 +39,7 @@ static bool run_check(struct invocation *invocation, struct problem *problem)
 
 	log_configure(invocation->settings.log_level, LOG_FORMAT_PLAIN);
 	generation = generation_load(&invocation->settings, problem);
-	done = generation && generation_load_tls(generation, problem) &&
+	done = generation && generation_load_secrets(generation, problem) &&
 	       generation_open_plugins(generation, &invocation->builtins, false, problem);
 	if (done)
 		check_write_routes(generation->service, &invocation->output);

@@ -91,7 +91,7 @@ smithyd_status smithyd_server_start(smithyd_server *server, smithyd_init *init, 
 
 	if (!is_unstarted(server, &problem) || !(generation = load(server, &problem)))
 		return fail(&problem);
-	if (!generation_load_tls(generation, &problem) ||
+	if (!generation_load_secrets(generation, &problem) ||
 	    !generation_open_plugins(generation, &builtins, true, &problem) ||
 	    !sockets_open_any(&generation->sockets, &generation->settings, &no_sockets, &problem) ||
 	    !(server->running = generation_serve(generation, &problem))) {

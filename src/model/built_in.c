@@ -221,6 +221,7 @@ const char *const built_in_traits[] = {
 	FILE_IN("aws.api")
 	"map arn with [Open] {}\n"
 	"map arnReference with [Open] {}\n"
+	"map awsChunked with [Open] {}\n"
 	"map clientDiscoveredEndpoint with [Open] {}\n"
 	"map clientEndpointDiscovery with [Open] {}\n"
 	"map clientEndpointDiscoveryId with [Open] {}\n"

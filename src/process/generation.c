@@ -28,7 +28,7 @@ struct generation *generation_load(struct settings *settings, struct problem *pr
 	return NULL;
 }
 
-bool generation_load_tls(struct generation *generation, struct problem *problem)
+static bool load_tls(struct generation *generation, struct problem *problem)
 {
 	const struct tls_files *files = &generation->settings.tls;
 
@@ -46,6 +46,11 @@ bool generation_load_tls(struct generation *generation, struct problem *problem)
 				   "set tls-certificate");
 	generation->tls = tls_context_load(files, problem);
 	return generation->tls;
+}
+
+bool generation_load_secrets(struct generation *generation, struct problem *problem)
+{
+	return load_tls(generation, problem) && service_load_keys(generation->service, problem);
 }
 
 bool generation_take_snapshots(struct generation *generation, struct problem *problem)

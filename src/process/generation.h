@@ -2,7 +2,7 @@
  * A generation: all that one reading of the files gives. It can be started any number of times, in
  * as many processes, without looking at the disk again.
  *
- *     generation_load -> generation_load_tls -> (fork) -> generation_open_plugins
+ *     generation_load -> generation_load_secrets -> (fork) -> generation_open_plugins
  *         -> generation_serve
  */
 #ifndef PROCESS_GENERATION_H
@@ -31,8 +31,8 @@ struct generation {
 /* Loads the model. It takes the settings, and leaves nothing in them to free. NULL on a problem. */
 struct generation *generation_load(struct settings *settings, struct problem *problem);
 
-/* Reads the certificates and the key, if `listen` has a tls: address. */
-bool generation_load_tls(struct generation *generation, struct problem *problem);
+/* Reads sigv4-credentials, and the files of TLS if `listen` has a tls: address. */
+bool generation_load_secrets(struct generation *generation, struct problem *problem);
 
 /* Copies the plugins, so that generation_open_plugins no longer depends on their files. */
 bool generation_take_snapshots(struct generation *generation, struct problem *problem);

@@ -95,7 +95,7 @@ static bool serve_alone(struct launch *launch, struct problem *problem)
 	if (launch->settings->watch)
 		return problem_set(problem, "--watch needs the supervisor; drop --no-supervisor");
 	generation = generation_load(launch->settings, problem);
-	done = generation && generation_load_tls(generation, problem) &&
+	done = generation && generation_load_secrets(generation, problem) &&
 	       serve_generation(launch, generation, problem);
 	generation_free(generation, &no_sockets);
 	return done;

@@ -204,7 +204,7 @@ static bool start_candidate(struct supervisor *supervisor, struct settings *sett
 	/* Before the files are read, so that no change is missed; and even if they prove bad. */
 	watch_follow(&supervisor->watch, settings);
 	candidate = supervisor->candidate = generation_load(settings, problem);
-	if (!candidate || !generation_load_tls(candidate, problem) ||
+	if (!candidate || !generation_load_secrets(candidate, problem) ||
 	    !generation_take_snapshots(candidate, problem))
 		return false;
 	signals_set_patient(true);
@@ -251,6 +251,7 @@ static void reload(struct supervisor *supervisor)
 	    !settings_load(&settings, supervisor->launch->sources, &problem) ||
 	    !can_read_again(settings.models.items, settings.models.count, &problem) ||
 	    !can_read_tls_again(&settings, &problem) ||
+	    !can_read_again(&settings.sigv4_credentials, 1, &problem) ||
 	    !start_candidate(supervisor, &settings, &problem))
 		reject_candidate(supervisor, &problem);
 	settings_free(&settings);

@@ -64,7 +64,7 @@ void watch_follow(struct watch *watch, const struct settings *settings)
 	const struct string_list *models = &settings->models;
 	const struct string_list *plugins = &settings->plugins;
 	const char *others[] = {settings->config, settings->tls.certificate, settings->tls.key,
-				settings->tls.client_ca};
+				settings->tls.client_ca, settings->sigv4_credentials};
 	size_t count = 0;
 
 	watch_free(watch);

@@ -1,5 +1,4 @@
-/* What a routed request's head decides: its media types, its length and its compression. */
-#include "protocol/body/body.h"
+/* What a routed request's head decides: its media types, its length and the form of its body. */
 #include "protocol/events/writer.h"
 #include "protocol/headers.h"
 #include "protocol/rest/rest.h"
@@ -11,7 +10,8 @@ enum objection {
 	OBJECTION_ANY_BODY,
 	OBJECTION_TYPE,
 	OBJECTION_NO_LENGTH,
-	OBJECTION_GZIP
+	OBJECTION_CODING,
+	OBJECTION_FLAW
 };
 
 /* NULL in a protocol that has none. */
@@ -83,25 +83,43 @@ static enum objection object_to_types(const struct transaction *transaction, boo
 	if (bindings && !bindings->payload && !bindings->document.shape->member_count &&
 	    (input->is_unit || input->member_count))
 		return given.data ? OBJECTION_ANY_BODY : OBJECTION_NONE;
-	return (given.data ? media_type_is(given, wanted) : !has_body) ? OBJECTION_NONE
-								       : OBJECTION_TYPE;
+	return (given.data ? media_type_fits(given, wanted) : !has_body) ? OBJECTION_NONE
+									 : OBJECTION_TYPE;
+}
+
+static COLD bool binds_codings(const struct bindings *bindings)
+{
+	for (size_t i = 0; bindings && i < bindings->bound_count; i++)
+		if (bindings->bound[i].location == LOCATION_HEADER &&
+		    str_equal_ignoring_case(bindings->bound[i].name,
+					    SMITHYD_STR("Content-Encoding")))
+			return true;
+	return false;
+}
+
+/* A member that is bound to the header may give a meaning to a coding that we do not know. */
+static bool cannot_decode(const struct transaction *transaction, const struct bindings *bindings)
+{
+	const struct body_form *form = &transaction->form;
+
+	return form->compressed || (form->other_coding && !binds_codings(bindings)) ||
+	       (form->aws_chunked && transaction->operation->input.events);
 }
 
 static enum objection object_to_framing(const struct transaction *transaction, bool has_body)
 {
-	const struct endpoint *endpoint = transaction->endpoint;
-	const struct operation *operation = transaction->operation;
-	const struct bindings *bindings = bindings_of(transaction, endpoint->input_bindings);
+	const struct bindings *bindings =
+		bindings_of(transaction, transaction->endpoint->input_bindings);
 	bool is_raw = bindings && dialect_is_raw(transaction->dialect, bindings);
 
 	/* @requiresLength is for a handler that must know the size before the first piece. */
-	if (is_raw && bindings->requires_length && transaction->request->body_length < 0)
+	if (is_raw && bindings->requires_length && transaction->request->body_length < 0 &&
+	    !(transaction->form.aws_chunked && body_form_chunked_length(transaction->request) >= 0))
 		return OBJECTION_NO_LENGTH;
 	/* A raw payload's coding is the handler's business, as that of a stored object is. */
-	if (has_body && !is_raw && !endpoint->inflates[operation->index] &&
-	    body_is_gzipped(transaction->request))
-		return OBJECTION_GZIP;
-	return OBJECTION_NONE;
+	if (has_body && !is_raw && cannot_decode(transaction, bindings))
+		return OBJECTION_CODING;
+	return transaction->form.flaw ? OBJECTION_FLAW : OBJECTION_NONE;
 }
 
 static enum objection object(const struct transaction *transaction, bool has_body)
@@ -111,6 +129,44 @@ static enum objection object(const struct transaction *transaction, bool has_bod
 	if (transaction->dialect->protocol->checks_content_type)
 		objection = object_to_types(transaction, has_body);
 	return objection ? objection : object_to_framing(transaction, has_body);
+}
+
+static void refuse_coding(struct transaction *transaction)
+{
+	const char *name = transaction->operation->name;
+	bool inflates = transaction_body_rules(transaction)->inflates;
+
+	response_add_header(transaction->response, SMITHYD_STR("Accept-Encoding"),
+			    smithyd_str_from(inflates ? "gzip" : "identity"));
+	if (transaction->operation->input.events)
+		transaction_refuse(
+			transaction, 415,
+			"events cannot be sent as gzip, or in any other Content-Encoding");
+	else if (inflates)
+		transaction_refuse(transaction, 415,
+				   "%s can decode no Content-Encoding but one gzip", name);
+	else
+		transaction_refuse(
+			transaction, 415,
+			"%s has no @requestCompression, so the body cannot be gzip or have "
+			"another Content-Encoding",
+			name);
+}
+
+static void refuse_flaw(struct transaction *transaction)
+{
+	static const char *const messages[] = {
+		[BODY_NO_CHECKSUM] =
+			"the body needs a checksum, in Content-MD5 or in a header such "
+			"as x-amz-checksum-crc32",
+		[BODY_UNKNOWN_CHECKSUM] =
+			"X-Amz-Trailer names a checksum that the server cannot compute",
+		[BODY_NO_PLACE_FOR_TRAILER] =
+			"X-Amz-Trailer names a checksum, but the body is not aws-chunked",
+		[BODY_MALFORMED_LENGTH] = "X-Amz-Decoded-Content-Length must be a number of bytes",
+	};
+
+	transaction_refuse(transaction, 400, "%s", messages[transaction->form.flaw]);
 }
 
 static COLD void refuse(struct transaction *transaction, enum objection objection)
@@ -133,12 +189,10 @@ static COLD void refuse(struct transaction *transaction, enum objection objectio
 	else if (objection == OBJECTION_NO_LENGTH)
 		transaction_refuse(transaction, 411, "%s needs a Content-Length (@requiresLength)",
 				   name);
-	else if (transaction->operation->input.events)
-		transaction_refuse(transaction, 415, "events cannot be sent as gzip");
+	else if (objection == OBJECTION_CODING)
+		refuse_coding(transaction);
 	else
-		transaction_refuse(transaction, 415,
-				   "%s has no @requestCompression, so the body cannot be gzip",
-				   name);
+		refuse_flaw(transaction);
 }
 
 enum admission transaction_admit(struct transaction *transaction)

@@ -237,19 +237,15 @@ static bool compile(struct endpoint *endpoint, const struct endpoint_options *op
 		    struct problem *problem)
 {
 	const struct schema *schema = endpoint->schema;
-	bool *inflates = ARENA_ARRAY(&endpoint->arena, bool, schema->operation_count);
+	struct body_rules *body_rules =
+		ARENA_ARRAY(&endpoint->arena, struct body_rules, schema->operation_count);
 	bool any_rest = false;
 
-	if (!inflates || !compile_events(endpoint))
+	if (!body_rules || !compile_events(endpoint))
 		return problem_out_of_memory(problem);
-	for (size_t i = 0; i < schema->operation_count; i++) {
-		const json_t *trait =
-			model_trait(schema->operations[i].source, "smithy.api#requestCompression");
-
-		inflates[i] = has_string(json_object_get(trait, "encodings"), "gzip") &&
-			      !schema->operations[i].input.events;
-	}
-	endpoint->inflates = inflates;
+	for (size_t i = 0; i < schema->operation_count; i++)
+		body_rules[i] = body_rules_of(&schema->operations[i]);
+	endpoint->body_rules = body_rules;
 	endpoint->max_body_size =
 		options->max_body_size ? options->max_body_size : ENDPOINT_DEFAULT_BODY_SIZE;
 	endpoint->max_stream_size = options->max_stream_size;

@@ -6,6 +6,7 @@
 #ifndef PROTOCOL_ENDPOINT_H
 #define PROTOCOL_ENDPOINT_H
 
+#include "protocol/body/rules.h"
 #include "protocol/events/bindings.h"
 #include "protocol/protocol.h"
 #include "protocol/rest/bindings.h"
@@ -50,8 +51,8 @@ struct endpoint {
 	size_t dialect_count;
 	size_t max_body_size;
 	uint64_t max_stream_size;
-	bool query_compatible; /* aws.protocols#awsQueryCompatible */
-	const bool *inflates;  /* by operation: it has @requestCompression with gzip */
+	bool query_compatible;               /* aws.protocols#awsQueryCompatible */
+	const struct body_rules *body_rules; /* by operation */
 
 	/* By the union's index; NULL if there is none at all. */
 	const struct event_set **event_sets;

@@ -83,6 +83,12 @@ static int closeness(smithyd_str range, smithyd_str media_type)
 	return media_type_is(range, media_type) ? 3 : 0;
 }
 
+bool media_type_fits(smithyd_str content_type, smithyd_str range)
+{
+	return smithyd_str_equal(content_type, range) ||
+	       closeness(without_parameters(range), content_type);
+}
+
 /* In thousandths. One that is not well-formed is 0 only if it has nothing but zeros. */
 static int quality(smithyd_str parameters)
 {
@@ -118,10 +124,14 @@ static int desire_for(const struct request *request, smithyd_str media_type)
 			continue;
 		while (ranges.length) {
 			smithyd_str parameters = str_split(&ranges, ',');
-			int how_close =
-				closeness(str_trim(str_split(&parameters, ';')), media_type);
+			smithyd_str range = str_trim(str_split(&parameters, ';'));
+			int how_close = closeness(range, media_type);
 
 			any_range = true;
+			/* The handler chooses among the types of a range, and this is one of them.
+			 */
+			if (!how_close && media_type_fits(range, media_type) && quality(parameters))
+				return 1;
 			if (how_close > closest) {
 				closest = how_close;
 				thousandths = quality(parameters);

@@ -25,7 +25,11 @@ void header_append_item(struct buffer *out, smithyd_str item);
 /* Whether a Content-Type names this media type, whatever its case and parameters. */
 bool media_type_is(smithyd_str content_type, smithyd_str media_type);
 
-/* Whether a request's Accept headers allow a media type. With none, they allow all. */
+/* Likewise, but the media type may be a range, with a star for its subtype or for both parts. */
+bool media_type_fits(smithyd_str content_type, smithyd_str range);
+
+/* Whether a request's Accept headers allow a media type, or some type of a range. With none, they
+ * allow all. */
 bool request_accepts(const struct request *request, smithyd_str media_type);
 
 /* Whether they give it a higher quality than the other, or the same and name it more closely. */

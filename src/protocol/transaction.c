@@ -26,7 +26,10 @@ void transaction_begin(struct transaction *transaction)
 
 bool transaction_route(struct transaction *transaction)
 {
-	return transaction->dialect->protocol->find_operation(transaction);
+	if (!transaction->dialect->protocol->find_operation(transaction))
+		return false;
+	transaction->form = body_form_of(transaction->request, transaction_body_rules(transaction));
+	return true;
 }
 
 bool transaction_can_stream(const struct transaction *transaction)
@@ -42,9 +45,8 @@ bool transaction_can_stream(const struct transaction *transaction)
 	if (!dialect_is_raw(transaction->dialect, bindings))
 		return false;
 	/* A @length or @requiresLength needs all of a body whose size the head does not give. */
-	if (body_has_stages(transaction))
-		return !operation->input.stream->constrained && !bindings->requires_length;
-	return !operation->input.stream->constrained || transaction->request->body_length >= 0;
+	return transaction->form.length >= 0 ||
+	       (!operation->input.stream->constrained && !bindings->requires_length);
 }
 
 static ALWAYS_INLINE void *decode(const struct transaction *transaction,
@@ -69,6 +71,7 @@ static ALWAYS_INLINE void *decode(const struct transaction *transaction,
 static ALWAYS_INLINE void *read_input(struct transaction *transaction,
 				      const struct request *request)
 {
+	const struct body_rules *rules = transaction_body_rules(transaction);
 	struct decoder decoder = {.arena = transaction->arena,
 				  .rules = &transaction->dialect->rules};
 	void *input = decode(transaction, request, &decoder);
@@ -82,10 +85,19 @@ static ALWAYS_INLINE void *read_input(struct transaction *transaction,
 	/* A pattern that was denied memory has given up, and that is no verdict on the input. */
 	if (unlikely(account_was_denied(transaction->arena->account)))
 		decoder_fail_for_memory(&decoder);
-	if (likely(!decoder.fault))
-		return input;
-	transaction_refuse_for_fault(transaction, decoder.fault);
-	return NULL;
+	if (unlikely(decoder.fault)) {
+		transaction_refuse_for_fault(transaction, decoder.fault);
+		return NULL;
+	}
+	if (unlikely(rules->algorithm || rules->mode) && !body_follow_input(transaction, input))
+		return NULL;
+	return input;
+}
+
+static bool has_stages(const struct transaction *transaction)
+{
+	return unlikely(transaction->form.has_stages) ||
+	       (unlikely(transaction->signature) && transaction->signature->part != SIGNED_NOTHING);
 }
 
 void *transaction_read(struct transaction *transaction)
@@ -94,7 +106,7 @@ void *transaction_read(struct transaction *transaction)
 
 	if (!transaction->admitted && transaction_admit(transaction) != ADMISSION_GRANTED)
 		return NULL;
-	if (body_has_stages(transaction) && !(request = body_decode(transaction)))
+	if (has_stages(transaction) && !(request = body_decode(transaction)))
 		return NULL;
 	return read_input(transaction, request);
 }

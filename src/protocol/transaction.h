@@ -10,7 +10,9 @@
 #define PROTOCOL_TRANSACTION_H
 
 #include "base/memory/stack.h"
+#include "protocol/body/form.h"
 #include "protocol/endpoint.h"
+#include "protocol/signature.h"
 
 struct transaction {
 	const struct endpoint *endpoint;
@@ -23,8 +25,11 @@ struct transaction {
 	const struct dialect *dialect;     /* set by transaction_begin */
 	const struct operation *operation; /* set by transaction_route */
 	const smithyd_str *labels;         /* likewise; still percent-encoded */
+	struct body_form form;             /* likewise */
+	struct signature *signature;       /* set by the caller, if it has verified the head */
 	bool streamed;                     /* set by the caller, if transaction_can_stream */
 	bool admitted;                     /* set by transaction_admit */
+	bool answer_needs_checksum;        /* set by transaction_read, for the caller to add */
 	struct stage *stages;              /* set by transaction_read, if a streamed body has any */
 
 	struct stack_gap dead; /* may be set by the caller, for transaction_write */
@@ -34,6 +39,12 @@ struct transaction {
 	smithyd_stream *stream;   /* the body that transaction_write left to the caller, or NULL */
 	bool stream_needs_length; /* it has @requiresLength */
 };
+
+/* Of the routed operation. */
+static inline const struct body_rules *transaction_body_rules(const struct transaction *transaction)
+{
+	return &transaction->endpoint->body_rules[transaction->operation->index];
+}
 
 /* A copy of the refusal that a response holds, for a plugin that may replace it. */
 struct noted_refusal {
@@ -60,12 +71,13 @@ bool transaction_can_stream(const struct transaction *transaction);
 
 enum admission {
 	ADMISSION_GRANTED,
-	ADMISSION_REFUSED,   /* with 406, 411 or 415 */
+	ADMISSION_REFUSED,   /* with 400, 406, 411 or 415 */
 	ADMISSION_NEEDS_BODY /* it depends on whether the body is empty; ask again when that has
 				come */
 };
 
-/* Judges the routed request's media types, length and compression. Its body may be absent. */
+/* Judges the routed request's media types, length, codings and checksums. Its body may be absent.
+ */
 enum admission transaction_admit(struct transaction *transaction);
 
 /*

@@ -1,21 +1,6 @@
 /* Percent-encoding, and a query's parameters. libevent's decoder allocates, and hides errors. */
 #include "protocol/uri.h"
 
-/* Decodes the byte at `*at` and moves past it. Returns -1 for a broken escape. */
-static inline int next_byte(smithyd_str text, enum uri_part part, size_t *at)
-{
-	char c = text.data[(*at)++];
-	int high, low;
-
-	if (likely(c != '%'))
-		return c == '+' && part == URI_QUERY ? ' ' : (uint8_t)c;
-	if (text.length - *at < 2)
-		return -1;
-	high = ascii_hex_value(text.data[(*at)++]);
-	low = ascii_hex_value(text.data[(*at)++]);
-	return high < 0 || low < 0 ? -1 : high * 16 + low;
-}
-
 enum uri_status uri_decode(struct arena *arena, smithyd_str text, enum uri_part part,
 			   smithyd_str *decoded)
 {
@@ -25,7 +10,7 @@ enum uri_status uri_decode(struct arena *arena, smithyd_str text, enum uri_part 
 	if (!out)
 		return URI_OUT_OF_MEMORY;
 	for (size_t at = 0; at < text.length;) {
-		int byte = next_byte(text, part, &at);
+		int byte = uri_next_byte(text, part, &at);
 
 		if (byte < 0)
 			return URI_MALFORMED;
@@ -41,7 +26,7 @@ bool uri_means(smithyd_str text, enum uri_part part, smithyd_str plain)
 	size_t at = 0;
 
 	for (size_t i = 0; i < plain.length; i++)
-		if (at == text.length || next_byte(text, part, &at) != (uint8_t)plain.data[i])
+		if (at == text.length || uri_next_byte(text, part, &at) != (uint8_t)plain.data[i])
 			return false;
 	return at == text.length;
 }

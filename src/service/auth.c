@@ -5,6 +5,7 @@
 
 #include "base/base64.h"
 #include "protocol/uri.h"
+#include "service/sigv4/sigv4.h"
 
 #define AUTH_TRAIT "smithy.api#auth"
 #define NO_AUTH "smithy.api#noAuth"
@@ -24,7 +25,7 @@ bool auth_is_scheme(const struct model *model, const struct schema *schema, cons
 {
 	static const char *const known[] = {
 		SMITHYD_AUTH_BASIC,          SMITHYD_AUTH_BEARER, SMITHYD_AUTH_API_KEY,
-		"smithy.api#httpDigestAuth", "aws.auth#sigv4",    "aws.auth#sigv4a",
+		"smithy.api#httpDigestAuth", SIGV4_TRAIT,         "aws.auth#sigv4a",
 		"aws.auth#cognitoUserPools",
 	};
 	const struct model_shape *definition = model_find(model, id);
@@ -147,38 +148,99 @@ bool service_allows_anonymous(const smithyd_service *service, const struct opera
 	return service->handlers[operation->index].anonymous;
 }
 
-static const struct scheme *find_unguarded(const smithyd_service *service)
+bool service_load_keys(smithyd_service *service, struct problem *problem)
 {
-	for (size_t i = 0; i < service->schema->operation_count; i++) {
-		const smithyd_handler *handler = &service->handlers[i];
+	const char *path = service->settings->sigv4_credentials;
+	struct scheme *scheme = auth_scheme(service, SIGV4_TRAIT);
 
-		for (size_t j = 0; j < handler->scheme_count; j++)
-			if (!handler->schemes[j]->authenticator)
-				return handler->schemes[j];
+	/* Otherwise whoever set it would believe that callers are checked. */
+	if (path && !scheme)
+		return problem_set(problem,
+				   "sigv4-credentials is set, but %s does not have " SIGV4_TRAIT
+				   "; add that trait to the service, or remove the setting",
+				   service->schema->service->id);
+	return !path || sigv4_keys_read(&scheme->keys, &service->arena, path, problem);
+}
+
+bool auth_verifies_signatures(const smithyd_service *service)
+{
+	const struct scheme *scheme = auth_scheme(service, SIGV4_TRAIT);
+
+	return scheme && service->settings->auth != AUTH_NONE &&
+	       (scheme->authenticator ? scheme->finds_keys
+				      : service->settings->sigv4_credentials != NULL);
+}
+
+static bool prepare_sigv4(smithyd_service *service, struct problem *problem)
+{
+	const struct schema *schema = service->schema;
+	struct scheme *scheme = auth_scheme(service, SIGV4_TRAIT);
+	struct sigv4_rules *rules;
+
+	if (!auth_verifies_signatures(service)) {
+		if (service->settings->sigv4_credentials && service->settings->auth == AUTH_NONE)
+			log_warning("--auth none: sigv4-credentials is not used");
+		else if (service->settings->sigv4_credentials)
+			log_warning("sigv4-credentials is not used, because %s "
+				    "authenticates " SIGV4_TRAIT " itself",
+				    scheme->plugin->name);
+		return true;
 	}
+	if (!(rules = ARENA_ARRAY(&service->arena, struct sigv4_rules, schema->operation_count)))
+		return problem_out_of_memory(problem);
+	for (size_t i = 0; i < schema->operation_count; i++)
+		if (!(rules[i] = sigv4_rules_of(schema, &schema->operations[i])).name.length)
+			return model_shape_problem(schema->service, problem,
+						   "its @sigv4 needs the signing name, as in "
+						   "@sigv4(name: \"shop\")");
+	scheme->rules = rules;
+	return true;
+}
+
+static bool takes_signatures(const smithyd_handler *handler)
+{
+	for (size_t i = 0; i < handler->scheme_count; i++)
+		if (handler->schemes[i]->rules)
+			return true;
+	return false;
+}
+
+static const struct scheme *find_unguarded(const smithyd_handler *handler)
+{
+	for (size_t i = 0; i < handler->scheme_count; i++)
+		if (!handler->schemes[i]->authenticator && !handler->schemes[i]->rules)
+			return handler->schemes[i];
 	return NULL;
 }
 
 bool auth_finish(smithyd_service *service, bool serving, struct problem *problem)
 {
 	const struct settings *settings = service->settings;
-	const struct scheme *unguarded;
+	const struct scheme *unguarded = NULL;
 
-	/* A mock stands in for all that has no handler, even for what it can only answer 501. */
-	for (size_t i = 0; i < service->schema->operation_count; i++)
-		if (settings->auth == AUTH_NONE || (settings->mock && !service->handlers[i].plugin))
-			service->handlers[i].scheme_count = 0;
+	if (!prepare_sigv4(service, problem))
+		return false;
+	for (size_t i = 0; i < service->schema->operation_count; i++) {
+		smithyd_handler *handler = &service->handlers[i];
+
+		if (settings->auth == AUTH_NONE || (handler->is_mock && !takes_signatures(handler)))
+			handler->scheme_count = 0;
+		if (!unguarded && !handler->is_mock)
+			unguarded = find_unguarded(handler);
+	}
 	for (size_t i = 0; settings->auth == AUTH_NONE && i < service->scheme_count; i++)
 		if (service->schemes[i].authenticator)
 			log_warning("--auth none: the authenticator for %s will not be called",
 				    service->schemes[i].id);
-	if (!(unguarded = find_unguarded(service)))
+	if (!unguarded)
 		return true;
 	problem_set(problem,
-		    "%s declares %s, but no plugin authenticates it; call "
-		    "smithyd_service_authenticate, "
-		    "or pass --auth none if a proxy in front checks callers",
-		    service->schema->service->id, unguarded->id);
+		    "%s declares %s, but no plugin authenticates it; %s, or pass --auth none if a "
+		    "proxy in front checks callers",
+		    service->schema->service->id, unguarded->id,
+		    strcmp(unguarded->id, SIGV4_TRAIT) == 0
+			    ? "set sigv4-credentials, call smithyd_service_find_keys"
+			    : "call smithyd_service_authenticate");
 	if (!serving)
 		log_warning("%s", problem->text);
 	return !serving;
@@ -242,28 +304,6 @@ enum credential_status auth_extract(const struct scheme *scheme, const struct re
 	credential->secret = str_trim(value);
 	return scheme->is_basic && value.data ? split_basic(arena, credential)
 					      : found_unless_cut(credential->secret);
-}
-
-void auth_refuse(struct transaction *transaction, const smithyd_handler *handler, bool presented)
-{
-	const struct scheme *first = handler->schemes[0];
-
-	for (size_t i = 0; i < handler->scheme_count; i++)
-		if (handler->schemes[i]->prefix.data)
-			buffer_format(&transaction->response->headers,
-				      "WWW-Authenticate: %s realm=\"%s\"%s\r\n",
-				      handler->schemes[i]->prefix.data,
-				      transaction->endpoint->schema->service->name,
-				      handler->schemes[i]->is_basic ? ", charset=\"UTF-8\"" : "");
-	if (presented)
-		transaction_refuse(transaction, 401, "the credential was not accepted");
-	else if (first->header.data)
-		transaction_refuse(transaction, 401, "a credential is needed, in the header %s",
-				   first->header.data);
-	else
-		transaction_refuse(transaction, 401,
-				   "a credential is needed, in the query parameter %s",
-				   first->parameter.data);
 }
 
 bool smithyd_secret_equal(smithyd_str presented, smithyd_str expected)

@@ -15,6 +15,11 @@ struct scheme {
 	bool head_only; /* its authenticator does not read the body */
 	const struct plugin *plugin;
 	smithyd_authenticator *authenticator; /* or NULL */
+
+	/* Of SigV4 */
+	bool finds_keys;                 /* the authenticator is a look-up, and judges nothing */
+	struct table keys;               /* of sigv4-credentials, by id */
+	const struct sigv4_rules *rules; /* by operation; NULL unless smithyd verifies it */
 };
 
 /* Whether the service's trait with this id is an authentication scheme. */
@@ -23,8 +28,11 @@ bool auth_is_scheme(const struct model *model, const struct schema *schema, cons
 /* Reads the service's schemes, and gives each handler its operation's. */
 bool auth_compile(smithyd_service *service, struct problem *problem);
 
-/* Fails closed: each scheme that is in use needs an authenticator, if the service is `serving`. */
+/* Fails closed: something must judge each scheme that is in use, if the service is `serving`. */
 bool auth_finish(smithyd_service *service, bool serving, struct problem *problem);
+
+/* Whether smithyd itself verifies SigV4, as far as the plugins that have started decide that. */
+bool auth_verifies_signatures(const smithyd_service *service);
 
 /* The service's scheme with this id, or NULL. */
 struct scheme *auth_scheme(const smithyd_service *service, const char *id);
@@ -39,8 +47,5 @@ enum credential_status {
 /* Looks for a scheme's credential. Its strings lie in the request or the arena. */
 enum credential_status auth_extract(const struct scheme *scheme, const struct request *request,
 				    struct arena *arena, smithyd_credential *credential);
-
-/* Writes the 401, with a challenge for each of the handler's schemes that has one. */
-void auth_refuse(struct transaction *transaction, const smithyd_handler *handler, bool presented);
 
 #endif

@@ -2,6 +2,7 @@
 #include "service/registry.h"
 
 #include "service/auth.h"
+#include "service/sigv4/sigv4.h"
 
 smithyd_status smithyd_service_fail(smithyd_service *service, const char *format, ...)
 {
@@ -184,10 +185,10 @@ smithyd_handler *smithyd_handler_set_limit(smithyd_handler *handler, unsigned ca
 	return handler;
 }
 
-void handler_waive_authentication(smithyd_handler *handler)
+void handler_mark_as_mock(smithyd_handler *handler)
 {
 	if (handler)
-		handler->scheme_count = 0;
+		handler->is_mock = true;
 }
 
 smithyd_status smithyd_service_intercept(smithyd_service *service, smithyd_stage stage,
@@ -235,6 +236,14 @@ smithyd_status smithyd_service_authenticate_head(smithyd_service *service, const
 	if (smithyd_service_authenticate(service, id, authenticator) != SMITHYD_OK)
 		return SMITHYD_FAILED;
 	auth_scheme(service, id)->head_only = true;
+	return SMITHYD_OK;
+}
+
+smithyd_status smithyd_service_find_keys(smithyd_service *service, smithyd_authenticator *look_up)
+{
+	if (smithyd_service_authenticate_head(service, SIGV4_TRAIT, look_up) != SMITHYD_OK)
+		return SMITHYD_FAILED;
+	auth_scheme(service, SIGV4_TRAIT)->finds_keys = true;
 	return SMITHYD_OK;
 }
 

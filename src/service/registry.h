@@ -28,6 +28,7 @@ struct smithyd_handler {
 	smithyd_abi_function *function;
 	bool blocking;
 	bool whole_body;
+	bool is_mock;
 	unsigned limit; /* on its calls at once; 0 for none */
 
 	/* How callers authenticate: by any of `schemes`, in order. */

@@ -21,6 +21,9 @@ struct endpoint_options service_endpoint_options(const struct settings *settings
 /* Loads and compiles the model. The settings outlive the service. NULL on a problem. */
 smithyd_service *service_load(const struct settings *settings, struct problem *problem);
 
+/* Reads sigv4-credentials, if that is set. */
+bool service_load_keys(smithyd_service *service, struct problem *problem);
+
 /* Runs `init` as a plugin called `name`, whose state starts as `state`. */
 bool service_add_plugin(smithyd_service *service, const char *name, smithyd_init *init, void *state,
 			struct problem *problem);
@@ -57,8 +60,8 @@ bool service_allows_anonymous(const smithyd_service *service, const struct opera
 
 /* For built-in plugins */
 
-/* Lets a handler's operation be called with no authentication. It accepts NULL. */
-void handler_waive_authentication(smithyd_handler *handler);
+/* Lets a handler's operation be called with no credentials, but for signatures. It accepts NULL. */
+void handler_mark_as_mock(smithyd_handler *handler);
 
 /*
  * Serves fixed bytes to GET and HEAD at exactly `path`, ahead of the model's routes. `headers` is

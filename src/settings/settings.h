@@ -85,6 +85,7 @@ struct settings {
 
 	/* Clients */
 	enum auth_mode auth;
+	const char *sigv4_credentials;
 	struct string_list cors_origins;
 	struct trusted_proxies trusted_proxies;
 

@@ -103,6 +103,8 @@ const struct setting settings_table[] = {
 
 	{"auth", "model|none", "model", "none if a proxy authenticates",
 	 &setting_choice, FIELD(auth), .topic = TOPIC_SERVING},
+	{"sigv4-credentials", "FILE", NULL, "keys that callers may sign with",
+	 &setting_path, FIELD(sigv4_credentials), .topic = TOPIC_SERVING},
 	{"cors-origin", "ORIGIN", NULL, "an origin that browsers may call from",
 	 &setting_origins, FIELD(cors_origins), .topic = TOPIC_SERVING},
 	{"trusted-proxy", "NETWORK", NULL, "believe X-Forwarded-For from here",

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
+import signer
 from harness import BUILD, PATIENCE, ROOT, Server, environment, request, run, wait_until
 
 
@@ -153,6 +154,17 @@ class FilesTest(ExampleCase):
         (self.folder / "link").symlink_to("folder/private")
         for name in ("missing", "folder", "link"):
             self.assertEqual(self.server.request("GET", f"/files/{name}").status, 404, name)
+
+    def test_an_upload_is_kept_only_if_it_fits_its_checksum(self):
+        for content in (b"pear", random.Random(2).randbytes(3 << 20)):
+            for form in (signer.with_header, signer.with_trailer):
+                self.server.request("PUT", "/files/a", b"old")
+                refused = self.server.request("PUT", "/files/a", *form(content, b"other"))
+                self.assertEqual(refused.headers["x-amzn-errortype"], "BadDigest")
+                wait_until(lambda: os.listdir(self.folder) == ["a"], "the upload to be removed")
+                self.assertEqual((self.folder / "a").read_bytes(), b"old")
+                self.assertEqual(self.server.request("PUT", "/files/a", *form(content)).status, 200)
+                self.assertTrue((self.folder / "a").read_bytes() == content)
 
     def test_a_client_that_leaves_changes_nothing(self):
         self.server.request("PUT", "/files/a", b"old")

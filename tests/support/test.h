@@ -6,6 +6,7 @@
 
 #include "base/compiler.h"
 #include "base/str.h"
+#include "support/random.h"
 
 void test_register(const TTest *test, int runs);
 
@@ -37,15 +38,5 @@ void test_register(const TTest *test, int runs);
 		const char *part_ = (part); \
 		ck_assert_msg(strstr(whole_, part_), "\"%.1500s\" lacks \"%s\"", whole_, part_); \
 	} while (0)
-
-/* The next number of a seeded sequence (SplitMix64). */
-static inline uint64_t test_random(uint64_t *state)
-{
-	uint64_t word = *state += UINT64_C(0x9e3779b97f4a7c15);
-
-	word = (word ^ word >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
-	word = (word ^ word >> 27) * UINT64_C(0x94d049bb133111eb);
-	return word ^ word >> 31;
-}
 
 #endif

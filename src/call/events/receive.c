@@ -70,13 +70,15 @@ static void check_client(smithyd_stream *stream, unsigned timeout)
 /* The connection runs no timeout once the body is being read, and the handler may be far off. */
 static void check_queue(smithyd_stream *stream, unsigned timeout)
 {
+	static const smithyd_refusal late = {
+		.status = 504,
+		.type = "GatewayTimeoutException",
+		.message = STR_INIT("no answer was ready within handler-timeout")};
 	int64_t since = stream->receiver->queued_since;
 
 	if (since && timeout && monotonic_coarse_milliseconds() - since >= timeout &&
 	    !stream->call->recorded && !atomic_load(&stream->call->answered))
-		answer_refuse_body(
-			stream->call,
-			&(struct http_refusal){504, "no answer was ready within handler-timeout"});
+		answer_refuse_body(stream->call, &late);
 }
 
 void receiver_check_times(smithyd_stream *stream, const struct http_limits *limits)

@@ -4,21 +4,17 @@
 
 #include "protocol/transaction.h"
 
-/* Whether a request's Content-Encoding has gzip as its last coding. */
-bool body_is_gzipped(const struct request *request);
-
-/* Whether the routed request's body has any stage to pass. */
-static inline bool body_has_stages(const struct transaction *transaction)
-{
-	return unlikely(transaction->endpoint->inflates[transaction->operation->index]) &&
-	       body_is_gzipped(transaction->request);
-}
-
 /*
- * For a body that has stages: the request as if it had been sent plainly, or NULL and a refusal. A
- * whole body passes them now. One that may be streamed is absent if it has not come whole or does
- * not fit max-body-size, and then the stages are left in the transaction.
+ * For a body that has stages or a signature: the request as if it had been sent plainly, or NULL
+ * and a refusal. A whole body passes them now. One that may be streamed is absent if it has not
+ * come whole or inflates past max-body-size, and then the stages are left in the transaction.
  */
 const struct request *body_decode(struct transaction *transaction) COLD;
+
+/* Acts on the members of a decoded input that @httpChecksum names. False after a refusal. */
+bool body_follow_input(struct transaction *transaction, const void *input) COLD;
+
+/* A stage's fault as a refusal, which lasts as the stage does. */
+smithyd_refusal body_refusal(const struct stage *stages);
 
 #endif

@@ -4,7 +4,6 @@
 #define ZLIB_CONST
 #include <inttypes.h>
 #include <limits.h>
-#include <stdio.h>
 #include <zlib.h>
 
 #define PIECE_SIZE (16 * 1024)
@@ -16,12 +15,14 @@ struct gzip {
 	uint64_t inflated;
 	uint64_t limit;
 	const char *setting;
-	char message[96];
 	char piece[PIECE_SIZE];
 };
 
-static const struct stage_fault damaged = {
-	400, "the body is not whole gzip data, as its Content-Encoding says"};
+static void fail_as_damaged(struct stage *stage)
+{
+	stage_fail(stage, 400, NULL,
+		   "the body is not whole gzip data, as its Content-Encoding says");
+}
 
 static voidpf allocate_for_zlib(voidpf arena, uInt count, uInt size)
 {
@@ -48,7 +49,8 @@ static int fill_piece(struct gzip *gzip, smithyd_str *input)
 		zlib->next_in = (const Bytef *)input->data;
 		zlib->avail_in = offered;
 		status = inflate(zlib, Z_NO_FLUSH);
-		*input = str_skip(*input, offered - zlib->avail_in);
+		if (offered)
+			*input = str_skip(*input, offered - zlib->avail_in);
 		gzip->in_member = status != Z_STREAM_END;
 		if (status == Z_STREAM_END)
 			status = inflateReset(zlib);
@@ -63,22 +65,20 @@ static void run(struct stage *stage, smithyd_str *input)
 
 	stage->output = str_make(gzip->piece, PIECE_SIZE - gzip->zlib.avail_out);
 	gzip->inflated += stage->output.length;
-	if (gzip->limit && gzip->inflated > gzip->limit) {
-		snprintf(gzip->message, sizeof(gzip->message),
-			 "the body inflates to more than %" PRIu64 " bytes (%s)", gzip->limit,
-			 gzip->setting);
-		stage->fault = (struct stage_fault){413, gzip->message};
-	} else if (status == Z_MEM_ERROR) {
-		stage->fault = (struct stage_fault){500, "out of memory"};
-	} else if (status != Z_OK && status != Z_BUF_ERROR) { /* that one only asks for input */
-		stage->fault = damaged;
-	}
+	if (gzip->limit && gzip->inflated > gzip->limit)
+		stage_fail(stage, 413, NULL,
+			   "the body inflates to more than %" PRIu64 " bytes (%s)", gzip->limit,
+			   gzip->setting);
+	else if (status == Z_MEM_ERROR)
+		stage_fail(stage, 500, NULL, "out of memory");
+	else if (status != Z_OK && status != Z_BUF_ERROR) /* that one only asks for input */
+		fail_as_damaged(stage);
 }
 
 static void end(struct stage *stage)
 {
 	if (CONTAINER_OF(stage, struct gzip, stage)->in_member)
-		stage->fault = damaged;
+		fail_as_damaged(stage);
 }
 
 struct stage *gzip_stage(struct arena *arena, struct stage *earlier, uint64_t limit,

@@ -2,13 +2,9 @@
 #ifndef PROTOCOL_BODY_GZIP_H
 #define PROTOCOL_BODY_GZIP_H
 
-#include "base/arena.h"
 #include "protocol/body/stage.h"
 
-/*
- * A stage that follows `earlier`, which may be NULL. It refuses to give more than `limit` bytes,
- * unless that is 0, and names the `setting`. NULL when memory runs out.
- */
+/* It refuses to give more than `limit` bytes, unless that is 0, and names the `setting`. */
 struct stage *gzip_stage(struct arena *arena, struct stage *earlier, uint64_t limit,
 			 const char *setting);
 

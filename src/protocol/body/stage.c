@@ -1,31 +1,44 @@
 /* Moves bytes along a chain of body stages. */
 #include "protocol/body/stage.h"
 
-static bool fail_as_earlier(struct stage *stage)
+#include <stdio.h>
+
+static bool has_news(const struct stage *stage)
 {
-	stage->fault = stage->earlier->fault;
-	return false;
+	return stage->fault.status || stage->output.length || stage->ended;
 }
 
-bool stage_pull(struct stage *stage, smithyd_str *sent)
+bool stage_pull(struct stage *stage, smithyd_str *sent, bool is_last)
 {
 	struct stage *earlier = stage->earlier;
-	bool may_get_more = true;
+	smithyd_str *input = earlier ? &earlier->output : sent;
+	bool is_dry = false;
 
-	while (may_get_more && !stage->fault.status && !stage->output.length) {
-		if (earlier && !stage_pull(earlier, sent))
-			return fail_as_earlier(stage);
-		may_get_more = earlier && earlier->output.length;
-		stage->run(stage, earlier ? &earlier->output : sent);
+	while (!has_news(stage) && !is_dry) {
+		if (earlier && !stage_pull(earlier, sent, is_last)) {
+			stage->fault = earlier->fault;
+			return false;
+		}
+		is_dry = !input->length;
+		stage->run(stage, input);
+	}
+	if (!has_news(stage) && is_last) {
+		stage->ended = true;
+		if (stage->end)
+			stage->end(stage);
 	}
 	return !stage->fault.status;
 }
 
-bool stage_end(struct stage *stage)
+void stage_fail(struct stage *stage, int status, const char *type, const char *format, ...)
 {
-	if (stage->earlier && !stage_end(stage->earlier))
-		return fail_as_earlier(stage);
-	if (!stage->fault.status)
-		stage->end(stage);
-	return !stage->fault.status;
+	va_list arguments;
+
+	if (stage->fault.status)
+		return;
+	stage->fault.status = status;
+	stage->fault.type = type;
+	va_start(arguments, format);
+	vsnprintf(stage->fault.message, sizeof(stage->fault.message), format, arguments);
+	va_end(arguments);
 }

@@ -25,6 +25,9 @@ void event_reader_init(struct event_reader *reader, const struct transaction *tr
 		.max_size = transaction->endpoint->max_body_size,
 		.sensitive = input->root.sensitive || input->events->sensitive,
 		.may_be_initial = !transaction->dialect->protocol->http_bindings,
+		.signature = transaction->signature && transaction->signature->part == SIGNED_EVENTS
+				     ? transaction->signature
+				     : NULL,
 		.frame = {.account = arena->account},
 		.arena = {.limit = arena->limit,
 			  .account = arena->account,
@@ -254,11 +257,33 @@ static bool is_signed(const struct frame *frame)
 	       !frame_header(frame, SMITHYD_STR(":message-type"));
 }
 
+static COLD enum event_status refuse_signature(struct event_reader *reader, const char *cause)
+{
+	reader->refusal = (smithyd_refusal){
+		.status = 403, .type = SIGNATURE_WRONG, .message = smithyd_str_from(cause)};
+	return EVENT_REFUSED;
+}
+
+/* Returns NULL, or why the frame does not continue the chain of signatures. */
+static const char *verify(struct signature *signature, const struct frame *frame)
+{
+	const struct frame_header *date = frame_header(frame, SMITHYD_STR(":date"));
+
+	if (!is_signed(frame) || !date || date->type != FRAME_TIMESTAMP)
+		return "each event must be inside a frame with :date and :chunk-signature";
+	return signature_fits_event(signature, frame->payload, date->number,
+				    frame_header(frame, SMITHYD_STR(":chunk-signature"))->bytes)
+		       ? NULL
+		       : "an event's signature does not match";
+}
+
 static enum event_status read_frame(struct event_reader *reader)
 {
 	struct frame frame;
 	const char *complaint = frame_read(&reader->arena, buffer_str(&reader->frame), &frame);
 
+	if (!complaint && reader->signature && (complaint = verify(reader->signature, &frame)))
+		return refuse_signature(reader, complaint);
 	if (!complaint && is_signed(&frame)) {
 		if (!frame.payload.length)
 			return EVENT_END;
@@ -319,7 +344,11 @@ enum event_status event_reader_feed(struct event_reader *reader, smithyd_str *by
 
 enum event_status event_reader_end(struct event_reader *reader)
 {
-	return event_reader_is_in_frame(reader)
-		       ? refuse(reader, 400, "the request's body ends in the middle of a frame")
-		       : EVENT_END;
+	if (event_reader_is_in_frame(reader))
+		return refuse(reader, 400, "the request's body ends in the middle of a frame");
+	/* Otherwise anyone on the way could cut the events short. */
+	if (reader->signature)
+		return refuse_signature(reader,
+					"signed events must end with an empty signed frame");
+	return EVENT_END;
 }

@@ -19,6 +19,7 @@ struct event_reader {
 	size_t max_size; /* of a frame */
 	bool sensitive;
 	bool may_be_initial;
+	struct signature *signature; /* that each frame must continue, or NULL */
 
 	struct buffer frame;
 	size_t size; /* of the frame, once its prelude has been read; else 0 */

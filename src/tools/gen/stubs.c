@@ -2,6 +2,7 @@
 #include "tools/gen/plan.h"
 
 #include "service/auth.h"
+#include "service/sigv4/sigv4.h"
 #include "tools/gen/names.h"
 #include "tools/gen/text.h"
 
@@ -75,6 +76,25 @@ static const char *spell_scheme(struct gen_plan *plan, const char *id)
 	return gen_format(plan, "\"%s\"", id);
 }
 
+/* smithyd verifies these signatures itself, unless an authenticator takes its place. */
+static void write_look_up(struct buffer *out, struct buffer *registrations)
+{
+	buffer_append_text(
+		out,
+		"\n/* " SIGV4_TRAIT " */\n"
+		"static smithyd_status authenticate_with_key(smithyd_call *call, "
+		"const smithyd_credential *credential)\n"
+		"{\n\t(void)call;\n\t(void)credential;\n\n"
+		"\t/*\n"
+		"\t * This leaves only the keys of sigv4-credentials. If credential->user is the "
+		"id of another:\n"
+		"\t *\n"
+		"\t *     return smithyd_call_supply_key(call, secret, token, identity);\n"
+		"\t */\n"
+		"\treturn SMITHYD_OK;\n}\n");
+	gen_line(registrations, 1, "smithyd_service_find_keys(service, authenticate_with_key);");
+}
+
 /* Writes an authenticator for each of the service's schemes, and the lines that register them. */
 static void write_authenticators(struct gen_plan *plan, const struct model *model,
 				 struct buffer *out, struct buffer *registrations)
@@ -86,7 +106,9 @@ static void write_authenticators(struct gen_plan *plan, const struct model *mode
 		const char *id = json_object_iter_key(at);
 		smithyd_str name;
 
-		if (!auth_is_scheme(model, plan->schema, id))
+		if (strcmp(id, SIGV4_TRAIT) == 0)
+			write_look_up(out, registrations);
+		if (strcmp(id, SIGV4_TRAIT) == 0 || !auth_is_scheme(model, plan->schema, id))
 			continue;
 		name = names_snake_case(&plan->arena, smithyd_str_from(strchr(id, '#')));
 		if (name.data && table_get(&names, name))

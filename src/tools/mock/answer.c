@@ -2,6 +2,7 @@
 #include "tools/mock/answer.h"
 
 #include "base/log/log.h"
+#include "protocol/body/checksum.h"
 #include "protocol/events/writer.h"
 #include "schema/literal.h"
 #include "schema/reflect.h"
@@ -77,6 +78,12 @@ static smithyd_str harmless_header(const struct answer *answer, const struct bin
 	return body_type(answer);
 }
 
+bool answer_binds_checksum(const struct binding *binding)
+{
+	return binding && binding->location == LOCATION_HEADER &&
+	       checksum_in_field(binding->name) != DIGEST_COUNT;
+}
+
 static bool make_validly(const struct answer *answer, struct sample_order order, void *slot)
 {
 	smithyd_str harmless = harmless_header(answer, order.binding);
@@ -85,7 +92,8 @@ static bool make_validly(const struct answer *answer, struct sample_order order,
 	if (order.binding && order.binding->location == LOCATION_STATUS)
 		return make_status(answer, order, slot);
 	memset(slot, 0, order.member->size);
-	if (!order.member->required && (harmless.data || (order.binding && order.binding->framing)))
+	if (!order.member->required && (harmless.data || answer_binds_checksum(order.binding) ||
+					(order.binding && order.binding->framing)))
 		return false;
 	if (harmless.data && smithyd_value_set_str(slot_handle(order.member, slot), harmless) &&
 	    is_valid(answer, order, slot, &problem))

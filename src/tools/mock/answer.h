@@ -25,4 +25,7 @@ const void *answer_from_nothing(struct sampler *sampler, const struct endpoint *
 /* A member's binding among the bindings (or NULL); NULL if it is in the body. */
 const struct binding *answer_binding(const struct bindings *bindings, const struct member *member);
 
+/* Whether it is a header with a checksum, which must be the body's or absent. It may be NULL. */
+bool answer_binds_checksum(const struct binding *binding);
+
 #endif

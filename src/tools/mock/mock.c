@@ -12,7 +12,7 @@
 #include "call/call.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
-#include "service/service.h"
+#include "service/auth.h"
 #include "tools/mock/answer.h"
 #include "tools/mock/match.h"
 #include "tools/mock/play.h"
@@ -220,7 +220,8 @@ static bool prepare_mirrors(struct mock *mock, const struct operation *operation
 		struct mirror *mirror;
 
 		if (!from || belongs_to_events(&operation->output, to, binding) ||
-		    from->source->target != to->source->target || from->shape != to->shape)
+		    answer_binds_checksum(binding) || from->source->target != to->source->target ||
+		    from->shape != to->shape)
 			continue;
 		mirror = ARENA_NEW(&mock->sampler.arena, struct mirror);
 		if (!mirror)
@@ -297,13 +298,14 @@ smithyd_status mock_init(smithyd_service *service)
 		if (!prepare_script(mock, operation))
 			return smithyd_service_fail(service, "out of memory");
 		handler = smithyd_service_handle(service, operation->name, answer);
-		handler_waive_authentication(handler);
+		handler_mark_as_mock(handler);
 		if (operation->input.stream)
 			smithyd_handler_set_whole_body(handler);
 		count++;
 	}
 	log_warning("this is a MOCK of %zu of the %zu operations of %s: their answers are made up, "
-		    "and they ask for no credentials",
-		    count, schema->operation_count, schema->service->id);
+		    "and they ask for no credentials%s",
+		    count, schema->operation_count, schema->service->id,
+		    auth_verifies_signatures(service) ? " unless they take SigV4" : "");
 	return SMITHYD_OK;
 }

@@ -9,6 +9,7 @@
 #include "protocol/events/writer.h"
 #include "schema/compare.h"
 #include "schema/slot.h"
+#include "tools/test/checksums.h"
 #include "tools/test/frames.h"
 
 struct draft {
@@ -20,6 +21,11 @@ struct draft {
 };
 
 /* The body */
+
+static const struct body_rules *body_rules(const struct draft *draft)
+{
+	return &draft->trial->endpoint->body_rules[draft->trial->operation->index];
+}
 
 /* The Content-Type that a client sends with the operation's body. */
 static smithyd_str usual_media_type(const struct trial *trial)
@@ -36,6 +42,9 @@ static bool take_written_body(struct draft *draft)
 	if (!type.data)
 		type = usual_media_type(draft->trial);
 	draft->body = trial_body_bytes(draft->trial, case_text(draft->node, "body"), type);
+	if (draft->body.data && !draft->malformed && body_rules(draft)->takes_checksum &&
+	    trial_syntax_of(type) == SYNTAX_JSON)
+		draft->body = checksums_choose_layout(draft->trial, draft->body);
 	return draft->body.data != NULL;
 }
 
@@ -105,9 +114,8 @@ static bool wants_gzip(const struct draft *draft)
 
 	while (codings.data)
 		last = str_trim(str_split(&codings, ','));
-	return draft->trial->endpoint->inflates[draft->trial->operation->index] &&
-	       str_equal_ignoring_case(last, SMITHYD_STR("gzip")) && draft->body.length &&
-	       !str_has_prefix(draft->body, SMITHYD_STR("\x1f\x8b"));
+	return body_rules(draft)->inflates && str_equal_ignoring_case(last, SMITHYD_STR("gzip")) &&
+	       draft->body.length && !str_has_prefix(draft->body, SMITHYD_STR("\x1f\x8b"));
 }
 
 static bool compress_body(struct draft *draft)
@@ -243,6 +251,8 @@ static void supply_protocol_headers(const struct draft *draft)
 		supply(draft, SMITHYD_STR("Content-Type"),
 		       trial->operation->input.events ? SMITHYD_STR(AMAZON_EVENTS)
 						      : usual_media_type(trial));
+	if (body_rules(draft)->takes_checksum)
+		checksums_supply(trial, draft->body, draft->out);
 	if (protocol->marker.name.data)
 		supply(draft, protocol->marker.name, protocol->marker.value);
 	else if (!protocol->http_bindings)

@@ -5,6 +5,7 @@
 #include <zlib.h>
 
 #include "support/scenario.h"
+#include "support/stages.h"
 
 #define LIMIT 10000
 
@@ -64,7 +65,7 @@ TEST_REPEATED(each_protocol_inflates_where_the_model_says_so, PROTOCOL_COUNT)
 	ck_assert_str_eq(sent(protocols[_i], "Echo", GZIP), "{int: 1}");
 	ck_assert_str_eq(sent(protocols[_i], "Plain", GZIP),
 			 "415 UnsupportedMediaTypeException: Plain has no @requestCompression, so "
-			 "the body cannot be gzip");
+			 "the body cannot be gzip or have another Content-Encoding");
 }
 END_TEST
 
@@ -106,25 +107,6 @@ TEST(the_limit_is_on_all_members_once_inflated)
 }
 END_TEST
 
-/* Feeds the body to a chain in random pieces, and takes its output in others. */
-static bool pass_in_pieces(struct stage *stages, uint64_t *seed, struct buffer *out)
-{
-	for (smithyd_str rest = buffer_str(&body); rest.length;) {
-		size_t most = 1 + test_random(seed) % (1U << test_random(seed) % 16);
-		smithyd_str piece = str_make(rest.data, most < rest.length ? most : rest.length);
-
-		rest = str_skip(rest, piece.length);
-		while (stage_pull(stages, &piece) && stages->output.length) {
-			size_t count = 1 + test_random(seed) % stages->output.length;
-
-			buffer_append(out, stages->output.data, count);
-			stages->output = str_skip(stages->output, count);
-		}
-		ck_assert(!piece.length || stages->fault.status);
-	}
-	return stage_end(stages);
-}
-
 /* Bit 0: compressed twice, for a chain of two. Bit 1: cut short. */
 TEST_REPEATED(stages_give_the_same_bytes_however_they_are_fed, 40)
 {
@@ -150,7 +132,7 @@ TEST_REPEATED(stages_give_the_same_bytes_however_they_are_fed, 40)
 		stages = gzip_stage(&arena, stages, plain.length, "exactly");
 	}
 	body.length -= _i & 2 ? 1 : 0;
-	ck_assert_int_eq(pass_in_pieces(stages, &seed, &out), !(_i & 2));
+	ck_assert_int_eq(stages_pass_in_pieces(stages, buffer_str(&body), &seed, &out), !(_i & 2));
 	ck_assert_int_eq(stages->fault.status, _i & 2 ? 400 : 0);
 	ck_assert(smithyd_str_equal(buffer_str(&out), buffer_str(&plain)));
 	buffer_free(&plain);
