@@ -8,25 +8,13 @@
 #include <stdlib.h>
 
 #include "base/memory/budget.h"
+#include "pattern/limits.h"
 #include "pattern/translate.h"
 
-/*
- * The budget is in steps, a step being one checkpoint or the scan of this many bytes. Every text
- * gets some steps, its first bytes get more, so that careless patterns work on values of ordinary
- * size, and each byte gets enough to pass each of the pattern's checkpoints, up to a limit.
- */
-#define BYTES_IN_A_STEP 8
-#define STEPS_FOR_ANY_TEXT 2048
-#define FIRST_BYTES 1024
-#define STEPS_FOR_A_FIRST_BYTE 128
-#define LEAST_STEPS_FOR_A_BYTE 4
-#define MOST_STEPS_FOR_A_BYTE 32
-
-/* Memory for backtracking: what a thread keeps, and what one match may borrow. */
+/* The memory for backtracking that a thread keeps. */
 #define KIB ((size_t)1024)
 #define FIRST_MEMORY (32 * KIB)
 #define KEPT_MEMORY (256 * KIB)
-#define MOST_MEMORY (64 * KIB * KIB)
 
 struct pattern_engine {
 	pcre2_code *code;
@@ -118,7 +106,6 @@ struct pattern_engine *pattern_engine_compile(struct arena *arena, const struct 
 	struct pattern_engine *engine = ARENA_NEW(arena, struct pattern_engine);
 	struct translation translation = {0};
 	int error = PCRE2_ERROR_HEAP_FAILED;
-	size_t steps;
 
 	if (engine)
 		engine->code = compile_tree(tree, &translation, &error);
@@ -130,8 +117,7 @@ struct pattern_engine *pattern_engine_compile(struct arena *arena, const struct 
 		explain(error, problem);
 		return NULL;
 	}
-	steps = LEAST_STEPS_FOR_A_BYTE + translation.checkpoints;
-	engine->steps_for_a_byte = steps < MOST_STEPS_FOR_A_BYTE ? steps : MOST_STEPS_FOR_A_BYTE;
+	engine->steps_for_a_byte = pattern_steps_for_a_byte(translation.checkpoints);
 	atomic_init(&engine->ready, allow_jit ? NULL : engine->code);
 	if (arena_on_release(arena, release_engine, engine))
 		return engine;
@@ -247,12 +233,10 @@ static struct matcher *own_matcher(void)
 
 /* Returns PCRE2's result. */
 static int run(struct pattern_engine *engine, struct matcher *matcher, smithyd_str text,
-	       size_t *taken)
+	       size_t from, size_t *taken)
 {
 	PCRE2_SPTR subject = (PCRE2_SPTR)(text.data ? text.data : "");
-	size_t first_bytes = text.length < FIRST_BYTES ? text.length : FIRST_BYTES;
-	size_t steps = STEPS_FOR_ANY_TEXT + first_bytes * STEPS_FOR_A_FIRST_BYTE +
-		       text.length * engine->steps_for_a_byte;
+	size_t steps = pattern_steps_for_text(text.length, engine->steps_for_a_byte);
 	pcre2_code *code = engine->ready;
 	int result;
 
@@ -261,10 +245,10 @@ static int run(struct pattern_engine *engine, struct matcher *matcher, smithyd_s
 	matcher->budget = (int64_t)(steps * BYTES_IN_A_STEP);
 	matcher->start = matcher->position = 0;
 	if (likely(code != engine->code))
-		result = pcre2_jit_match(code, subject, text.length, 0, 0, matcher->data,
+		result = pcre2_jit_match(code, subject, text.length, from, 0, matcher->data,
 					 matcher->context);
 	else
-		result = pcre2_match(code, subject, text.length, 0, PCRE2_NO_UTF_CHECK,
+		result = pcre2_match(code, subject, text.length, from, PCRE2_NO_UTF_CHECK,
 				     matcher->data, matcher->context);
 	*taken += (size_t)((int64_t)steps - matcher->budget / BYTES_IN_A_STEP);
 	return result;
@@ -284,7 +268,7 @@ static COLD int run_with_more_memory(struct pattern_engine *engine, smithyd_str 
 {
 	int result = PCRE2_ERROR_HEAPLIMIT;
 
-	for (size_t memory = 4 * KEPT_MEMORY; needs_memory(result) && memory <= MOST_MEMORY;
+	for (size_t memory = 4 * KEPT_MEMORY; needs_memory(result) && memory <= MOST_MATCH_MEMORY;
 	     memory *= 4) {
 		struct matcher *matcher;
 
@@ -292,7 +276,7 @@ static COLD int run_with_more_memory(struct pattern_engine *engine, smithyd_str 
 			return PCRE2_ERROR_NOMEMORY;
 		result = PCRE2_ERROR_NOMEMORY;
 		if ((matcher = new_matcher(memory))) {
-			result = run(engine, matcher, text, taken);
+			result = run(engine, matcher, text, 0, taken);
 			free_matcher(matcher);
 		}
 		account_note(account, memory, 0);
@@ -300,17 +284,31 @@ static COLD int run_with_more_memory(struct pattern_engine *engine, smithyd_str 
 	return result;
 }
 
+static enum pattern_result verdict(int result)
+{
+	if (result >= 0)
+		return PATTERN_MATCH;
+	return result == PCRE2_ERROR_NOMATCH ? PATTERN_MISMATCH : PATTERN_GAVE_UP;
+}
+
 NEVER_INLINE enum pattern_result pattern_engine_run(struct pattern_engine *engine, smithyd_str text,
 						    struct account *account, size_t *taken)
 {
 	struct matcher *matcher = own_matcher();
-	int result = matcher ? run(engine, matcher, text, taken) : PCRE2_ERROR_HEAPLIMIT;
+	int result = matcher ? run(engine, matcher, text, 0, taken) : PCRE2_ERROR_HEAPLIMIT;
 
 	if (unlikely(needs_memory(result)))
 		result = run_with_more_memory(engine, text, account, taken);
-	if (result >= 0)
-		return PATTERN_MATCH;
-	return result == PCRE2_ERROR_NOMATCH ? PATTERN_MISMATCH : PATTERN_GAVE_UP;
+	return verdict(result);
+}
+
+enum pattern_result pattern_engine_test(struct pattern_engine *engine, smithyd_str text,
+					size_t position)
+{
+	struct matcher *matcher = own_matcher();
+	size_t taken = 0;
+
+	return matcher ? verdict(run(engine, matcher, text, position, &taken)) : PATTERN_GAVE_UP;
 }
 
 NEVER_INLINE enum pattern_result pattern_engine_match(struct pattern_engine *engine,

@@ -17,6 +17,10 @@ enum pattern_result pattern_engine_run(struct pattern_engine *engine, smithyd_st
 
 enum pattern_result pattern_engine_match(struct pattern_engine *engine, smithyd_str text);
 
+/* Matches from a position, for a pattern that starts with \G and repeats nothing. */
+enum pattern_result pattern_engine_test(struct pattern_engine *engine, smithyd_str text,
+					size_t position);
+
 /* Whether PCRE2 finds fault with a pattern in its own syntax. */
 bool pattern_engine_refuses(smithyd_str translation);
 

@@ -113,8 +113,8 @@ static bool take_quantifier(struct pattern_parser *parser, struct term *repeat)
 	return true;
 }
 
-/* Reads "name>", and gives `before` followed by "<name>". */
-static const char *take_name(struct pattern_parser *parser, const char *before)
+/* Reads "name>", and gives the name. */
+static const char *take_name(struct pattern_parser *parser)
 {
 	const char *start = parser->at;
 	smithyd_str name;
@@ -123,7 +123,7 @@ static const char *take_name(struct pattern_parser *parser, const char *before)
 		parser->at++;
 	name = str_between(start, parser->at);
 	if (name.length && pattern_take(parser, ">"))
-		return arena_format(parser->arena, "%s<%.*s>", before, STR_ARG(name)).data;
+		return arena_format(parser->arena, "%.*s", STR_ARG(name)).data;
 	pattern_fail(parser, "a group's name is letters, digits and _, and ends with >");
 	return NULL;
 }
@@ -131,16 +131,18 @@ static const char *take_name(struct pattern_parser *parser, const char *before)
 /* Reads what follows the backslash of \1 or \k<name>. */
 static struct term *parse_back_reference(struct pattern_parser *parser)
 {
-	const char *text;
-	uint32_t number;
+	struct term *term = term_new(parser->arena, TERM_BACK_REFERENCE, NULL);
 
-	if (take_count(parser, &number))
-		text = arena_format(parser->arena, "\\g{%u}", number).data;
-	else
-		text = pattern_take(parser, "k<") ? take_name(parser, "\\k") : NULL;
-	if (text && parser->flags & PATTERN_IGNORE_CASE)
-		text = arena_format(parser->arena, "(?i:%s)", text).data;
-	return text ? term_new(parser->arena, TERM_BACK_REFERENCE, text) : NULL;
+	if (!term)
+		return NULL;
+	if (take_count(parser, &term->number))
+		term->text = arena_format(parser->arena, "\\g{%u}", term->number).data;
+	else if (pattern_take(parser, "k<") && (term->name = take_name(parser)))
+		term->text = arena_format(parser->arena, "\\k<%s>", term->name).data;
+	term->ignores_case = parser->flags & PATTERN_IGNORE_CASE;
+	if (term->text && term->ignores_case)
+		term->text = arena_format(parser->arena, "(?i:%s)", term->text).data;
+	return term->text ? term : NULL;
 }
 
 static bool is_back_reference(const char *at)
@@ -184,30 +186,47 @@ static struct term *parse_group_body(struct pattern_parser *parser, enum term_ki
 	return opening ? term_append(term_new(parser->arena, kind, opening), body) : body;
 }
 
+/* Reads the body of a group that has a number, and perhaps a name. */
+static struct term *parse_capture(struct pattern_parser *parser, const char *name)
+{
+	uint32_t number = ++parser->group_count;
+	const char *opening;
+	struct term *group;
+
+	if (!parser->captures)
+		return parse_group_body(parser, TERM_GROUP, NULL, parser->flags);
+	opening = name ? arena_format(parser->arena, "(?<%s>", name).data : "(";
+	group = opening ? parse_group_body(parser, TERM_GROUP, opening, parser->flags) : NULL;
+	if (group) {
+		group->number = number;
+		group->name = name;
+	}
+	return group;
+}
+
 /* Reads what follows a "(". */
 static struct term *parse_group(struct pattern_parser *parser)
 {
 	const struct token *token = take_token(parser, group_openings);
 	unsigned flags = parser->flags;
-	const char *opening = "(";
 
 	if (token)
 		return parse_group_body(parser, token->kind, token->text, flags);
 	if (pattern_take(parser, "?<")) {
-		opening = take_name(parser, "(?");
-		if (!opening)
-			return NULL;
-	} else if (pattern_take(parser, "?")) {
-		take_flags(parser);
-		/* Flags on their own last to the end of the group around them. */
-		if (pattern_take(parser, ")"))
-			return empty(parser);
-		if (!pattern_take(parser, ":"))
-			return pattern_fail(
-				parser, "this kind of group is unknown; the flags are i, m and s");
-		opening = NULL;
+		const char *name = take_name(parser);
+
+		return name ? parse_capture(parser, name) : NULL;
 	}
-	return parse_group_body(parser, TERM_GROUP, parser->captures ? opening : NULL, flags);
+	if (!pattern_take(parser, "?"))
+		return parse_capture(parser, NULL);
+	take_flags(parser);
+	/* Flags on their own last to the end of the group around them. */
+	if (pattern_take(parser, ")"))
+		return empty(parser);
+	if (!pattern_take(parser, ":"))
+		return pattern_fail(parser,
+				    "this kind of group is unknown; the flags are i, m and s");
+	return parse_group_body(parser, TERM_GROUP, NULL, flags);
 }
 
 static struct term *parse_dot(struct pattern_parser *parser)

@@ -26,6 +26,7 @@ struct pattern_parser {
 	const char *error;
 	unsigned flags;
 	int depth;
+	uint32_t group_count; /* of those so far that capture */
 	bool captures;        /* there may be a back reference, so groups must capture */
 	bool named_surrogate; /* the class being read has named half of a surrogate pair */
 };

@@ -35,7 +35,8 @@ const struct pattern *pattern_compile_for(struct arena *arena, smithyd_str sourc
 /*
  * Whether the pattern matches anywhere in well-formed UTF-8. The work is bounded by a multiple of
  * the text's length. Once the thread and the pattern are warm, it allocates only for text that
- * repeats a group many thousands of times, and frees that before it returns.
+ * repeats a group many thousands of times (or, with back references, a hundred times), and frees
+ * that before it returns.
  */
 enum pattern_result pattern_match(const struct pattern *pattern, smithyd_str text);
 

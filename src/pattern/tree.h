@@ -54,6 +54,11 @@ struct term {
 	uint32_t least;
 	uint32_t most;
 	enum term_greed greed;
+
+	/* Of a group that captures, from 1, and of a back reference, which has one or the other. */
+	uint32_t number;
+	const char *name;
+	bool ignores_case; /* of a back reference */
 };
 
 /* A node with no children or members. The text is not copied. */
@@ -74,6 +79,11 @@ struct term *term_union(struct arena *arena, struct term *a, struct term *b);
 /* Set operations on terms that match exactly one character. */
 struct term *term_complement(struct arena *arena, struct term *term);
 struct term *term_intersection(struct arena *arena, struct term *a, struct term *b);
+
+static inline bool term_looks_behind(const struct term *term)
+{
+	return term->kind == TERM_LOOK && term->text[2] == '<';
+}
 
 /* Whether the term is a set that its ranges describe in full. */
 static inline bool term_is_ranges(const struct term *term)
