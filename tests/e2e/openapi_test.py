@@ -12,6 +12,7 @@ from harness import model_path, run
 
 JSON = "application/json"
 SSE = "text/event-stream"
+TABLES = ["text/csv", "text/tab-separated-values"]
 
 
 def reference(name):
@@ -219,7 +220,10 @@ class MuseumTest(unittest.TestCase):
 
         self.assertEqual(acquired(self.document), {"type": "string", "format": "date-time"})
         self.assertEqual(acquired(self.amazon), {"type": "number", "format": "epoch-seconds"})
-        self.assertEqual(self.sampler["opened"]["default"], "Sun, 02 Jan 2000 20:34:56 GMT")
+        explicit = export("--explicit-defaults")["components"]["schemas"]["Sampler.ResponseBody"]
+        self.assertEqual(explicit["properties"]["opened"]["default"],
+                         "Sun, 02 Jan 2000 20:34:56 GMT")
+        self.assertIn('`"Sun, 02 Jan 2000 20:34:56 GMT"`', self.sampler["opened"]["description"])
         since = parameters(self.amazon["paths"]["/search"]["get"])["query", "since"]
         self.assertEqual(since["schema"]["format"], "date-time")
 
@@ -277,6 +281,159 @@ class MuseumTest(unittest.TestCase):
         self.assertIn("401", exhibit["delete"]["responses"])
         self.assertEqual([exhibit["delete"][key] for key in ("tags", "deprecated", "description")],
                          [["Exhibits"], True, "Deprecated since 2024: Lend it instead."])
+
+
+def export_depot(*flags):
+    result = run("openapi", "--model", model_path("depot"), *flags)
+    assert result.returncode == 0 and "left out" not in result.stderr, result.stderr
+    return json.loads(result.stdout)
+
+
+def by_name(document):
+    return {operation["operationId"]: operation
+            for item in document["paths"].values() for operation in item.values()}
+
+
+class HeadersTest(unittest.TestCase):
+    maxDiff = None
+
+    @classmethod
+    def setUpClass(cls):
+        cls.document = export_depot("--protocol", "restJson1")
+        cls.operations = by_name(cls.document)
+
+    def media_types(self, name):
+        operation = self.operations[name]
+        return (list(operation["requestBody"]["content"]),
+                list(operation["responses"]["200"].get("content", ())))
+
+    def test_reserved_headers_are_not_listed_and_no_name_comes_twice(self):
+        for name, operation in [*self.operations.items(), *by_name(export_depot()).items()]:
+            with self.subTest(operation=name):
+                found = [(each["in"], each["name"].lower())
+                         for each in operation.get("parameters", ())]
+                self.assertEqual(len(found), len(set(found)))
+                for header in ("accept", "authorization", "content-type"):
+                    self.assertNotIn(("header", header), found)
+                for response in operation["responses"].values():
+                    found = [header.lower() for header in response.get("headers", ())]
+                    self.assertEqual(len(found), len(set(found)))
+                    self.assertNotIn("content-type", found)
+
+    def test_a_bound_content_type_allows_any_media_type(self):
+        usual = ["application/octet-stream", "*/*"]
+        self.assertEqual(self.media_types("PutFile"), (usual, [*TABLES, *usual]))
+        operation = self.operations["PutFile"]
+        self.assertIn("`content-type` is the member `type`. What the file holds.",
+                      operation["description"])
+        self.assertIn("`Accept` is the member `accept`.", operation["description"])
+        self.assertEqual(values(parameters(operation)["header", "X-Trace"]), {"example-1": "t1"})
+        self.assertEqual(values(operation["requestBody"]["content"][usual[0]]), {"example-1": "hi"})
+
+    def test_an_enum_lists_the_media_types(self):
+        self.assertEqual(self.media_types("PutTable"), (TABLES, [*TABLES, "text/plain"]))
+        self.assertTrue(self.operations["PutTable"]["requestBody"]["required"])
+
+    def test_a_range_is_the_only_media_type(self):
+        self.assertEqual(self.media_types("PutPicture"), (["image/*"], ["image/*"]))
+
+    def test_a_content_type_with_no_body_has_an_empty_one(self):
+        self.assertEqual(self.operations["Reserve"]["requestBody"],
+                         {"content": {"*/*": {"schema": {"type": "string", "maxLength": 0}}}})
+
+    def test_a_bound_authorization_is_a_security_scheme(self):
+        header = {"Authorization": []}
+        scheme = self.document["components"]["securitySchemes"]["Authorization"]
+        self.assertEqual((scheme["type"], scheme["in"], scheme["name"]),
+                         ("apiKey", "header", "Authorization"))
+        self.assertEqual(self.operations["Reserve"]["security"], [header, {}])
+        self.assertEqual(self.operations["SignIn"]["security"], [header])
+        self.assertNotIn("401", self.operations["SignIn"]["responses"])
+        self.assertCountEqual(self.operations["Audit"]["security"],
+                              [{"httpBearerAuth": []}, {"httpApiKeyAuth": [], **header}])
+
+    def test_a_name_may_be_in_two_places_and_a_host_label_adds_nothing(self):
+        found = parameters(self.operations["Find"])
+        self.assertEqual([key for key in found if key[1] in ("id", "zone", "X-Zone")],
+                         [("path", "id"), ("query", "id"), ("header", "X-Zone")])
+
+    def test_a_query_literal_narrows_the_member_of_its_name(self):
+        found = parameters(self.operations["Find"])
+        self.assertEqual(found["query", "kind"]["schema"], {"type": "string", "enum": ["box"]})
+        self.assertEqual(found["query", "tag"]["schema"]["allOf"], [{"contains": {"const": "new"}}])
+        self.assertEqual(found["query", "size"]["schema"], {
+            "type": "array", "items": {"type": "string", "enum": ["s", "m"]}, "minItems": 2,
+            "uniqueItems": True})
+        for name in ("kind", "tag", "size", "rest"):
+            self.assertTrue(found["query", name]["required"])
+
+    def test_a_map_of_parameters_yields_its_name(self):
+        found = parameters(self.operations["Find"])
+        self.assertEqual(found["query", "rest"]["schema"]["type"], "string")
+        self.assertEqual(values(found["query", "rest__"]), {"example-1": {"colour": "red"}})
+        self.assertNotIn("required", found["query", "rest__"])
+
+    def test_errors_of_one_status_share_a_header(self):
+        headers = self.operations["Pick"]["responses"]["409"]["headers"]
+        self.assertEqual([each["type"] for each in headers["Retry-After"]["schema"]["anyOf"]],
+                         ["integer", "string"])
+        self.assertEqual(headers["X-Amzn-Errortype"]["schema"],
+                         {"type": "string", "enum": ["Busy", "Locked"]})
+
+    def test_a_required_content_md5(self):
+        implied, = self.operations["Seal"]["parameters"]
+        self.assertEqual((implied["name"], implied["in"], implied["required"]),
+                         ("Content-MD5", "header", True))
+        bound, = self.operations["SealBound"]["parameters"]
+        self.assertEqual((bound["description"], bound["required"]), ("The seal.", True))
+
+    def test_the_checksums_of_aws_are_optional_headers(self):
+        found = parameters(self.operations["Store"])
+        self.assertEqual([name for _, name in found][2:],
+                         ["X-Amz-Checksum-SHA256", "x-amz-checksum-crc32"])
+        self.assertFalse(any("required" in each for each in found.values()))
+        self.assertEqual(found["header", "X-Amz-Checksum-SHA256"]["description"],
+                         "The sender's own.")
+        headers = self.operations["Store"]["responses"]["200"]["headers"]
+        self.assertEqual(list(headers), ["X-Amz-Checksum-SHA256", "x-amz-checksum-crc32c"])
+        self.assertEqual(headers["X-Amz-Checksum-SHA256"]["description"], "The stored one.")
+        self.assertIn(("header", "x-amz-checksum-crc64nvme"),
+                      parameters(self.operations["StoreAny"]))
+        self.assertIn("must have a checksum", self.operations["StoreAny"]["description"])
+
+    def test_a_wrong_signature_gets_403_of_any_type(self):
+        responses = self.operations["Purge"]["responses"]
+        self.assertEqual(responses["403"]["content"][JSON]["schema"],
+                         {"anyOf": [reference("Forbidden"), reference("smithyd.Error")]})
+        self.assertEqual(responses["403"]["headers"]["X-Amzn-Errortype"]["schema"],
+                         {"type": "string"})
+        self.assertIn("a plugin verifies", responses["401"]["description"])
+        self.assertNotIn("403", self.operations["Audit"]["responses"])
+
+
+class DefaultsTest(unittest.TestCase):
+    def stated(self, *flags):
+        """The properties of components that have the keyword."""
+        return {name for schema in export_depot(*flags)["components"]["schemas"].values()
+                for name, member in schema.get("properties", {}).items() if "default" in member}
+
+    def test_simple_rest_json_states_those_of_required_members_and_of_input(self):
+        self.assertEqual(self.stated(), {"width", "epoch", "dryRun"})
+
+    def test_explicit_defaults_states_all(self):
+        self.assertEqual(self.stated("--explicit-defaults"), {
+            "tries", "format", "width", "shard", "epoch", "dryRun", "reason", "level", "text"})
+
+    def test_rest_json_1_states_all_that_are_not_internal(self):
+        self.assertEqual(self.stated("--protocol", "restJson1"),
+                         {"tries", "format", "width", "dryRun", "reason", "level", "text"})
+
+    def test_the_description_has_a_default_that_is_not_stated(self):
+        members = export_depot()["components"]["schemas"]["Settings"]["properties"]
+        self.assertEqual(members["tries"]["description"],
+                         "How often to try.\n\nIf it is absent, its value is `3`.")
+        self.assertEqual(members["format"], {
+            **reference("TableType"), "description": 'If it is absent, its value is `"text/csv"`.'})
 
 
 class OtherModelsTest(unittest.TestCase):

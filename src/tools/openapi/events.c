@@ -87,14 +87,18 @@ static json_t *server_sent_refusal(struct openapi *openapi, const struct event_s
 /* Amazon's frames */
 
 /* Of a header or a payload, where bytes are not base64 and a time has a type of its own. */
-static json_t *part_schema(struct openapi *openapi, const struct member *member)
+static json_t *part_schema(struct openapi *openapi, const struct shape *event,
+			   const struct member *member)
 {
 	json_t *schema;
 
 	if (member->kind == SMITHYD_KIND_BLOB)
 		return openapi_bytes_schema(openapi, member);
-	if (member->kind != SMITHYD_KIND_TIMESTAMP)
-		return openapi_property_schema(openapi, member);
+	if (member->kind != SMITHYD_KIND_TIMESTAMP) {
+		schema = openapi_property_schema(openapi, member);
+		openapi_withhold_default(openapi, schema, event, member);
+		return schema;
+	}
 	schema = json_pack("{ss ss}", "type", "integer", "format", "epoch-milliseconds");
 	openapi_document(openapi, schema, member->source->traits);
 	return schema;
@@ -109,8 +113,9 @@ static json_t *payload_schema(struct openapi *openapi, const struct member *memb
 		return openapi_schema(openapi, member, NULL);
 	if (!bindings->payload)
 		return openapi_subset_schema(openapi, bindings->document.shape, "EventPayload");
-	schema = part_schema(openapi, bindings->payload);
-	if (bindings->raw_media_type.data)
+	schema = part_schema(openapi, member->shape, bindings->payload);
+	/* This keyword cannot hold a range. */
+	if (bindings->raw_media_type.data && !openapi_is_media_range(bindings->raw_media_type))
 		openapi_put_text(openapi, schema, "contentMediaType",
 				 bindings->raw_media_type.data);
 	return schema;
@@ -132,7 +137,7 @@ static json_t *frame_schema(struct openapi *openapi, const struct event_set *set
 
 		if (header != bindings->payload)
 			add_property(openapi, headers, member_name(header),
-				     part_schema(openapi, header),
+				     part_schema(openapi, member->shape, header),
 				     header->required && !header->default_slot);
 	}
 	if (bindings->payload || bindings->document.shape->member_count ||

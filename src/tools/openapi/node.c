@@ -65,6 +65,22 @@ void openapi_add_paragraph(struct openapi *openapi, json_t *object, const char *
 			 before ? openapi_format(openapi, "%s\n\n%s", before, text) : text);
 }
 
+void openapi_add_alternative(struct openapi *openapi, json_t *holder, json_t *schema)
+{
+	json_t *before = json_object_get(holder, "schema");
+	json_t *alternatives =
+		json_object_size(before) == 1 ? json_object_get(before, "anyOf") : NULL;
+
+	if (!before || !schema || node_equal(before, schema)) {
+		openapi_put(openapi, holder, "schema", schema);
+		return;
+	}
+	/* The list is copied, since several media types may share what was there. */
+	alternatives = alternatives ? json_copy(alternatives) : json_pack("[O]", before);
+	openapi_push(openapi, alternatives, schema);
+	openapi_put(openapi, holder, "schema", json_pack("{so}", "anyOf", alternatives));
+}
+
 static void note_deprecation(struct openapi *openapi, json_t *object, const json_t *trait)
 {
 	const char *since = node_string(json_object_get(trait, "since")).data;

@@ -60,53 +60,21 @@ static smithyd_str label_name(const struct route *route, size_t label)
 static void rename_labels(struct openapi *openapi, json_t *description, const struct route *route,
 			  const struct route *first)
 {
-	const struct bindings *bindings = openapi_input(openapi, route->operation).bindings;
-	json_t *parameters = json_object_get(description, "parameters");
-	size_t position = 0;
+	const json_t *parameters = json_object_get(description, "parameters");
 
-	for (size_t i = 0; i < bindings->bound_count; i++) {
-		const struct binding *binding = &bindings->bound[i];
-		smithyd_str name = label_name(first, binding->label);
-
-		if (binding->location == LOCATION_LABEL)
-			openapi_put(openapi, json_array_get(parameters, position), "name",
-				    json_stringn(name.data, name.length));
-		position += openapi_parameter_place(binding) != NULL;
-	}
-}
-
-static json_t *query_parameter(json_t *parameters, smithyd_str name)
-{
 	for (size_t i = 0; i < json_array_size(parameters); i++) {
 		json_t *parameter = json_array_get(parameters, i);
+		smithyd_str name = node_string(json_object_get(parameter, "name"));
 
-		if (smithyd_str_is(node_string(json_object_get(parameter, "in")), "query") &&
-		    smithyd_str_equal(node_string(json_object_get(parameter, "name")), name))
-			return parameter;
+		if (!smithyd_str_is(node_string(json_object_get(parameter, "in")), "path"))
+			continue;
+		for (size_t label = 0; label < route->label_count; label++)
+			if (smithyd_str_equal(label_name(route, label), name)) {
+				name = label_name(first, label);
+				break;
+			}
+		openapi_put(openapi, parameter, "name", json_stringn(name.data, name.length));
 	}
-	return NULL;
-}
-
-/* Any value will do for a literal that has none, but tools do not send an empty one. */
-static void add_literal(struct openapi *openapi, json_t *description,
-			const struct route_literal *literal)
-{
-	json_t *parameters = openapi_array_in(openapi, description, "parameters");
-	json_t *parameter = query_parameter(parameters, literal->key);
-	smithyd_str value = literal->value.length ? literal->value : SMITHYD_STR("true");
-
-	if (!parameter)
-		parameter = openapi_push(
-			openapi, parameters,
-			json_pack("{ss% ss ss s{ss s[s%]}}", "name", literal->key.data,
-				  literal->key.length, "in", "query", "description",
-				  literal->value.length
-					  ? "It selects this operation."
-					  : "It selects this operation, whatever its value.",
-				  "schema", "type", "string",
-				  literal->value.length ? "enum" : "examples", value.data,
-				  value.length));
-	openapi_put(openapi, parameter, "required", json_true());
 }
 
 static const char *method_key(struct openapi *openapi, const struct route *route)
@@ -147,8 +115,7 @@ static void add_route(struct openapi *openapi, struct paths *paths, const struct
 		path = openapi_format(openapi, "%s%.*s", path,
 				      STR_ARG(str_skip(route->uri, path_of(route).length)));
 	else
-		for (size_t i = 0; i < route->literal_count; i++)
-			add_literal(openapi, description, &route->literals[i]);
+		openapi_add_literals(openapi, description, route);
 	/* What is left differs only in a greedy label. A fragment is not sent. */
 	if (is_taken(paths, path, method))
 		path = openapi_format(openapi, "%s#%s", path, route->operation->name);
@@ -248,7 +215,8 @@ bool openapi_write_served_at(const smithyd_service *service, const char *server_
 	openapi.security_schemes = json_object();
 	openapi.queue =
 		ARENA_ARRAY(&openapi.arena, const struct shape *, endpoint->schema->shape_count);
-	if (openapi.schemas && openapi.security_schemes && openapi.queue)
+	if (openapi.schemas && openapi.security_schemes && openapi.queue &&
+	    openapi_find_answered_shapes(&openapi))
 		document = describe(&openapi, server_url);
 	if (document && !openapi.failed) {
 		node_write(out, document, 2);

@@ -206,8 +206,15 @@ static json_t *allow_null(struct openapi *openapi, json_t *schema)
 {
 	const char *type = json_string_value(json_object_get(schema, "type"));
 
-	if (json_object_get(schema, "$ref"))
-		return json_pack("{s[o{ss}]}", "anyOf", schema, "type", "null");
+	if (json_object_get(schema, "$ref")) {
+		json_t *either = json_pack("{s[O{ss}] sO*}", "anyOf", schema, "type", "null",
+					   "default", json_object_get(schema, "default"));
+
+		/* Tools look for a default only on the property itself. */
+		json_object_del(schema, "default");
+		json_decref(schema);
+		return either;
+	}
 	if (type)
 		openapi_put(openapi, schema, "type", json_pack("[ss]", type, "null"));
 	return schema;
@@ -255,6 +262,7 @@ static void define_structure(struct openapi *openapi, json_t *schema, const stru
 			continue;
 		}
 		property = openapi_property_schema(openapi, member);
+		openapi_withhold_default(openapi, property, shape, member);
 		if (openapi->dialect->rules.explicit_nulls && !member->required)
 			property = allow_null(openapi, property);
 		/* A client may leave out a required member that has a default. */
@@ -413,20 +421,6 @@ json_t *openapi_subset_schema(struct openapi *openapi, const struct shape *subse
 }
 
 /* Bodies */
-
-const char *openapi_media_type(const struct openapi *openapi, const struct bound_message *bound)
-{
-	const struct bindings *bindings = bound->bindings;
-	const struct shape *document = bindings->document.shape;
-
-	if (dialect_is_raw(openapi->dialect, bindings))
-		return bindings->raw_media_type.data;
-	/* An answer with no members in its document is "{}"; a request then needs no body. */
-	if (bindings->payload || document->member_count ||
-	    (bound->role != ROLE_INPUT && !document->is_unit))
-		return openapi->dialect->protocol->media_type.data;
-	return NULL;
-}
 
 json_t *openapi_bytes_schema(struct openapi *openapi, const struct member *member)
 {

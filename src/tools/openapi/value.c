@@ -110,9 +110,7 @@ static void show_body(const struct showing *showing, json_t *holder,
 		      const struct bound_message *bound, const void *structure)
 {
 	const struct member *payload = bound->bindings->payload;
-	const char *media_type = openapi_media_type(showing->openapi, bound);
-	json_t *content =
-		media_type ? json_object_get(json_object_get(holder, "content"), media_type) : NULL;
+	json_t *content = openapi_example_content(showing->openapi, holder, bound);
 	const void *value = payload ? slot_value(payload, slot_in(structure, payload)) : structure;
 
 	if (content && value && payload && payload->kind == SMITHYD_KIND_BLOB &&
@@ -168,15 +166,16 @@ static void show_request(const struct showing *showing, json_t *description)
 {
 	struct bound_message input = openapi_input(showing->openapi, showing->example->operation);
 	const void *structure = build(showing, &input, showing->example->input);
-	json_t *parameters = json_object_get(description, "parameters");
-	size_t position = 0;
+	const struct route *route =
+		&showing->openapi->endpoint->routes[showing->example->operation->index];
 
 	if (!structure)
 		return;
 	for (size_t i = 0; i < input.bindings->bound_count; i++)
-		if (openapi_parameter_place(&input.bindings->bound[i]))
-			show_binding(showing, json_array_get(parameters, position++),
-				     &input.bindings->bound[i], structure);
+		show_binding(showing,
+			     openapi_parameter_of(showing->openapi, description, route,
+						  &input.bindings->bound[i]),
+			     &input.bindings->bound[i], structure);
 	show_body(showing, json_object_get(description, "requestBody"), &input, structure);
 }
 
@@ -196,11 +195,9 @@ static void show_response(const struct showing *showing, json_t *description)
 	for (size_t i = 0; i < answer.bindings->bound_count; i++) {
 		const struct binding *binding = &answer.bindings->bound[i];
 
-		if (binding->location == LOCATION_HEADER)
-			show_binding(showing,
-				     json_object_getn(json_object_get(response, "headers"),
-						      binding->name.data, binding->name.length),
-				     binding, structure);
+		if (openapi_is_response_header(openapi, &answer, binding))
+			show_binding(showing, openapi_find_header(response, binding->name), binding,
+				     structure);
 	}
 	if (example->events)
 		show_events(showing, response);

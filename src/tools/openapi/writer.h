@@ -19,6 +19,7 @@ struct openapi {
 	json_t *security_schemes;   /* components/securitySchemes */
 	const struct shape **queue; /* the shapes that have been referred to, each once */
 	size_t queue_length;
+	bool *is_answered; /* by a shape's index: an output or an error can hold it */
 	struct arena arena;
 	bool failed;
 };
@@ -29,6 +30,12 @@ struct bound_message {
 	const struct bindings *bindings;
 	enum message_role role;
 };
+
+/* A client may leave out a required member that has a default. */
+static inline bool must_be_sent(const struct member *member)
+{
+	return member->required && !member->default_slot;
+}
 
 /* node.c */
 
@@ -52,6 +59,9 @@ const char *openapi_format(struct openapi *openapi, const char *format, ...) PRI
 /* Adds a paragraph to an object's description. */
 void openapi_add_paragraph(struct openapi *openapi, json_t *object, const char *text);
 
+/* Adds a schema to those that an object's "schema" allows. They may overlap, hence anyOf. */
+void openapi_add_alternative(struct openapi *openapi, json_t *holder, json_t *schema);
+
 /* Gives an object the description, deprecation and external documentation among some traits. */
 void openapi_document(struct openapi *openapi, json_t *object, const json_t *traits);
 
@@ -70,8 +80,7 @@ json_t *openapi_reference(struct openapi *openapi, const char *name);
 json_t *openapi_subset_schema(struct openapi *openapi, const struct shape *subset,
 			      const char *suffix);
 
-/* The media type of a message's body, or NULL if it has none; and its schema. Not for events. */
-const char *openapi_media_type(const struct openapi *openapi, const struct bound_message *bound);
+/* The schema of a message's body, if it has a media type. Not for events. */
 json_t *openapi_body_schema(struct openapi *openapi, const struct bound_message *bound);
 
 /* The schema of the body of smithyd's own errors. */
@@ -79,6 +88,37 @@ json_t *openapi_refusal_schema(struct openapi *openapi, bool with_fields);
 
 /* Defines every shape that has been referred to. */
 void openapi_define_shapes(struct openapi *openapi);
+
+/* defaults.c */
+
+/* Fills in `is_answered`. False when memory runs out. */
+bool openapi_find_answered_shapes(struct openapi *openapi);
+
+/* Whether an answer leaves a member out when it equals its default. */
+bool openapi_omits_default(const struct openapi *openapi, const struct member *member);
+
+/* Moves a property's default into its description, if an answer may leave the member out. */
+void openapi_withhold_default(struct openapi *openapi, json_t *property,
+			      const struct shape *structure, const struct member *member);
+
+/* media.c */
+
+/* The media type of a message's body unless a member names one; NULL if it has no body. */
+const char *openapi_media_type(const struct openapi *openapi, const struct bound_message *bound);
+
+/* An array of all that it may have. `accept` is the request's member for that header, or NULL. */
+json_t *openapi_media_types(struct openapi *openapi, const struct bound_message *bound,
+			    const struct member *accept);
+
+bool openapi_is_media_range(smithyd_str media_type);
+
+/* Allows a schema under each of some media types, in a Request Body Object or a Response Object. */
+void openapi_add_content(struct openapi *openapi, json_t *holder, json_t *media_types,
+			 json_t *schema);
+
+/* The Media Type Object in such a holder that shows a message's examples, or NULL. */
+json_t *openapi_example_content(struct openapi *openapi, const json_t *holder,
+				const struct bound_message *bound);
 
 /* value.c */
 
@@ -115,11 +155,10 @@ struct bound_message openapi_input(const struct openapi *openapi,
 struct bound_message openapi_answer(const struct openapi *openapi,
 				    const struct operation *operation, const struct error *error);
 
-/* What a binding's parameter is "in"; NULL if it has none. */
-const char *openapi_parameter_place(const struct binding *binding);
-
-/* An Operation Object. Its parameters come in the order of the bindings that have one. */
+/* An Operation Object. The query literals of its route are left to the caller. */
 json_t *openapi_operation(struct openapi *openapi, const struct operation *operation);
+
+/* parameters.c */
 
 /* Gives an object the prefix headers of a message, for which OpenAPI has no form. */
 void openapi_note_prefix_headers(struct openapi *openapi, json_t *object,
@@ -128,9 +167,52 @@ void openapi_note_prefix_headers(struct openapi *openapi, json_t *object,
 /* What a Parameter Object and a Header Object share. */
 json_t *openapi_field(struct openapi *openapi, const struct binding *binding);
 
+/* The first member that is bound to a header, or NULL. */
+const struct member *openapi_header_member(const struct bindings *bindings, const char *name);
+
+/* Says in an object's description which member a header is, where OpenAPI cannot list it. */
+void openapi_note_header(struct openapi *openapi, json_t *object, const struct binding *binding);
+
+/* Give an Operation Object the parameters of its members, and those of its query literals. */
+void openapi_add_parameters(struct openapi *openapi, json_t *description,
+			    const struct route *route);
+void openapi_add_literals(struct openapi *openapi, json_t *description, const struct route *route);
+
+/* The parameter that is "in" a place. One that is added has no schema yet. It stays its parent's.
+ */
+json_t *openapi_ensure_parameter(struct openapi *openapi, json_t *description, const char *place,
+				 smithyd_str name);
+
+/* A binding's parameter, or NULL if it has none. */
+json_t *openapi_parameter_of(struct openapi *openapi, const json_t *description,
+			     const struct route *route, const struct binding *binding);
+
+/* security.c */
+
+void openapi_add_security(struct openapi *openapi, json_t *description,
+			  const struct operation *operation);
+
+/* checksums.c */
+
+bool openapi_has_request_checksums(const struct operation *operation);
+
+/* Add the headers that no member has, to an Operation Object and to its output's response. */
+void openapi_add_request_checksums(struct openapi *openapi, json_t *description,
+				   const struct operation *operation);
+void openapi_add_response_checksums(struct openapi *openapi, json_t *response,
+				    const struct operation *operation);
+
 /* responses.c */
 
 /* A Responses Object. */
-json_t *openapi_responses(struct openapi *openapi, const struct operation *operation, bool secured);
+json_t *openapi_responses(struct openapi *openapi, const struct operation *operation);
+
+/* Whether a member of an answer sets a header. An error's type header is the server's. */
+bool openapi_is_response_header(const struct openapi *openapi, const struct bound_message *bound,
+				const struct binding *binding);
+
+/* A response's header of a name in any case, or NULL; or one that is added, with no schema yet. */
+json_t *openapi_find_header(json_t *response, smithyd_str name);
+json_t *openapi_ensure_header(struct openapi *openapi, json_t *response, smithyd_str name);
 
 #endif
