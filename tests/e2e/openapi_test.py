@@ -334,6 +334,14 @@ class HeadersTest(unittest.TestCase):
         self.assertEqual(self.media_types("PutTable"), (TABLES, [*TABLES, "text/plain"]))
         self.assertTrue(self.operations["PutTable"]["requestBody"]["required"])
 
+    def test_an_example_is_under_the_media_type_that_it_has(self):
+        operation = self.operations["PutTable"]
+        for holder, expected in [(operation["requestBody"], {TABLES[1]: "a\tb"}),
+                                 (operation["responses"]["200"], {"text/plain": "done"})]:
+            self.assertEqual({key: values(each)["example-1"]
+                              for key, each in holder["content"].items() if "examples" in each},
+                             expected)
+
     def test_a_range_is_the_only_media_type(self):
         self.assertEqual(self.media_types("PutPicture"), (["image/*"], ["image/*"]))
 

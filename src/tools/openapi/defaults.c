@@ -9,8 +9,8 @@
 
 struct search {
 	bool *is_answered;
-	const struct shape *
-		*found; /* a queue, so that no chain of shapes is too long for the stack */
+	/* A queue, so that no chain of shapes is too long for the stack. */
+	const struct shape **found;
 	size_t count;
 };
 

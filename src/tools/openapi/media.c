@@ -64,8 +64,7 @@ json_t *openapi_media_types(struct openapi *openapi, const struct bound_message 
 		add_known_values(openapi, types, member);
 	if (is_open && accept && bound->role == ROLE_OUTPUT)
 		add_known_values(openapi, types, accept);
-	/* A request must name one of an enum's values. An answer need not, if it can leave it out.
-	 */
+	/* A request must name one of an enum's values, but an answer may leave the member out. */
 	if (is_open || !json_array_size(types) ||
 	    (bound->role != ROLE_INPUT &&
 	     (member->default_slot ? openapi_omits_default(openapi, member) : !member->required)))
@@ -91,16 +90,37 @@ void openapi_add_content(struct openapi *openapi, json_t *holder, json_t *media_
 	json_decref(schema);
 }
 
-json_t *openapi_example_content(struct openapi *openapi, const json_t *holder,
-				const struct bound_message *bound)
+/* The Content-Type that a structure is sent with, as far as the model tells. */
+static smithyd_str named_type(const struct bound_message *bound, const void *structure,
+			      const char *usual)
 {
-	json_t *types, *content;
+	const struct member *member = openapi_header_member(bound->bindings, "Content-Type");
+	const void *value = member ? slot_value(member, slot_in(structure, member)) : NULL;
 
-	if (!openapi_media_type(openapi, bound))
+	if (value && member->kind == SMITHYD_KIND_STRING)
+		return value_str(value);
+	if (value && member->kind == SMITHYD_KIND_ENUM && value_enum(member->shape, value))
+		return value_enum(member->shape, value)->text;
+	return smithyd_str_from(usual);
+}
+
+/* A type that is not listed falls back on the first, since a page opens on that one. */
+json_t *openapi_example_content(struct openapi *openapi, const json_t *holder,
+				const struct bound_message *bound, const void *structure)
+{
+	const json_t *contents = json_object_get(holder, "content");
+	const char *usual = openapi_media_type(openapi, bound);
+	json_t *types, *content;
+	smithyd_str named;
+
+	if (!usual)
 		return NULL;
+	named = named_type(bound, structure, usual);
+	content = json_object_getn(contents, named.data, named.length);
+	if (content)
+		return content;
 	types = openapi_media_types(openapi, bound, NULL);
-	content = json_object_get(json_object_get(holder, "content"),
-				  json_string_value(json_array_get(types, 0)));
+	content = json_object_get(contents, json_string_value(json_array_get(types, 0)));
 	openapi->failed |= !types;
 	json_decref(types);
 	return content;

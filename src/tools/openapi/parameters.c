@@ -230,8 +230,7 @@ static json_t *literal_values(struct openapi *openapi, const struct route *route
 	return values;
 }
 
-/* A member that is bound to the key may be a list of strings, which takes other values beside
- * these. */
+/* A list of strings that is bound to the key takes other values beside these. */
 static void demand_values(struct openapi *openapi, json_t *parameter, json_t *values)
 {
 	json_t *schema = json_object_get(parameter, "schema");

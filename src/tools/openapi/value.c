@@ -110,7 +110,7 @@ static void show_body(const struct showing *showing, json_t *holder,
 		      const struct bound_message *bound, const void *structure)
 {
 	const struct member *payload = bound->bindings->payload;
-	json_t *content = openapi_example_content(showing->openapi, holder, bound);
+	json_t *content = openapi_example_content(showing->openapi, holder, bound, structure);
 	const void *value = payload ? slot_value(payload, slot_in(structure, payload)) : structure;
 
 	if (content && value && payload && payload->kind == SMITHYD_KIND_BLOB &&

@@ -116,9 +116,9 @@ bool openapi_is_media_range(smithyd_str media_type);
 void openapi_add_content(struct openapi *openapi, json_t *holder, json_t *media_types,
 			 json_t *schema);
 
-/* The Media Type Object in such a holder that shows a message's examples, or NULL. */
+/* The Media Type Object in such a holder that is to show a message's structure, or NULL. */
 json_t *openapi_example_content(struct openapi *openapi, const json_t *holder,
-				const struct bound_message *bound);
+				const struct bound_message *bound, const void *structure);
 
 /* value.c */
 
@@ -178,8 +178,7 @@ void openapi_add_parameters(struct openapi *openapi, json_t *description,
 			    const struct route *route);
 void openapi_add_literals(struct openapi *openapi, json_t *description, const struct route *route);
 
-/* The parameter that is "in" a place. One that is added has no schema yet. It stays its parent's.
- */
+/* Finds the parameter that is "in" a place, or adds one with no schema. It stays its parent's. */
 json_t *openapi_ensure_parameter(struct openapi *openapi, json_t *description, const char *place,
 				 smithyd_str name);
 

@@ -80,6 +80,11 @@ enum TableType {
 
 @idempotent
 @http(method: "PUT", uri: "/table")
+@examples([{
+    title: "Tabs"
+    input: { type: "text/tab-separated-values", table: "a\tb" }
+    output: { table: "done" }
+}])
 operation PutTable {
     input := {
         @required
