@@ -22,8 +22,7 @@
 
 enum frame_kind {
 	FRAME_BRANCH,     /* go on at the instruction `index`, from the position `first` */
-	FRAME_CHARACTERS, /* the instruction `index` got to `first`, and may give back to `second`
-			   */
+	FRAME_CHARACTERS, /* the instruction `index` got to `first`; it may yield to `second` */
 	FRAME_UNDO,       /* the variable `index` held these two */
 };
 
