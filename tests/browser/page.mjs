@@ -47,6 +47,8 @@ try {
     })
     : route.abort());
   await page.goto(job.url, { waitUntil: "networkidle" });
+  // On a busy machine, the network falls idle before the page has drawn anything.
+  await page.getByText(/\S/).filter({ visible: true }).first().waitFor();
   for (const operation of job.operations) calls.push(await tryOut(page, operation));
   if (job.screenshot) {
     await page.evaluate(() => window.scrollTo(0, 0));
