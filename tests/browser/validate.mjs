@@ -61,7 +61,8 @@ function* responseFaults({ operation, status, headers, body }) {
   const key = status in described.responses ? String(status) : "default";
   const place = ["paths", path, method, "responses", key];
   const response = described.responses[key];
-  const type = headers["content-type"];
+  const sent = headers["content-type"];
+  const type = [sent, sent?.replace(/\/.*/, "/*"), "*/*"].find((key) => response.content?.[key]);
 
   for (const [name, header] of Object.entries(response.headers ?? {})) {
     const value = headers[name.toLowerCase()];
@@ -70,7 +71,7 @@ function* responseFaults({ operation, status, headers, body }) {
       yield faultOf([...place, "headers", name, "schema"], value);
   }
   if (!response.content) yield body ? `${operation}: it has a body` : null;
-  else if (body && !response.content[type]) yield `${operation}: ${type} is not listed`;
+  else if (body && !type) yield `${operation}: ${sent} is not listed`;
   else if (body && type === "application/json")
     yield faultOf([...place, "content", type, "schema"], JSON.parse(body));
   else if (type === "text/event-stream")

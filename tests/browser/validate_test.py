@@ -97,6 +97,11 @@ class ValidateTest(unittest.TestCase):
                     responses.append(record(operation, response))
                 self.assert_valid(export(*MUSEUM, *flags), responses)
 
+    def test_reserved_headers_shared_names_and_checksums(self):
+        for protocol in ("simpleRestJson", "restJson1"):
+            with self.subTest(protocol=protocol):
+                self.assert_valid(export("--model", model_path("depot"), "--protocol", protocol))
+
     def test_the_validators_refuse_what_is_wrong(self):
         document = export(*MUSEUM)
         document["paths"]["/exhibits/{id}"]["get"]["parameters"][0]["in"] = "nowhere"
@@ -134,9 +139,6 @@ class ValidateTest(unittest.TestCase):
             model, responses = mock.Model(path), []
             with self.subTest(model=path.name), Server("--model", path, "--mock") as server:
                 for name, value in mock.full_inputs(model, SMITHYD).items():
-                    # Bedrock's InvokeModel mirrors a Content-Type that no document can list.
-                    if path != LAMBDA and not model.has_event_stream(model.operations[name]):
-                        continue
                     answers = [mock.call(server, model, name, value)[0]]
                     if model.event_stream(model.operations[name], "output"):
                         answers.append(
