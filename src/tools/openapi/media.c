@@ -51,6 +51,11 @@ static void add_known_values(struct openapi *openapi, json_t *types, const struc
 		add_type(openapi, types, shape->values[i].text);
 }
 
+static bool may_be_left_out(const struct openapi *openapi, const struct member *member)
+{
+	return member->default_slot ? openapi_omits_default(openapi, member) : !member->required;
+}
+
 json_t *openapi_media_types(struct openapi *openapi, const struct bound_message *bound,
 			    const struct member *accept)
 {
@@ -66,8 +71,7 @@ json_t *openapi_media_types(struct openapi *openapi, const struct bound_message 
 		add_known_values(openapi, types, accept);
 	/* A request must name one of an enum's values, but an answer may leave the member out. */
 	if (is_open || !json_array_size(types) ||
-	    (bound->role != ROLE_INPUT &&
-	     (member->default_slot ? openapi_omits_default(openapi, member) : !member->required)))
+	    (member && bound->role != ROLE_INPUT && may_be_left_out(openapi, member)))
 		add_type(openapi, types, usual);
 	if (!json_array_size(types) || (is_open && !(usual.data && openapi_is_media_range(usual))))
 		add_type(openapi, types, SMITHYD_STR("*/*"));

@@ -70,15 +70,17 @@ void openapi_add_alternative(struct openapi *openapi, json_t *holder, json_t *sc
 	json_t *before = json_object_get(holder, "schema");
 	json_t *alternatives =
 		json_object_size(before) == 1 ? json_object_get(before, "anyOf") : NULL;
+	json_t *list;
 
 	if (!before || !schema || node_equal(before, schema)) {
 		openapi_put(openapi, holder, "schema", schema);
 		return;
 	}
 	/* The list is copied, since several media types may share what was there. */
-	alternatives = alternatives ? json_copy(alternatives) : json_pack("[O]", before);
-	openapi_push(openapi, alternatives, schema);
-	openapi_put(openapi, holder, "schema", json_pack("{so}", "anyOf", alternatives));
+	list = alternatives ? json_array() : json_pack("[O]", before);
+	openapi->failed |= alternatives && json_array_extend(list, alternatives) != 0;
+	openapi_push(openapi, list, schema);
+	openapi_put(openapi, holder, "schema", json_pack("{so}", "anyOf", list));
 }
 
 static void note_deprecation(struct openapi *openapi, json_t *object, const json_t *trait)

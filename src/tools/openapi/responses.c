@@ -107,13 +107,20 @@ static void add_header(struct openapi *openapi, json_t *response, const struct b
 {
 	json_t *header = openapi_ensure_header(openapi, response, binding->name);
 	json_t *field = openapi_field(openapi, binding);
+	const char *key;
+	json_t *value;
 
 	if (!alone)
 		json_object_del(field, "required");
 	if (json_object_get(header, "schema"))
 		openapi_add_alternative(openapi, header,
 					json_incref(json_object_get(field, "schema")));
-	openapi->failed |= json_object_update_missing(header, field) != 0;
+	/* json_object_update_missing would not report a failed allocation. */
+	json_object_foreach(field, key, value)
+	{
+		if (!json_object_get(header, key))
+			openapi_put(openapi, header, key, json_incref(value));
+	}
 	json_decref(field);
 }
 

@@ -54,6 +54,11 @@ static bool uses_authorization(const json_t *scheme)
 					SMITHYD_STR(AUTHORIZATION)));
 }
 
+static json_t *requirement_of(const char *name)
+{
+	return name ? json_pack("{s[]}", name) : json_object();
+}
+
 /*
  * Adds the requirement of one scheme or, for NULL, of none. A header that a member binds goes with
  * it, unless the scheme fills that header itself.
@@ -62,7 +67,6 @@ static void require(struct openapi *openapi, json_t *description, const char *na
 		    const struct member *authorization)
 {
 	json_t *security = openapi_array_in(openapi, description, "security");
-	json_t *requirement = name ? json_pack("{s[]}", name) : json_object();
 
 	if (authorization &&
 	    !(name && uses_authorization(json_object_get(openapi->security_schemes, name)))) {
@@ -70,14 +74,12 @@ static void require(struct openapi *openapi, json_t *description, const char *na
 			    json_pack("{ss ss ss ss}", "type", "apiKey", "name", AUTHORIZATION,
 				      "in", "header", "description",
 				      "The whole header, which is a member of the input."));
-		openapi_put(openapi, openapi_push(openapi, security, json_copy(requirement)),
+		openapi_put(openapi, openapi_push(openapi, security, requirement_of(name)),
 			    AUTHORIZATION, json_array());
-		if (must_be_sent(authorization)) {
-			json_decref(requirement);
+		if (must_be_sent(authorization))
 			return;
-		}
 	}
-	openapi_push(openapi, security, requirement);
+	openapi_push(openapi, security, requirement_of(name));
 }
 
 void openapi_add_security(struct openapi *openapi, json_t *description,

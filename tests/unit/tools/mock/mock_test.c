@@ -79,7 +79,7 @@ static void free_node(void *memory)
 	free(memory);
 }
 
-static const char *const models[] = {MUSEUM, TICKER};
+static const char *const models[] = {MUSEUM, TICKER, "tests/e2e/plugins/depot.smithy"};
 
 TEST_EACH(the_openapi_document_is_whole_or_not_written, models)
 {
