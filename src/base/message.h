@@ -31,6 +31,7 @@ struct response {
 	struct buffer body;
 	smithyd_optional_int64 length; /* to announce in place of the body's, in answer to HEAD */
 	bool has_date;                 /* `headers` has a Date already */
+	uint32_t contested;            /* see protocol/given_headers.h */
 };
 
 /* The value of the first header of that name in any case, or the absent string. */

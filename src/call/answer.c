@@ -2,6 +2,7 @@
 #include "call/appetite.h"
 #include "call/events/events.h"
 #include "call/finish.h"
+#include "protocol/given_headers.h"
 
 /* The call whose after-reply interceptors this thread is running. */
 static _Thread_local const smithyd_call *reviewing;
@@ -351,7 +352,7 @@ smithyd_status smithyd_call_add_header(smithyd_call *call, const char *name, smi
 	pthread_mutex_lock(&call->lock);
 	in_time = reviewing == call || !atomic_load(&call->answered);
 	if (in_time)
-		response_add_header(call->transaction.response, key, value);
+		given_header_add(call->transaction.response, given_name_of(key), value);
 	pthread_mutex_unlock(&call->lock);
 	return in_time ? SMITHYD_OK
 		       : call_spoil(call,

@@ -5,6 +5,7 @@
 #include "observe/access_log.h"
 #include "observe/metrics.h"
 #include "service/challenge.h"
+#include "protocol/given_headers.h"
 #include "service/cors.h"
 
 uint64_t finish_clock(const struct crew *crew)
@@ -38,6 +39,7 @@ void finish_without_cors(const smithyd_call *call, const struct transaction *tra
 
 	response_add_header(transaction->response, SMITHYD_STR("X-Request-Id"),
 			    transaction->request_id);
+	given_headers_settle(transaction->response);
 	if (crew->metrics)
 		metrics_record(crew->metrics, worker->index, transaction->operation,
 			       transaction->response->status, elapsed);

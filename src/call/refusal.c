@@ -93,6 +93,7 @@ void refusal_review(smithyd_call *call, struct transaction *transaction)
 			take_answer(transaction, &stand_in.transaction);
 		buffer_append(&transaction->response->headers, response.headers.data,
 			      response.headers.length);
+		transaction->response->contested |= response.contested;
 	}
 	transaction_forget_refusal(&stand_in.transaction);
 	buffer_free(&response.headers);

@@ -6,6 +6,7 @@
 #include "codec/keep.h"
 #include "codec/stored.h"
 #include "http/wire.h"
+#include "protocol/given_headers.h"
 #include "schema/slot.h"
 #include "support/values.h"
 
@@ -106,7 +107,10 @@ smithyd_value passage_input(const struct passage *passage)
 
 bool passage_answer(struct passage *passage, const void *output)
 {
-	return transaction_write(&passage->transaction, NULL, output, &passage->cause);
+	bool written = transaction_write(&passage->transaction, NULL, output, &passage->cause);
+
+	given_headers_settle(&passage->response);
+	return written;
 }
 
 void passage_free(struct passage *passage)

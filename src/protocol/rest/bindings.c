@@ -99,6 +99,9 @@ static void bind_header(struct bindings *bindings, struct binding *binding, enum
 	binding->base64 = item->kind == SMITHYD_KIND_STRING &&
 			  model_effective_trait(item->source, "smithy.api#mediaType");
 	binding->framing = header_is_framing(binding->name);
+	binding->contest = given_name_of(binding->name).contest;
+	if (member->kind == SMITHYD_KIND_LIST && member_is_text(item) && !binding->base64)
+		binding->syntax = header_list_syntax(binding->name);
 	bindings->any_media_type |=
 		str_equal_ignoring_case(binding->name, SMITHYD_STR("Content-Type"));
 	if (role != ROLE_INPUT && binding->framing &&

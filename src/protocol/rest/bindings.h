@@ -2,6 +2,8 @@
 #ifndef PROTOCOL_REST_BINDINGS_H
 #define PROTOCOL_REST_BINDINGS_H
 
+#include "protocol/given_headers.h"
+#include "protocol/rest/header_lists.h"
 #include "protocol/route.h"
 #include "schema/schema.h"
 
@@ -19,10 +21,12 @@ enum location {
 struct binding {
 	enum location location;
 	const struct member *member;
-	smithyd_str name; /* of the label, parameter or header; or the prefix */
-	size_t label;     /* which of the route's labels, from 0 */
-	bool base64;      /* a header whose strings have @mediaType */
-	bool framing;     /* a header that the connection layer writes */
+	smithyd_str name;        /* of the label, parameter or header; or the prefix */
+	size_t label;            /* which of the route's labels, from 0 */
+	bool base64;             /* a header whose strings have @mediaType */
+	bool framing;            /* a header that the connection layer writes */
+	uint32_t contest;        /* of a header's name; see struct given_name */
+	enum list_syntax syntax; /* of a header that is a list */
 };
 
 struct bindings {

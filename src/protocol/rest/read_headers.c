@@ -1,6 +1,5 @@
 /* Reads the members that are bound to a request's headers. */
 #include "codec/text.h"
-#include "protocol/headers.h"
 #include "protocol/rest/reading.h"
 
 /* A header that comes on several lines means what those do when joined by commas. */
@@ -70,13 +69,14 @@ static bool add_header_items(struct reading *reading, const struct binding *bind
 	const struct member *member = binding->member->shape->members;
 	bool dates = member->kind == SMITHYD_KIND_TIMESTAMP &&
 		     (!member->timestamp_format || member->timestamp_format == TIMESTAMP_HTTP_DATE);
-	bool one_item = reading->transaction->dialect->smithy4s;
+	bool one_item = reading->transaction->dialect->smithy4s || binding->syntax == LIST_LINES;
 
 	do {
 		smithyd_str item = line;
 		enum header_item_status status =
 			one_item ? HEADER_ITEM
-				 : header_next_item(decoder->arena, &line, dates, &item);
+				 : header_list_next(decoder->arena, binding->syntax, &line, dates,
+						    &item);
 		void *slot;
 
 		if (status == HEADER_ITEMS_END)

@@ -2,7 +2,6 @@
 #include "base/number/number.h"
 #include "codec/text.h"
 #include "protocol/events/writer.h"
-#include "protocol/headers.h"
 #include "protocol/rest/rest.h"
 
 struct writing {
@@ -26,17 +25,22 @@ static smithyd_str header_text(struct encoder *encoder, const struct binding *bi
 	return text;
 }
 
+static struct given_name name_of(const struct binding *binding)
+{
+	return (struct given_name){binding->name, binding->contest};
+}
+
 static bool write_header_list(struct writing *writing, const struct binding *binding,
 			      struct collection list)
 {
 	const struct shape *shape = binding->member->shape;
 	const struct member *member = shape->members;
 	struct buffer *out = &writing->response->headers;
-	bool one_line = !writing->transaction->dialect->smithy4s;
+	bool one_line = !writing->transaction->dialect->smithy4s && binding->syntax != LIST_LINES;
 	const char *separator = "";
 
 	if (one_line)
-		buffer_format(out, "%s: ", binding->name.data);
+		given_header_begin(writing->response, name_of(binding));
 	for (size_t i = 0; i < list.count; i++) {
 		char scratch[TEXT_ROOM];
 		const void *value;
@@ -51,14 +55,16 @@ static bool write_header_list(struct writing *writing, const struct binding *bin
 		if (!text.data)
 			return encoder_fail_in_element(writing->encoder, shape, NULL, i);
 		if (!one_line) {
-			response_add_header(writing->response, binding->name, text);
+			given_header_add(writing->response, name_of(binding), text);
 			continue;
 		}
 		buffer_append_text(out, separator);
-		separator = ", ";
+		separator = header_list_separator(binding->syntax);
 		/* An http-date has a comma, yet is never quoted. */
-		(member->kind == SMITHYD_KIND_TIMESTAMP ? buffer_append_str
-							: header_append_item)(out, text);
+		if (member->kind == SMITHYD_KIND_TIMESTAMP)
+			buffer_append_str(out, text);
+		else
+			header_list_append(out, binding->syntax, text);
 	}
 	buffer_append(out, "\r\n", one_line ? 2 : 0);
 	return true;
@@ -89,9 +95,10 @@ static bool write_header(struct writing *writing, const struct binding *binding,
 		return binding->framing ||
 		       write_header_list(writing, binding, value_collection(value));
 	text = header_text(writing->encoder, binding, binding->member, value, scratch);
-	if (text.data)
-		(binding->framing ? write_framing_header
-				  : response_add_header)(writing->response, binding->name, text);
+	if (text.data && binding->framing)
+		write_framing_header(writing->response, binding->name, text);
+	else if (text.data)
+		given_header_add(writing->response, name_of(binding), text);
 	return text.data;
 }
 
@@ -136,7 +143,7 @@ static bool write_prefixed_header(struct writing *writing, const struct binding 
 	if (header_is_framing(name))
 		return encoder_fail(encoder, "only the connection sets the header of this name");
 	if (!is_taken(writing->bindings, name, whole))
-		response_add_header(writing->response, name, texts[1]);
+		given_header_add(writing->response, given_name_of(name), texts[1]);
 	return true;
 }
 
@@ -184,12 +191,9 @@ static bool write_bound(struct writing *writing, const struct binding *binding, 
 	return write_header_map(writing, binding, value_collection(value), whole);
 }
 
-/* Adds Content-Type, unless a member has. */
 static void write_media_type(struct writing *writing, smithyd_str media_type)
 {
-	if (!writing->bindings->bound_count ||
-	    !response_header(writing->response, SMITHYD_STR("Content-Type")).data)
-		response_add_header(writing->response, SMITHYD_STR("Content-Type"), media_type);
+	response_add_header(writing->response, SMITHYD_STR("Content-Type"), media_type);
 }
 
 static bool write_raw_payload(struct writing *writing, const struct member *member,

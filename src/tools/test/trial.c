@@ -5,6 +5,7 @@
 #include "base/log/escape.h"
 #include "http/wire.h"
 #include "protocol/events/reader.h"
+#include "protocol/given_headers.h"
 #include "schema/literal.h"
 #include "schema/slot.h"
 #include "tools/test/tree.h"
@@ -154,6 +155,7 @@ bool trial_receive(const struct trial *trial, struct round_trip *trip, smithyd_s
 
 static bool send_response(const struct trial *trial, struct round_trip *trip)
 {
+	given_headers_settle(&trip->response);
 	http_write_response(&trip->sent, &trip->request, &trip->response);
 	return !trip->sent.failed || trial_fail(trial, "out of memory");
 }
