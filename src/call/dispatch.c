@@ -175,6 +175,7 @@ void dispatch_refuse_unread(smithyd_worker *worker, struct http_exchange *exchan
 	transaction_refuse(&call.transaction, refusal->status, "%s", refusal->message);
 	if (call.transaction.noted)
 		refusal_review(&call, &call.transaction);
+	finish_unread(&call);
 	transaction_forget_refusal(&call.transaction);
 }
 

@@ -6,6 +6,7 @@
 #include "observe/metrics.h"
 #include "service/challenge.h"
 #include "protocol/given_headers.h"
+#include "protocol/vary.h"
 #include "service/cors.h"
 
 uint64_t finish_clock(const struct crew *crew)
@@ -47,7 +48,7 @@ void finish_without_cors(const smithyd_call *call, const struct transaction *tra
 		write_access_log(call, transaction, elapsed);
 }
 
-void finish_response(const smithyd_call *call, const struct transaction *transaction)
+static void add_cors_and_vary(const smithyd_call *call, const struct transaction *transaction)
 {
 	const struct cors *cors = call_service(call)->cors;
 
@@ -55,5 +56,17 @@ void finish_response(const smithyd_call *call, const struct transaction *transac
 		challenge_supply(transaction, call->handler);
 	if (cors)
 		cors_add_headers(cors, transaction->request, transaction->response);
+	vary_write(transaction, cors && cors_varies_by_origin(cors));
+}
+
+void finish_response(const smithyd_call *call, const struct transaction *transaction)
+{
+	add_cors_and_vary(call, transaction);
 	finish_without_cors(call, transaction);
+}
+
+void finish_unread(const smithyd_call *call)
+{
+	add_cors_and_vary(call, &call->transaction);
+	given_headers_settle(call->transaction.response);
 }

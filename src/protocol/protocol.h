@@ -47,6 +47,10 @@ struct protocol {
 	enum error_type_field error_type_field;
 	smithyd_str error_headers[2]; /* that carry an error's name; absent where there are fewer */
 
+	/* In a REST protocol, the headers that `claim` looks at, as Vary lists them; or absent. */
+	smithyd_str chosen_by;
+
+	/* vary.c follows what these do. */
 	enum claim (*claim)(const struct protocol *protocol, const struct request *request);
 
 	/* Sets the transaction's operation, or refuses it and returns false. */

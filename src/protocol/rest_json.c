@@ -1,19 +1,42 @@
 /* aws.protocols#restJson1: HTTP bindings, JSON documents, and raw string and blob payloads. */
 #include "protocol/rest/rest.h"
 
-/* Its routes are simpleRestJson's too, so only the headers that AWS's clients add tell it apart. */
+#define INVOCATION_ID "Amz-Sdk-Invocation-Id"
+#define ATTEMPT "Amz-Sdk-Request"
+#define USER_AGENT "X-Amz-User-Agent"
+#define SIGNING_DATE "X-Amz-Date"
+#define SOURCE_ARN "X-Amz-Source-Arn"
+
+/* With origin access control, CloudFront signs anyone's request, and names its distribution. */
+static bool is_signed_by_cloudfront(const struct request *request)
+{
+	smithyd_str arn = request_header(request, SMITHYD_STR(SOURCE_ARN));
+
+	str_split(&arn, ':'); /* "arn" */
+	str_split(&arn, ':'); /* the partition */
+	return smithyd_str_is(str_split(&arn, ':'), "cloudfront");
+}
+
+/*
+ * Its routes are simpleRestJson's too, so only what AWS's clients send tells it apart. That is no
+ * prefix, since AWS's proxies add X-Amz-* and X-Amzn-* to anyone's request. Older clients have no
+ * header of their own, but they sign.
+ */
 static enum claim claim(const struct protocol *protocol, const struct request *request)
 {
+	bool is_signed = false;
+
 	(void)protocol;
 	for (size_t i = 0; i < request->header_count; i++) {
 		smithyd_str name = request->headers[i].name;
 
-		/* Not X-Amzn-*, which AWS's load balancers add to anyone's request. */
-		if (str_has_prefix_ignoring_case(name, SMITHYD_STR("x-amz-")) ||
-		    str_has_prefix_ignoring_case(name, SMITHYD_STR("amz-sdk-")))
+		if (str_equal_ignoring_case(name, SMITHYD_STR(INVOCATION_ID)) ||
+		    str_equal_ignoring_case(name, SMITHYD_STR(ATTEMPT)) ||
+		    str_equal_ignoring_case(name, SMITHYD_STR(USER_AGENT)))
 			return CLAIM_LIKELY;
+		is_signed |= str_equal_ignoring_case(name, SMITHYD_STR(SIGNING_DATE));
 	}
-	return CLAIM_PLAUSIBLE;
+	return is_signed && !is_signed_by_cloudfront(request) ? CLAIM_LIKELY : CLAIM_PLAUSIBLE;
 }
 
 const struct protocol rest_json_1_protocol = {
@@ -34,6 +57,8 @@ const struct protocol rest_json_1_protocol = {
 	.amazon = true,
 	.forbids_renamed_errors = true,
 	.error_headers = {STR_INIT("X-Amzn-Errortype")},
+	.chosen_by = STR_INIT(INVOCATION_ID ", " ATTEMPT ", " USER_AGENT ", " SIGNING_DATE
+					    ", " SOURCE_ARN),
 	.claim = claim,
 	.find_operation = rest_find_operation,
 };

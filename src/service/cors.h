@@ -11,8 +11,11 @@ bool cors_compile(smithyd_service *service, struct problem *problem);
 bool cors_answer_preflight(const struct cors *cors, const struct request *request,
 			   struct response *response);
 
-/* Adds what lets a browser show any other response to a script. */
+/* Adds what lets a browser show any other response to a script, except for Vary. */
 void cors_add_headers(const struct cors *cors, const struct request *request,
 		      struct response *response);
+
+/* Whether what that adds depends on the request's Origin. */
+bool cors_varies_by_origin(const struct cors *cors);
 
 #endif

@@ -44,12 +44,14 @@ class ServerSentTest(ServingTest):
                    "text/*": SERVER_SENT, f"{AMAZON}, {SERVER_SENT}": AMAZON,
                    f"{AMAZON};q=0.5, {SERVER_SENT};q=0.51": SERVER_SENT,
                    f"{SERVER_SENT};q=0.9, */*": AMAZON}
+        vary = ("Smithy-Protocol, Amz-Sdk-Invocation-Id, Amz-Sdk-Request, X-Amz-User-Agent, "
+                "X-Amz-Date, X-Amz-Source-Arn, Accept")
         for accept, chosen in choices.items():
             headers = {**AWS, "Accept": accept} if accept else AWS
             with self.subTest(accept), Stream(self.server, "GET", "/play", headers) as stream:
                 self.assertEqual(stream.head.headers["content-type"], chosen)
-                self.assertIn(("vary", "Accept"),
-                              [(name.lower(), value) for name, value in stream.head.header_list])
+                self.assertEqual([value for name, value in stream.head.header_list
+                                  if name.lower() == "vary"], [vary])
 
     def test_data_is_one_line_of_json_with_every_member(self):
         body = (event("note", b'{"Words":"a\\nb","extra":[1,\r\n\n2]}')

@@ -258,22 +258,17 @@ bool events_begin_answer(struct transaction *transaction, struct encoder *encode
 {
 	struct response *response = transaction->response;
 	struct framing framing = framing_of(transaction);
-	struct framing other = {framing.dialect, !framing.server_sent};
 
 	transaction->stream = value_pointer(slot_in(output, transaction->operation->output.events));
-	if (!response_header(response, SMITHYD_STR("Content-Type")).data)
-		buffer_format(&response->headers, "Content-Type: %s\r\n",
-			      framing.server_sent ? SERVER_SENT_EVENTS : AMAZON_EVENTS);
-	if (framing_exists(other))
-		buffer_append_text(&response->headers, "Vary: Accept\r\n");
+	buffer_format(&response->headers, "Content-Type: %s\r\n",
+		      framing.server_sent ? SERVER_SENT_EVENTS : AMAZON_EVENTS);
 	/* Otherwise nginx holds events back until its buffer is full. */
 	buffer_append_text(&response->headers, "X-Accel-Buffering: no\r\n");
 	if (!framing.dialect->protocol->http_bindings)
 		return write_initial_response(transaction, encoder, output);
 	if (!framing.server_sent)
 		return true;
-	if (!response_header(response, SMITHYD_STR("Cache-Control")).data)
-		buffer_append_text(&response->headers, "Cache-Control: no-cache\r\n");
+	buffer_append_text(&response->headers, "Cache-Control: no-cache\r\n");
 	/* Some browsers do not say that a stream is open until it has had a byte. */
 	buffer_append_text(&response->body, SERVER_SENT_COMMENT);
 	return true;
