@@ -12,6 +12,7 @@
 #define HTTP_NO_ANSWER "no answer was ready within handler-timeout"
 
 #define HTTP_NOT_ONE_HOST "the request must have exactly one Host header"
+#define HTTP_INVALID_HOST "the request's host must be a name or an address, and perhaps a port"
 #define HTTP_OTHER_EXPECTATION "the only Expect served is 100-continue"
 #define HTTP_OUT_OF_MEMORY "out of memory"
 #define HTTP_SILENT_STREAM "nothing was written to it within handler-timeout"

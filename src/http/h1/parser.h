@@ -11,6 +11,7 @@
 
 #include <llhttp.h>
 
+#include "http/h1/chunk_line.h"
 #include "http/http.h"
 #include "http/refusals.h"
 
@@ -39,14 +40,15 @@ struct parser_message {
 	bool keep_alive;
 	bool expects_continue;
 	bool chunked;
-	bool streamed;       /* so its limit is stream_size */
-	bool in_pieces;      /* so it is taken as it comes, and not gathered */
-	bool terminated;     /* a NUL after the body stands in for `displaced` */
-	char displaced;      /* may be the first byte of the next request */
-	char last_framing;   /* the last byte around the chunks */
-	size_t framing_size; /* of what has come since a chunk's data */
-	uint64_t remaining;  /* of the body, or of the chunk */
-	uint64_t announced;  /* the body's length, or the sum of the chunks' so far */
+	bool streamed;        /* so its limit is stream_size */
+	bool in_pieces;       /* so it is taken as it comes, and not gathered */
+	bool terminated;      /* a NUL after the body stands in for `displaced` */
+	char displaced;       /* may be the first byte of the next request */
+	char last_framing;    /* the last byte around the chunks */
+	enum chunk_line line; /* of the chunk that is being read */
+	size_t framing_size;  /* of what has come since a chunk's data */
+	uint64_t remaining;   /* of the body, or of the chunk */
+	uint64_t announced;   /* the body's length, or the sum of the chunks' so far */
 
 	size_t gathered_taken; /* of a streamed body that was gathered first */
 

@@ -27,6 +27,14 @@ static int note_chunk(llhttp_t *llhttp)
 	return HPE_OK;
 }
 
+static int note_chunk_end(llhttp_t *llhttp)
+{
+	struct parser_message *message = llhttp->data;
+
+	message->line = CHUNK_LINE_START;
+	return HPE_OK;
+}
+
 static int note_end(llhttp_t *llhttp)
 {
 	struct parser_message *message = llhttp->data;
@@ -40,6 +48,7 @@ static void begin_chunks(struct parser *parser)
 {
 	static const char head[] = "POST / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n";
 	static const llhttp_settings_t settings = {.on_chunk_header = note_chunk,
+						   .on_chunk_complete = note_chunk_end,
 						   .on_message_complete = note_end};
 
 	llhttp_init(&parser->llhttp, HTTP_REQUEST, &settings);
@@ -66,6 +75,19 @@ static bool may_follow(char last, char next)
 }
 
 /* One byte of a chunk's size, extensions or line endings, or of the trailers. */
+static bool accept_framing(struct parser *parser, const char *next)
+{
+	struct parser_message *message = &parser->message;
+
+	if (message->line != CHUNK_LINE_ENDED) {
+		message->line = chunk_line_next(message->line, *next);
+		if (message->line != CHUNK_LINE_SIZE && message->line != CHUNK_LINE_ENDED)
+			return message->line != CHUNK_LINE_MALFORMED;
+	}
+	return may_follow(message->last_framing, *next) &&
+	       llhttp_execute(&parser->llhttp, next, 1) == HPE_OK;
+}
+
 static enum parser_result read_framing(struct parser *parser)
 {
 	struct parser_message *message = &parser->message;
@@ -75,8 +97,7 @@ static enum parser_result read_framing(struct parser *parser)
 		return parser_refuse_over(
 			parser, 431, "chunk extensions or trailers are larger than max-head-size",
 			parser->limits->head_size, "bytes");
-	if (!may_follow(message->last_framing, *next) ||
-	    llhttp_execute(&parser->llhttp, next, 1) != HPE_OK)
+	if (!accept_framing(parser, next))
 		return parser_refuse(parser, 400,
 				     "a chunk is malformed; each must be a size in hexadecimal, "
 				     "CRLF, that many bytes and CRLF");

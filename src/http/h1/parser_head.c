@@ -8,6 +8,7 @@
  */
 #include <pthread.h>
 
+#include "http/fields.h"
 #include "http/h1/parser.h"
 
 #define FIRST_HEADER_CAPACITY 16
@@ -127,12 +128,13 @@ static enum parser_result scan_version(struct parser *parser, size_t end)
 		if (form[i] == '0' ? !ascii_is_digit(version[i]) : version[i] != form[i])
 			return refuse_version(parser);
 	}
-	if (version[5] != '1' || version[7] > '1')
+	if (version[5] != '1')
 		return parser_refuse(
 			parser, 505,
 			"only HTTP/1.0, HTTP/1.1 and HTTP/2 with its preface are served");
+	/* A later minor version is read as the latest that is known (RFC 9110, 6.2). */
 	parser->message.is_http_1_0 = version[7] == '0';
-	parser->llhttp = after_request_line[version[7] - '0'];
+	parser->llhttp = after_request_line[!parser->message.is_http_1_0];
 	return begin_part(parser, parser->parsed + length, &parser->message.headers);
 }
 
@@ -192,24 +194,42 @@ static smithyd_str terminate(struct parser *parser, smithyd_str text)
 	return text;
 }
 
-/* The path of "http://host/path", or the absent string if the target has another form. */
-static smithyd_str path_of_absolute(struct parser *parser, smithyd_str target)
+static enum parser_result refuse_target(struct parser *parser)
+{
+	return parser_refuse(parser, 400,
+			     "the request's target must start with \"/\" or \"http://\"");
+}
+
+/* Splits "http://authority/path". */
+static COLD enum parser_result split_absolute(struct parser *parser, smithyd_str target,
+					      smithyd_str *authority, smithyd_str *path)
 {
 	smithyd_str scheme = str_split(&target, ':');
-	const char *path;
+	smithyd_str host;
+	char *moved;
 
 	if ((!str_equal_ignoring_case(scheme, SMITHYD_STR("http")) &&
 	     !str_equal_ignoring_case(scheme, SMITHYD_STR("https"))) ||
-	    !str_has_prefix(target, SMITHYD_STR("//")) || target.length == 2 ||
-	    target.data[2] == '/')
-		return (smithyd_str){0};
-	path = memchr(target.data + 2, '/', target.length - 2);
-	if (!path)
-		return SMITHYD_STR("/");
-	return terminate(parser, str_between(path, target.data + target.length));
+	    !str_has_prefix(target, SMITHYD_STR("//")))
+		return refuse_target(parser);
+	target = str_skip(target, 2);
+	host = str_split(&target, '/');
+	if (!host.length)
+		return refuse_target(parser);
+	if (!field_is_host(host))
+		return parser_refuse(parser, 400, HTTP_INVALID_HOST);
+	*path = target.data ? terminate(parser, str_make(target.data - 1, target.length + 1))
+			    : SMITHYD_STR("/");
+	/* The path begins where its NUL would be, so it moves onto the slash before it. */
+	moved = parser->input + (host.data - parser->input) - 1;
+	memmove(moved, host.data, host.length);
+	*authority = terminate(parser, str_make(moved, host.length));
+	return PARSER_DONE;
 }
 
-static enum parser_result split_request_line(struct parser *parser, struct request *request)
+/* Sets `authority` only if the target has one. */
+static enum parser_result split_request_line(struct parser *parser, struct request *request,
+					     smithyd_str *authority)
 {
 	const struct parser_message *message = &parser->message;
 	const char *head = parser->input + parser->start;
@@ -219,13 +239,10 @@ static enum parser_result split_request_line(struct parser *parser, struct reque
 	request->method = terminate(parser, str_between(head, head + message->target - 1));
 	request->query = terminate(parser, str_split(&target, '#'));
 	path = str_split(&request->query, '?');
-	if (likely(path.data[0] == '/') || smithyd_str_is(path, "*"))
-		request->path = terminate(parser, path);
-	else
-		request->path = path_of_absolute(parser, path);
-	if (!request->path.data)
-		return parser_refuse(parser, 400,
-				     "the request's target must start with \"/\" or \"http://\"");
+	if (unlikely(path.data[0] != '/') && !(smithyd_str_is(path, "*") && !request->query.data &&
+					       smithyd_str_is(request->method, "OPTIONS")))
+		return split_absolute(parser, path, authority, &request->path);
+	request->path = terminate(parser, path);
 	return PARSER_DONE;
 }
 
@@ -284,11 +301,38 @@ static enum parser_result split_headers(struct parser *parser, struct arena *are
 /* What the headers say about the message itself. */
 struct survey {
 	unsigned hosts;
-	unsigned codings;
-	bool other_coding;
-	bool expects_continue;
-	bool other_expectation;
+	smithyd_str host;
+	unsigned codings;   /* in all the lines of Transfer-Encoding */
+	unsigned chunkings; /* how many of them are "chunked" */
+	bool ends_in_chunked;
+	bool has_empty_coding;
+	bool asks_to_close;
+	bool asks_to_keep;
+	enum expectation expectation;
 };
+
+static void survey_codings(struct survey *survey, smithyd_str list)
+{
+	while (list.data) {
+		smithyd_str coding = str_trim(str_split(&list, ','));
+
+		survey->ends_in_chunked = str_equal_ignoring_case(coding, SMITHYD_STR("chunked"));
+		survey->chunkings += survey->ends_in_chunked;
+		survey->has_empty_coding |= !coding.length;
+		survey->codings++;
+	}
+}
+
+/* llhttp reads Connection too, but overlooks an option that a tab follows. */
+static void survey_options(struct survey *survey, smithyd_str list)
+{
+	if (likely(str_equal_ignoring_case(list, SMITHYD_STR("keep-alive")))) {
+		survey->asks_to_keep = true;
+		return;
+	}
+	survey->asks_to_keep |= field_lists(list, SMITHYD_STR("keep-alive"));
+	survey->asks_to_close |= field_lists(list, SMITHYD_STR("close"));
+}
 
 static struct survey survey_headers(const struct request *request)
 {
@@ -300,18 +344,30 @@ static struct survey survey_headers(const struct request *request)
 
 		if (str_equal_ignoring_case(name, SMITHYD_STR("Host"))) {
 			survey.hosts++;
+			survey.host = value;
+		} else if (str_equal_ignoring_case(name, SMITHYD_STR("Connection"))) {
+			survey_options(&survey, value);
 		} else if (str_equal_ignoring_case(name, SMITHYD_STR("Transfer-Encoding"))) {
-			survey.codings++;
-			if (!str_equal_ignoring_case(value, SMITHYD_STR("chunked")))
-				survey.other_coding = true;
+			survey_codings(&survey, value);
 		} else if (str_equal_ignoring_case(name, SMITHYD_STR("Expect"))) {
-			if (str_equal_ignoring_case(value, SMITHYD_STR("100-continue")))
-				survey.expects_continue = true;
-			else if (value.length)
-				survey.other_expectation = true;
+			enum expectation expectation = field_expectation(value);
+
+			if (expectation > survey.expectation)
+				survey.expectation = expectation;
 		}
 	}
 	return survey;
+}
+
+/* Where a proxy might find another end of the body, there is no lenience (RFC 9112, 6.3). */
+static enum parser_result judge_codings(struct parser *parser, const struct survey *survey)
+{
+	if (parser->message.is_http_1_0 || parser->llhttp.flags & F_CONTENT_LENGTH ||
+	    !survey->ends_in_chunked || survey->chunkings > 1 || survey->has_empty_coding)
+		return refuse_framing(parser);
+	if (survey->codings > 1)
+		return parser_refuse(parser, 501, "the only Transfer-Encoding served is chunked");
+	return PARSER_DONE;
 }
 
 static enum parser_result judge_headers(struct parser *parser, struct request *request)
@@ -321,21 +377,44 @@ static enum parser_result judge_headers(struct parser *parser, struct request *r
 
 	if (survey.hosts > 1 || (!survey.hosts && !message->is_http_1_0))
 		return parser_refuse(parser, 400, HTTP_NOT_ONE_HOST);
-	if (survey.codings && (message->is_http_1_0 || parser->llhttp.flags & F_CONTENT_LENGTH))
+	if (!field_is_host(survey.host))
+		return parser_refuse(parser, 400, HTTP_INVALID_HOST);
+	if (survey.codings && judge_codings(parser, &survey) != PARSER_DONE)
+		return PARSER_REFUSED;
+	if (parser->llhttp.content_length > INT64_MAX)
 		return refuse_framing(parser);
-	if (survey.other_coding)
-		return parser_refuse(parser, 501, "the only Transfer-Encoding served is chunked");
-	if (survey.codings > 1 || parser->llhttp.content_length > INT64_MAX)
-		return refuse_framing(parser);
-	if (survey.other_expectation)
+	if (survey.expectation == EXPECTS_OTHER)
 		return parser_refuse(parser, 417, HTTP_OTHER_EXPECTATION);
 
-	message->keep_alive = llhttp_should_keep_alive(&parser->llhttp);
+	message->keep_alive =
+		!survey.asks_to_close && (survey.asks_to_keep || !message->is_http_1_0);
 	message->chunked = survey.codings;
 	message->announced = message->remaining = parser->llhttp.content_length;
 	request->body_length = message->chunked ? -1 : (int64_t)message->announced;
-	message->expects_continue =
-		survey.expects_continue && request->body_length && !message->is_http_1_0;
+	message->expects_continue = survey.expectation == EXPECTS_CONTINUE &&
+				    request->body_length && !message->is_http_1_0;
+	return PARSER_DONE;
+}
+
+/* A target's own host is the only one that the owner sees (RFC 9112, 3.2.2). */
+static COLD enum parser_result replace_host(struct parser *parser, struct arena *arena,
+					    struct request *request, smithyd_str authority)
+{
+	size_t count = request->header_count;
+	struct header *headers = ARENA_ARRAY(arena, struct header, count + 1);
+	size_t place = count;
+
+	if (!headers)
+		return refuse_for_memory(parser, arena);
+	headers[count].name = SMITHYD_STR("Host");
+	for (size_t i = 0; i < count; i++) {
+		headers[i] = request->headers[i];
+		if (str_equal_ignoring_case(headers[i].name, SMITHYD_STR("Host")))
+			place = i;
+	}
+	headers[place].value = authority;
+	request->headers = headers;
+	request->header_count += place == count;
 	return PARSER_DONE;
 }
 
@@ -366,6 +445,7 @@ enum parser_result parser_read_head(struct parser *parser, struct arena *arena,
 				    struct request *request)
 {
 	size_t limit = parser->limits->head_size;
+	smithyd_str authority = {0};
 	enum parser_result result;
 	bool at_limit;
 
@@ -378,12 +458,15 @@ enum parser_result parser_read_head(struct parser *parser, struct arena *arena,
 	/* The head is about to be pointed at, so this is the last chance to make room behind it. */
 	if (unlikely(parser->parsed > limit))
 		parser_compact(parser);
-	if (split_request_line(parser, request) != PARSER_DONE ||
+	if (split_request_line(parser, request, &authority) != PARSER_DONE ||
 	    split_headers(parser, arena, request) != PARSER_DONE) {
 		*request = (struct request){0};
 		return PARSER_REFUSED;
 	}
 	parser->head_end = parser->body_start = parser->body_end = parser->parsed;
 	parser->message.part = PART_BODY;
-	return judge_headers(parser, request);
+	result = judge_headers(parser, request);
+	if (unlikely(authority.data) && result == PARSER_DONE)
+		return replace_host(parser, arena, request, authority);
+	return result;
 }

@@ -1,4 +1,5 @@
 /* Header fields to a request, as HTTP/1.1 would have given it. nghttp2 has checked their syntax. */
+#include "http/fields.h"
 #include "http/h2/connection.h"
 
 /* What HTTP/1.1 writes around a header, and around a method and a target with the empty line. */
@@ -82,6 +83,13 @@ static void add_cookie(struct h2_stream *stream, smithyd_str value)
 	cookies->length = line->length - cookies->start;
 }
 
+static void add_first_host(struct h2_stream *stream, smithyd_str value)
+{
+	add_header(stream, SMITHYD_STR("host"), value);
+	if (unlikely(!field_is_host(value)))
+		refuse(stream, 400, HTTP_INVALID_HOST);
+}
+
 /* :authority comes before any header, so it is the first that is stored. */
 static void add_host(struct h2_stream *stream, smithyd_str value)
 {
@@ -91,7 +99,7 @@ static void add_host(struct h2_stream *stream, smithyd_str value)
 	if (state->has_host)
 		refuse(stream, 400, HTTP_NOT_ONE_HOST);
 	else if (!state->has_authority)
-		add_header(stream, SMITHYD_STR("host"), value);
+		add_first_host(stream, value);
 	else if (text->length &&
 		 !str_equal_ignoring_case(value, str_make(text->data + sizeof("host"),
 							  strlen(text->data + sizeof("host")))))
@@ -109,6 +117,14 @@ static int64_t read_length(smithyd_str digits)
 	return length;
 }
 
+static void note_expectation(struct h2_stream *stream, enum expectation expectation)
+{
+	if (expectation != EXPECTS_NOTHING)
+		stream->state.expects_continue = expectation == EXPECTS_CONTINUE;
+	if (expectation == EXPECTS_OTHER)
+		refuse(stream, 417, HTTP_OTHER_EXPECTATION);
+}
+
 static void add_pseudo_header(struct h2_stream *stream, smithyd_str name, smithyd_str value)
 {
 	struct h2_state *state = &stream->state;
@@ -120,7 +136,7 @@ static void add_pseudo_header(struct h2_stream *stream, smithyd_str name, smithy
 		add_to_line(stream, &state->target, value);
 	} else if (smithyd_str_equal(name, SMITHYD_STR(":authority"))) {
 		state->has_authority = true;
-		add_header(stream, SMITHYD_STR("host"), value);
+		add_first_host(stream, value);
 	}
 }
 
@@ -136,14 +152,10 @@ void h2_head_add(struct h2_stream *stream, smithyd_str name, smithyd_str value)
 		add_host(stream, value);
 	} else {
 		add_header(stream, name, value);
-		if (smithyd_str_equal(name, SMITHYD_STR("content-length"))) {
+		if (smithyd_str_equal(name, SMITHYD_STR("content-length")))
 			state->announced = read_length(value);
-		} else if (smithyd_str_equal(name, SMITHYD_STR("expect")) && value.length) {
-			state->expects_continue =
-				str_equal_ignoring_case(value, SMITHYD_STR("100-continue"));
-			if (!state->expects_continue)
-				refuse(stream, 417, HTTP_OTHER_EXPECTATION);
-		}
+		else if (smithyd_str_equal(name, SMITHYD_STR("expect")))
+			note_expectation(stream, field_expectation(value));
 	}
 }
 
@@ -167,11 +179,14 @@ static bool point_at_line(struct h2_stream *stream, struct request *request)
 	const struct h2_state *state = &stream->state;
 	char *start = stream->head.line.data + state->target.start;
 	smithyd_str target = str_make(start, state->target.length);
-
-	if (!target.length || (start[0] != '/' && !smithyd_str_is(target, "*")))
-		return false;
-	request->method =
+	smithyd_str method =
 		str_make(stream->head.line.data + state->method.start, state->method.length);
+
+	/* nghttp2 checks the form of a path only if the scheme is http or https. */
+	if (!target.length || (start[0] != '/' &&
+			       !(smithyd_str_is(target, "*") && smithyd_str_is(method, "OPTIONS"))))
+		return false;
+	request->method = method;
 	request->query = str_split(&target, '#');
 	start[request->query.length] = '\0';
 	request->path = str_split(&request->query, '?');

@@ -11,7 +11,7 @@ static const char *const requests[] = {
 	POST("/hold", 5) "hello",
 	POST("/keep", 5) "hello",
 	EXPECTING("/", 2) "hi",
-	CHUNKED("/") "3;a=b\r\nabc\r\n10\r\n0123456789abcdef\r\n0\r\nA: b\r\n\r\n",
+	CHUNKED("/") "3;a=b\r\nabc\r\n10 ; a = \"b\"\r\n0123456789abcdef\r\n0\r\nA: b\r\n\r\n",
 	POST("/peek", 5) "hello",
 	CHUNKED("/early") "2\r\nhi\r\n0\r\n\r\n",
 	"GET / HTTP/1.0\r\nConnection: keep-alive\r\n\r\n",

@@ -22,6 +22,7 @@ static const struct {
 	{"GET /a#b?c HTTP/1.0\r\n\r\n", "GET", "/a", NULL, ""},
 	{"GET /é?q=café HTTP/1.0\r\n\r\n", "GET", "/é", "q=café", ""},
 	{"re-Index.2 / HTTP/1.0\r\n\r\n", "re-Index.2", "/", NULL, ""},
+	{"GET / HTTP/1.2\r\nHost: h\r\n\r\n", "GET", "/", NULL, ""},
 	{"OPTIONS * HTTP/1.0\r\n\r\n", "OPTIONS", "*", NULL, ""},
 	{"GET HTTP://h:80/a?b HTTP/1.0\r\n\r\n", "GET", "/a", "b", ""},
 	{"GET https://h?b/c HTTP/1.0\r\n\r\n", "GET", "/", "b/c", ""},
@@ -81,6 +82,92 @@ TEST(headers_are_trimmed_and_end_in_nul)
 }
 
 static const struct {
+	const char *bytes, *name, *host, *path;
+	size_t header_count;
+} absolute[] = {
+	{"GET http://a.x/p HTTP/1.1\r\nhost: b.x\r\nA: b\r\n\r\n", "host", "a.x", "/p", 2},
+	{"GET http://A.x:80?q HTTP/1.1\r\nHost:\r\n\r\n", "Host", "A.x:80", "/", 1},
+	{"GET https://[::1]:1// HTTP/1.0\r\n\r\n", "Host", "[::1]:1", "//", 1},
+};
+
+TEST_EACH(the_host_of_a_target_replaces_the_header, absolute)
+{
+	struct arena arena = {0};
+	struct http_refusal refusal;
+	struct request request;
+
+	ck_assert(http_parse_request(&arena, smithyd_str_from(absolute[_i].bytes), &limits,
+				     &request, &refusal));
+	ck_assert_uint_eq(request.header_count, absolute[_i].header_count);
+	ck_assert_str_eq(request.headers[0].name.data, absolute[_i].name);
+	ck_assert_str_eq(request.headers[0].value.data, absolute[_i].host);
+	assert_str_is(request.headers[0].value, absolute[_i].host);
+	ck_assert_str_eq(request.path.data, absolute[_i].path);
+	arena_free(&arena);
+}
+
+static const struct {
+	const char *line;
+	bool is_valid;
+} chunk_lines[] = {
+	{"02", true},
+	{"2;a", true},
+	{"2;a=b;c;d=e", true},
+	{"2 ; a = b", true},
+	{"2\t;\ta\t=\t\"b\"\t;\tc ;d", true},
+	{"2;a=\"\"", true},
+	{"2;a=\"; \\\"\\\\é\"", true},
+	{"2;!#$%&'*+-.^_`|~=!#$%&'*+-.^_`|~", true},
+	{" 2", false},
+	{"2 ", false},
+	{"2\t", false},
+	{"0 2", false},
+	{"0x2", false},
+	{"+2", false},
+	{";a", false},
+	{"2;", false},
+	{"2;;a", false},
+	{"2;a ", false},
+	{"2;a b", false},
+	{"2;=b", false},
+	{"2;a=", false},
+	{"2;a=b ", false},
+	{"2;a=b=c", false},
+	{"2;a=b\"c\"", false},
+	{"2;a=\"b", false},
+	{"2;a=\"b\"c", false},
+	{"2;a=\"b\\\"", false},
+	{"2;a=\"\r\n\"", false},
+	{"2;a=\"\\\n\"", false},
+	{"2;a\n", false},
+	{"2;a\r", false},
+	{"2;é", false},
+};
+
+TEST_EACH(a_chunk_line_follows_the_grammar_exactly, chunk_lines)
+{
+	const char *line = chunk_lines[_i].line;
+	struct arena arena = {0};
+	struct http_refusal refusal;
+	struct request request;
+	smithyd_str first = arena_format(&arena, CHUNKED "%s\r\nab\r\n1\r\nc\r\n0\r\n\r\n", line);
+	smithyd_str later =
+		arena_format(&arena, CHUNKED "1;x\r\na\r\n%s\r\nbc\r\n0 ;x\r\n\r\n", line);
+
+	for (int i = 0; i < 2; i++) {
+		bool is_served =
+			http_parse_request(&arena, i ? later : first, &limits, &request, &refusal);
+
+		ck_assert_msg(is_served == chunk_lines[_i].is_valid, "%s", line);
+		if (is_served)
+			assert_str_is(request.body, "abc");
+		else
+			assert_contains(refusal.message, "chunk is malformed");
+	}
+	arena_free(&arena);
+}
+
+static const struct {
 	const char *bytes;
 	int status;
 	const char *cause;
@@ -98,8 +185,16 @@ static const struct {
 	{"GET a HTTP/1.0\r\n\r\n", 400, "must start with"},
 	{"GET ?a HTTP/1.0\r\n\r\n", 400, "must start with"},
 	{"GET http:///a HTTP/1.0\r\n\r\n", 400, "must start with"},
+	{"GET * HTTP/1.0\r\n\r\n", 400, "must start with"},
+	{"OPTIONS *?a HTTP/1.0\r\n\r\n", 400, "must start with"},
+	{"GET http://?a HTTP/1.0\r\n\r\n", 400, "must start with"},
+	{"GET http://:80/ HTTP/1.0\r\n\r\n", 400, "host must be"},
+	{"GET http://u@h/ HTTP/1.0\r\n\r\n", 400, "host must be"},
+	{"GET http://h/ HTTP/1.0\r\nHost: a b\r\n\r\n", 400, "host must be"},
+	{"GET http://h/ HTTP/1.1\r\n\r\n", 400, "Host"},
+	{"GET / HTTP/1.2\r\n\r\n", 400, "Host"},
 	{"CONNECT h:443 HTTP/1.0\r\n\r\n", 400, "must start with"},
-	{"GET / HTTP/1.2\r\n", 505, "HTTP/1.0"},
+	{"GET / HTTP/3.0\r\n", 505, "HTTP/1.0"},
 	{"GET / HTTP/0.9\r\n", 505, "HTTP/1.0"},
 	{"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n", 505, "HTTP/1.0"},
 	{GET "A: b\rC: d\r\n\r\n", 400, "header is malformed"},
@@ -131,8 +226,15 @@ static const struct {
 	{POST "Transfer-Encoding: chunked\r\nTransfer-Encoding: chunked\r\n\r\n", 400, "unclear"},
 	{POST "Transfer-Encoding: chunked, gzip\r\n\r\n", 400, "length is unclear"},
 	{"POST / HTTP/1.0\r\nTransfer-Encoding: chunked\r\n\r\n", 400, "length is unclear"},
-	{POST "Transfer-Encoding: gzip\r\n\r\n", 501, "chunked"},
+	{POST "Transfer-Encoding: gzip\r\n\r\n", 400, "length is unclear"},
+	{POST "Transfer-Encoding:\r\n\r\n", 400, "length is unclear"},
+	{POST "Transfer-Encoding: , chunked\r\n\r\n", 400, "length is unclear"},
+	{POST "Transfer-Encoding: chunked,\r\n\r\n", 400, "length is unclear"},
+	{POST "Transfer-Encoding: chunked;a=b\r\n\r\n", 400, "length is unclear"},
+	{POST "Transfer-Encoding: gzip\r\nTransfer-Encoding: chunked\r\n\r\n", 501, "chunked"},
 	{POST "Transfer-Encoding: gzip, chunked\r\n\r\n", 501, "chunked"},
+	{POST "Expect: 100-continue, more\r\n\r\n", 417, "100-continue"},
+	{POST "Expect: more\r\nExpect: 100-continue\r\n\r\n", 417, "100-continue"},
 	{POST "Expect: 200-ok\r\n\r\n", 417, "100-continue"},
 	{CHUNKED "1\na\r\n0\r\n\r\n", 400, "chunk is malformed"},
 	{CHUNKED "1\rXa\r\n0\r\n\r\n", 400, "chunk is malformed"},
