@@ -29,10 +29,16 @@ struct response {
 	int status;
 	struct buffer headers; /* whole lines, each ending in CRLF */
 	struct buffer body;
-	smithyd_optional_int64 length; /* to announce in place of the body's, in answer to HEAD */
-	bool has_date;                 /* `headers` has a Date already */
-	uint32_t contested;            /* see protocol/given_headers.h */
+	smithyd_optional_int64 length; /* of what GET would send, for HEAD if `body` does not say */
+	bool is_head_only; /* an operation for HEAD has made it, so its body is not that of GET */
+	bool has_date;     /* `headers` has a Date already */
+	uint32_t contested; /* see protocol/given_headers.h */
 };
+
+static inline bool request_is_head(const struct request *request)
+{
+	return smithyd_str_equal(request->method, SMITHYD_STR("HEAD"));
+}
 
 /* The value of the first header of that name in any case, or the absent string. */
 smithyd_str request_header(const struct request *request, smithyd_str name);
@@ -69,7 +75,11 @@ static inline int64_t response_announced_length(const struct response *response,
 {
 	if (unlikely(status_forbids_body(response->status)))
 		return response->status == 205 ? 0 : -1;
-	return unlikely(is_head && response->length.present) ? response->length.value : length;
+	if (likely(!is_head) || (length > 0 && !response->is_head_only))
+		return length;
+	if (response->length.present)
+		return response->length.value;
+	return response->is_head_only ? -1 : length;
 }
 
 /* The response, or a fixed 500 if one of its buffers has failed or its status is out of range. */

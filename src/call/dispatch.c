@@ -11,13 +11,31 @@ static bool answer_page(const smithyd_service *service, const struct request *re
 {
 	const struct page *page = table_get(&service->pages, request->path);
 
-	if (!page ||
-	    (!smithyd_str_is(request->method, "GET") && !smithyd_str_is(request->method, "HEAD")))
+	if (!page || (!smithyd_str_is(request->method, "GET") && !request_is_head(request)))
 		return false;
 	response->status = page->status;
 	buffer_append_str(&response->headers, page->headers);
 	buffer_append_str(&response->body, page->body);
 	return true;
+}
+
+/* "OPTIONS *" asks about the server and no resource, as a ping does (RFC 9110, 9.3.7). */
+static bool answer_ping(const struct request *request, struct response *response)
+{
+	if (likely(request->path.data[0] != '*'))
+		return false;
+	response->status = 200;
+	return true;
+}
+
+/* Whether the model's route is for HEAD itself, and not one for GET that serves it too. */
+static bool has_head_route(const smithyd_call *call)
+{
+	const struct transaction *transaction = &call->transaction;
+
+	return unlikely(request_is_head(transaction->request)) && call->handler &&
+	       smithyd_str_is(transaction->endpoint->routes[transaction->operation->index].method,
+			      "HEAD");
 }
 
 /* Routes the request, or writes a response that needs no plugin. */
@@ -30,8 +48,10 @@ static void route(smithyd_call *call)
 		unlikely(service->cors) &&
 		cors_answer_preflight(service->cors, &exchange->request, &exchange->response);
 	if (!call->is_preflight && !answer_page(service, &exchange->request, &exchange->response) &&
+	    !answer_ping(&exchange->request, &exchange->response) &&
 	    transaction_route(&call->transaction))
 		call->handler = &service->handlers[call->transaction.operation->index];
+	exchange->response.is_head_only = has_head_route(call);
 }
 
 /* Fills in a call, as far as the choice of its protocol. */
@@ -147,6 +167,7 @@ static void on_refuse(void *worker, struct http_exchange *exchange,
 		if (exchange->request.path.data)
 			route(call);
 	}
+	response->is_head_only = has_head_route(call);
 	answer_word_refusal(call,
 			    &(smithyd_refusal){.status = refusal->status,
 					       .type = refusal_usual_type(refusal->status),

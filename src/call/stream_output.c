@@ -10,6 +10,12 @@ smithyd_body smithyd_body_open(smithyd_call *call, int64_t length)
 	return (smithyd_body){.stream = stream};
 }
 
+/* An answer to HEAD tells the length of its stream, and has none of its bytes. */
+static bool is_unwanted(const smithyd_stream *stream)
+{
+	return request_is_head(&stream->call->exchange->request);
+}
+
 /* Under the lock. */
 static void break_for(smithyd_stream *stream, const char *mistake)
 {
@@ -75,7 +81,8 @@ static void end_output(smithyd_stream *stream, bool whole)
 	stream_lock(stream);
 	lets_go = stream->open && stream->holds_call;
 	if (stream->open) {
-		if (whole && stream->length >= 0 && stream->ring.total < (uint64_t)stream->length)
+		if (whole && stream->length >= 0 && stream->ring.total < (uint64_t)stream->length &&
+		    !is_unwanted(stream))
 			break_for(
 				stream,
 				"a stream was closed short of the length that it was opened with");
@@ -119,6 +126,8 @@ const char *stream_claim(smithyd_call *call, smithyd_stream *stream)
 		return "out of memory";
 	excuse_silence(stream, stream->holds_call && stream->open);
 	stream->claimed = true;
+	if (is_unwanted(stream) && stream->source != FROM_CLIENT)
+		stream_break(stream);
 	return NULL;
 }
 
@@ -139,7 +148,7 @@ void stream_send(smithyd_call *call, smithyd_stream *stream)
 	stream_unlock(stream);
 	stream->pulled = true;
 	call_hold(call);
-	if (stream->sender)
+	if (stream->sender && !is_unwanted(stream))
 		sender_begin(stream);
 	if (stream->is_regular_file && length >= 0 && !stream->broken)
 		http_exchange_answer_with_file(call->exchange, length, stream->fd);
@@ -185,5 +194,8 @@ void stream_on_pulls_ended(void *context, struct http_exchange *exchange)
 	if (call->transaction.stream->sender)
 		sender_finish(call->transaction.stream);
 	streams_break(call, true);
+	/* A handler that keeps its source until the client leaves would wait for ever. */
+	if (is_unwanted(call->transaction.stream) && !smithyd_call_is_gone(call))
+		call_lose_client(call);
 	call_let_go(call);
 }

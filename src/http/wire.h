@@ -11,7 +11,10 @@
 bool http_parse_request(struct arena *arena, smithyd_str bytes, const struct http_limits *limits,
 			struct request *request, struct http_refusal *refusal);
 
-/* Appends the bytes that answer the request on an HTTP/1.1 connection that stays open. */
+/*
+ * Appends the bytes that answer the request on an HTTP/1.1 connection that stays open. A response
+ * to HEAD is taken to be `is_head_only`.
+ */
 void http_write_response(struct buffer *out, const struct request *request,
 			 const struct response *response);
 

@@ -104,7 +104,10 @@ void access_log_write(struct access_log *log, const struct http_exchange *exchan
 	add_separator(line, "status");
 	buffer_format(line.text, "%d", transaction->response->status);
 	add_separator(line, "bytes");
-	if (transaction->stream)
+	if (request_is_head(transaction->request) ||
+	    status_forbids_body(transaction->response->status))
+		buffer_append_char(line.text, '0');
+	else if (transaction->stream)
 		buffer_append_text(line.text, line.json ? "null" : "-");
 	else
 		buffer_format(line.text, "%zu", transaction->response->body.length);

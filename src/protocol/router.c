@@ -130,11 +130,12 @@ const struct router *router_compile(struct arena *arena, const struct route *rou
 
 struct search {
 	const struct request *request;
+	smithyd_str method; /* to look for */
 	struct arena *arena;
 	const char *end; /* of the path, less a trailing slash */
 	smithyd_str *labels;
 	struct router_result *result;
-	bool listing; /* the methods that would match, rather than looking for the request's */
+	bool listing; /* the methods that would match, rather than looking for one */
 	bool out_of_memory;
 };
 
@@ -188,6 +189,13 @@ static COLD void list_method(struct search *search, smithyd_str method)
 	search->out_of_memory |= !allowed->data;
 }
 
+static COLD void list_methods_of(struct search *search, const struct route *route)
+{
+	list_method(search, route->method);
+	if (smithyd_str_is(route->method, "GET"))
+		list_method(search, SMITHYD_STR("HEAD"));
+}
+
 static bool try_endings(struct search *search, const struct node *node)
 {
 	for (const struct ending *ending = node->endings; ending; ending = ending->next) {
@@ -195,8 +203,8 @@ static bool try_endings(struct search *search, const struct node *node)
 
 		if (unlikely(search->listing)) {
 			if (applies(ending, search->request))
-				list_method(search, route->method);
-		} else if (smithyd_str_equal(route->method, search->request->method) &&
+				list_methods_of(search, route);
+		} else if (smithyd_str_equal(route->method, search->method) &&
 			   applies(ending, search->request)) {
 			search->result->route = route;
 			return true;
@@ -259,12 +267,27 @@ static bool descend(struct search *search, const struct node *node, const char *
 	return node->greedy && descend_greedily(search, node->greedy, start, label);
 }
 
+/* For a request that no route of its own method matches. */
+static NEVER_INLINE void search_further(struct search *search, const struct node *root)
+{
+	const char *path = search->request->path.data;
+
+	if (request_is_head(search->request)) {
+		search->method = SMITHYD_STR("GET");
+		if (descend(search, root, path, 0))
+			return;
+	}
+	search->listing = true;
+	descend(search, root, path, 0);
+}
+
 bool router_match(const struct router *router, const struct request *request, struct arena *arena,
 		  struct router_result *result)
 {
 	smithyd_str path = request->path;
 	struct search search = {
 		.request = request,
+		.method = request->method,
 		.arena = arena,
 		.labels = arena_alloc(arena, router->most_labels * sizeof(smithyd_str)),
 		.result = result,
@@ -274,9 +297,7 @@ bool router_match(const struct router *router, const struct request *request, st
 	if (!search.labels || !str_has_prefix(path, SMITHYD_STR("/")))
 		return search.labels;
 	search.end = path.data + path.length - (path.data[path.length - 1] == '/');
-	if (unlikely(!descend(&search, &router->root, path.data, 0))) {
-		search.listing = true;
-		descend(&search, &router->root, path.data, 0);
-	}
+	if (unlikely(!descend(&search, &router->root, path.data, 0)))
+		search_further(&search, &router->root);
 	return !search.out_of_memory;
 }

@@ -2,7 +2,8 @@
  * Finds the route for a request, in a time that does not depend on how many routes there are.
  *
  * From left to right a literal beats a label, and a label a greedy label; a branch that fails is
- * left for the next. Among routes of one path, more query literals win.
+ * left for the next. Among routes of one path, more query literals win. HEAD takes the route
+ * of GET if no route of its own matches.
  */
 #ifndef PROTOCOL_ROUTER_H
 #define PROTOCOL_ROUTER_H

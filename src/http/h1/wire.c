@@ -40,15 +40,16 @@ bool http_parse_request(struct arena *arena, smithyd_str bytes, const struct htt
 void http_write_response(struct buffer *out, const struct request *request,
 			 const struct response *response)
 {
-	const struct response *sent = writer_sendable(response);
+	struct response sent = *writer_sendable(response);
 	struct date_cache date = {0};
 	struct body_framing framing = {
-		.is_head = smithyd_str_is(request->method, "HEAD"),
+		.is_head = request_is_head(request),
 		.keep_alive = true,
-		.length = (int64_t)sent->body.length,
+		.length = (int64_t)sent.body.length,
 	};
 
-	writer_append_head(out, sent, &framing, &date);
-	if (writer_sends_body(sent, &framing))
-		buffer_append(out, sent->body.data, sent->body.length);
+	sent.is_head_only = framing.is_head;
+	writer_append_head(out, &sent, &framing, &date);
+	if (writer_sends_body(&sent, &framing))
+		buffer_append(out, sent.body.data, sent.body.length);
 }

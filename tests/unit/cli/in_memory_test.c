@@ -248,7 +248,8 @@ TEST(a_response_has_its_head_and_outlasts_the_server)
 	ck_assert_str_eq(smithyd_response_header(posted, "x-client").data, "127.0.0.1");
 	ck_assert_ptr_null(smithyd_response_header(posted, "X-Absent").data);
 	ck_assert_ptr_null(smithyd_response_header(NULL, "Date").data);
-	assert_str_is(smithyd_response_header(head, "Content-Length"), "3");
+	ck_assert_int_eq(head->status, 200);
+	ck_assert_ptr_null(smithyd_response_header(head, "Content-Length").data);
 	assert_str_is(head->body, "");
 	smithyd_release(posted);
 	smithyd_release(head);

@@ -67,8 +67,11 @@ static const struct scenario requests[] = {
 	{"GET /a/%zz", MISMATCH("/x", "a % in the URI is not followed by two hexadecimal digits")},
 	{"GET /a/%ff", MISMATCH("/x", "the text is not UTF-8")},
 
-	{"POST /a/b", "405 UnknownOperationException: this path takes only GET, PUT"},
-	{"HEAD /q", "405 UnknownOperationException: this path takes only GET"},
+	{"POST /a/b", "405 UnknownOperationException: this path takes only GET, HEAD, PUT"},
+	{"HEAD /q", "Query {}"},
+	{"HEAD /q?static", "Static {}"},
+	{"HEAD /a/b/c", "Greedy {x: 'b/c'}"},
+	{"HEAD /a/", NOT_FOUND},
 };
 
 static const char *routed(const char *request)
@@ -101,9 +104,24 @@ TEST_REPEATED(the_most_specific_route_wins_in_any_order, COUNT_OF(routes) - 1)
 	serve(buffer_str(&model).data, NULL);
 	for (size_t i = 0; i < COUNT_OF(requests); i++)
 		ck_assert_str_eq(routed(requests[i].given), requests[i].outcome);
-	assert_contains(response_of(send_request("POST /a/b")), "\nAllow: GET, PUT\n");
+	assert_contains(response_of(send_request("POST /a/b")), "\nAllow: GET, HEAD, PUT\n");
 	buffer_free(&model);
 	buffer_free(&names);
+}
+END_TEST
+
+TEST(any_route_for_head_wins_over_one_for_get)
+{
+	serve("@alloy#simpleRestJson service S { operations: [Get, Peek, Post] }\n"
+	      "@http(method: 'GET', uri: '/a/b') operation Get {}\n"
+	      "@http(method: 'HEAD', uri: '/a/{x}')\n"
+	      "operation Peek { input := { @required @httpLabel x: String } }\n"
+	      "@http(method: 'POST', uri: '/c') operation Post {}",
+	      NULL);
+	ck_assert_str_eq(routed("HEAD /a/b"), "Peek {x: 'b'}");
+	assert_contains(response_of(send_request("PUT /a/b")), "\nAllow: GET, HEAD\n");
+	assert_contains(response_of(send_request("GET /a/c")), "\nAllow: HEAD\n");
+	assert_contains(response_of(send_request("HEAD /c")), "\nAllow: POST\n");
 }
 END_TEST
 

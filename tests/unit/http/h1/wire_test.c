@@ -295,7 +295,7 @@ static const struct {
 	{"GET", 200, {0}, "HTTP/1.1 200 OK\r\nDate: d\r\nContent-Length: 2\r\n\r\nhi"},
 	{"GET", 299, SMITHYD_SOME(7), "HTTP/1.1 299 \r\nDate: d\r\nContent-Length: 2\r\n\r\nhi"},
 	{"GET", 999, {0}, "HTTP/1.1 999 \r\nDate: d\r\nContent-Length: 2\r\n\r\nhi"},
-	{"HEAD", 200, {0}, "HTTP/1.1 200 OK\r\nDate: d\r\nContent-Length: 2\r\n\r\n"},
+	{"HEAD", 200, {0}, "HTTP/1.1 200 OK\r\nDate: d\r\n\r\n"},
 	{"HEAD", 200, SMITHYD_SOME(7), "HTTP/1.1 200 OK\r\nDate: d\r\nContent-Length: 7\r\n\r\n"},
 	{"GET", 100, {0}, "HTTP/1.1 100 Continue\r\nDate: d\r\n\r\n"},
 	{"HEAD", 204, SMITHYD_SOME(7), "HTTP/1.1 204 No Content\r\nDate: d\r\n\r\n"},
