@@ -13,6 +13,18 @@ from serving import ServingTest, serve
 POST = b"POST /echo HTTP/1.1\r\nHost: x\r\n"
 CHUNKED = POST + b"Transfer-Encoding: chunked\r\n\r\n"
 
+BAD_FRAMING = {
+    "bare CR between headers": POST + b"A: b\rC: d\r\n\r\n",
+    "head that ends in CR and another byte": POST + b"\rX",
+    "chunk size not ended by CRLF": CHUNKED + b"2\rX{}\r\n0\r\n\r\n",
+    "chunk data not ended by CRLF": CHUNKED + b"2\r\n{}XX0\r\n\r\n",
+    "folded header": POST + b"A: b\r\n c\r\n\r\n",
+    "no version": b"GET /describe\r\n\r\n",
+    "two lengths": POST + b"Content-Length: 2\r\nContent-Length: 3\r\n\r\n{} ",
+    "length and chunks": CHUNKED[:-2] + b"Content-Length: 5\r\n\r\n0\r\n\r\n",
+    "no host": b"GET /describe HTTP/1.1\r\n\r\n",
+}
+
 
 def echo(text):
     return format_request("POST", "/echo", json={"text": text})
@@ -20,9 +32,16 @@ def echo(text):
 
 class WireTest(ServingTest):
     plugin = "store"
+    bad_framing = BAD_FRAMING
+
+    def connect(self):
+        return self.server.connect()
+
+    def assert_bad_framing(self, response):
+        self.assert_refused(response, 400)
 
     def setUp(self):
-        self.connection = self.server.connect()
+        self.connection = self.connect()
         self.addCleanup(self.connection.close)
 
     def exchange(self, data, method="GET"):
@@ -93,20 +112,10 @@ class WireTest(ServingTest):
         self.server.wait_for_log("saying crème")
 
     def test_bad_framing_gets_400_and_a_closed_connection(self):
-        for name, data in {
-            "bare CR between headers": POST + b"A: b\rC: d\r\n\r\n",
-            "head that ends in CR and another byte": POST + b"\rX",
-            "chunk size not ended by CRLF": CHUNKED + b"2\rX{}\r\n0\r\n\r\n",
-            "chunk data not ended by CRLF": CHUNKED + b"2\r\n{}XX0\r\n\r\n",
-            "folded header": POST + b"A: b\r\n c\r\n\r\n",
-            "no version": b"GET /describe\r\n\r\n",
-            "two lengths": POST + b"Content-Length: 2\r\nContent-Length: 3\r\n\r\n{} ",
-            "length and chunks": CHUNKED[:-2] + b"Content-Length: 5\r\n\r\n0\r\n\r\n",
-            "no host": b"GET /describe HTTP/1.1\r\n\r\n",
-        }.items():
-            with self.subTest(name), self.server.connect() as connection:
+        for name, data in self.bad_framing.items():
+            with self.subTest(name), self.connect() as connection:
                 connection.send(data + echo("smuggled"))
-                self.assert_refused(connection.response(), 400)
+                self.assert_bad_framing(connection.response())
                 self.assertTrue(connection.is_closed())
         self.assertEqual(self.exchange(echo("unharmed")).status, 200)
 
