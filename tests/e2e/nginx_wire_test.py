@@ -3,6 +3,7 @@
 import gzip
 import unittest
 from contextlib import ExitStack
+from itertools import accumulate
 from types import SimpleNamespace
 from urllib.parse import urlencode
 
@@ -223,7 +224,9 @@ class EventsTest(ServingTest):
                   shipped_nginx(server.port) as front, front.connect() as connection):
                 connection.send_request("GET", "/play?count=1&size=2000&then=wait", headers=GZIP)
                 self.assertNotIn("content-encoding", connection.read_head().headers)
-                self.assertIn(b"x" * 2000, connection.read_chunk())
+                # The stream stays open, and its opening comment may come in a chunk of its own.
+                chunks = iter(connection.read_chunk, b"")
+                self.assertTrue(any(b"x" * 2000 in body for body in accumulate(chunks)))
 
 
 if __name__ == "__main__":
