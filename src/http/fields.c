@@ -5,12 +5,15 @@
 
 #include "base/compiler.h"
 
-/* RFC 3986's unreserved characters and sub-delimiters. */
+/* RFC 3986's unreserved characters and sub-delimiters. A table, since every request has a host. */
 static inline bool is_name_character(char c)
 {
-	if (likely(ascii_is_letter(c) || ascii_is_digit(c) || c == '.' || c == '-'))
-		return true;
-	return c != ':' && c && strchr("_~!$&'()*+,;=", c);
+	static const char at_their_codes[256] = "                                "
+						" !  $ &'()*+,-. 0123456789 ; =  "
+						" ABCDEFGHIJKLMNOPQRSTUVWXYZ    _"
+						" abcdefghijklmnopqrstuvwxyz   ~ ";
+
+	return at_their_codes[(uint8_t)c] > ' ';
 }
 
 /* The length of the name or IPv4 address that the text starts with. */

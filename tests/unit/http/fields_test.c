@@ -73,6 +73,17 @@ TEST_EACH(a_host_is_invalid, no_hosts)
 	ck_assert_msg(!field_is_host(smithyd_str_from(no_hosts[_i])), "%s", no_hosts[_i]);
 }
 
+TEST(a_name_has_exactly_the_characters_that_a_uri_allows)
+{
+	for (int code = 0; code < 256; code++) {
+		char c = (char)code;
+		bool is_allowed = ascii_is_letter(c) || ascii_is_digit(c) ||
+				  (c && strchr("-._~!$&'()*+,;=", c));
+
+		ck_assert_msg(field_is_host(str_make(&c, 1)) == is_allowed, "%d", code);
+	}
+}
+
 static const struct {
 	const char *value;
 	enum expectation expectation;
