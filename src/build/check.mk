@@ -93,16 +93,19 @@ soak: $(PROGRAM)
 
 SUITES ?= ../shared
 
-$(BUILD)/tests/patterns: $(BUILD)/obj/tests/conformance/patterns.o $(BUILD)/obj/internal.a
+CONFORMANCE_PROGRAMS = $(BUILD)/tests/patterns $(BUILD)/tests/sigv4
+
+$(CONFORMANCE_PROGRAMS): $(BUILD)/tests/%: $(BUILD)/obj/tests/conformance/%.o $(TEST_ARCHIVES)
 	$(call step,LINK)
 	$(Q)$(LINK) $^ $(ALL_LIBS) -o $@
 
-conformance: $(PROGRAM) $(BUILD)/tests/patterns
+conformance: $(PROGRAM) $(CONFORMANCE_PROGRAMS)
 	$(if $(wildcard $(SUITES)/conformance),,\
 		$(error $(SUITES) has no conformance/; set SUITES to the folder that holds it))
 	$(call step,TEST,conformance)
 	$(Q)status=0; \
 	$(BUILD)/tests/patterns $(SUITES)/models/patterns.json || status=1; \
+	$(BUILD)/tests/sigv4 $(SUITES)/sigv4 || status=1; \
 	for script in $(sort $(wildcard tests/conformance/*.py)); do \
 		$(E2E_ENVIRONMENT) $(PYTHON) $$script --smithyd $(abspath $(PROGRAM)) \
 			--suites $(abspath $(SUITES)) || { echo "$$script failed" >&2; status=1; }; \

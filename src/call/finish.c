@@ -52,8 +52,6 @@ static void add_cors_and_vary(const smithyd_call *call, const struct transaction
 {
 	const struct cors *cors = call_service(call)->cors;
 
-	if (unlikely(transaction->response->status == 401) && call->handler)
-		challenge_supply(transaction, call->handler);
 	if (cors)
 		cors_add_headers(cors, transaction->request, transaction->response);
 	vary_write(transaction, cors && cors_varies_by_origin(cors));
@@ -61,6 +59,8 @@ static void add_cors_and_vary(const smithyd_call *call, const struct transaction
 
 void finish_response(const smithyd_call *call, const struct transaction *transaction)
 {
+	if (unlikely(transaction->response->status == 401) && call->handler)
+		challenge_supply(transaction, call->handler);
 	add_cors_and_vary(call, transaction);
 	finish_without_cors(call, transaction);
 }

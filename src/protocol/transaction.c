@@ -94,19 +94,13 @@ static ALWAYS_INLINE void *read_input(struct transaction *transaction,
 	return input;
 }
 
-static bool has_stages(const struct transaction *transaction)
-{
-	return unlikely(transaction->form.has_stages) ||
-	       (unlikely(transaction->signature) && transaction->signature->part != SIGNED_NOTHING);
-}
-
 void *transaction_read(struct transaction *transaction)
 {
 	const struct request *request = transaction->request;
 
 	if (!transaction->admitted && transaction_admit(transaction) != ADMISSION_GRANTED)
 		return NULL;
-	if (has_stages(transaction) && !(request = body_decode(transaction)))
+	if (body_has_stages(transaction) && !(request = body_decode(transaction)))
 		return NULL;
 	return read_input(transaction, request);
 }

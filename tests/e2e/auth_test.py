@@ -89,7 +89,8 @@ class AuthTest(ServingTest):
         self.assert_refused(response, 401, "a credential is needed")
         self.assertEqual([value for name, value in response.header_list
                           if name == spelled("WWW-Authenticate")],
-                         ['Bearer realm="Vault"', 'Basic realm="Vault", charset="UTF-8"'])
+                         ['Bearer realm="Vault"', 'Basic realm="Vault", charset="UTF-8"',
+                          'ApiKey realm="Vault", in="header", name="X-Key"'])
 
     def test_wrong_and_malformed_credentials_give_401(self):
         for headers in [bearer("t0ke"), bearer("t0kent0ken"), bearer(""), {"Authorization": ""},

@@ -4,6 +4,7 @@ namespace com.amazonaws.bedrockruntime
 
 /// Enough of Bedrock Runtime's wire contract for its clients to receive several kinds of event.
 @aws.protocols#restJson1
+@aws.auth#sigv4(name: "bedrock")
 service AmazonBedrockFrontendService {
     version: "2023-09-30"
     operations: [ConverseStream]

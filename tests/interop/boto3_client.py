@@ -1,7 +1,6 @@
 """Calls the servers that run.py has started, with boto3 as it comes."""
 
 import os
-import traceback
 import unittest
 import uuid
 from contextlib import closing
@@ -10,6 +9,8 @@ from datetime import datetime, timezone
 import boto3
 from botocore.config import Config
 from botocore.exceptions import ClientError, EventStreamError
+
+from runner import run_tests
 
 check = unittest.TestCase()
 
@@ -192,16 +193,5 @@ def test_events_unmodelled_error_in_the_stream():
     check_breaks_off("reject", "Overheated", "let it cool")
 
 
-def main():
-    for name, test in globals().items():
-        if name.startswith("test_"):
-            title = f"boto3: {name.removeprefix('test_')}"
-            try:
-                test()
-                print("ok", title)
-            except Exception:
-                print(f"FAIL {title}\n{traceback.format_exc()}")
-
-
 if __name__ == "__main__":
-    main()
+    run_tests("boto3", globals())

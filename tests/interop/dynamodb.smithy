@@ -5,6 +5,7 @@ namespace com.amazonaws.dynamodb
 /// Enough of DynamoDB's wire contract for its clients to put and get an item.
 @aws.protocols#awsJson1_0
 @smithy.protocols#rpcv2Cbor
+@aws.auth#sigv4(name: "dynamodb")
 service DynamoDB_20120810 {
     version: "2012-08-10"
     operations: [PutItem, GetItem]

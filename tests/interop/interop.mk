@@ -1,4 +1,4 @@
-# Real clients against a running server: Debian's boto3, and the AWS SDK for JavaScript from npm.
+# Real clients against a running server: boto3, curl, and the AWS SDK for JavaScript from npm.
 
 .PHONY: interop
 

@@ -12,6 +12,7 @@ const sqs = require("@aws-sdk/client-sqs");
 const transcribe = require("@aws-sdk/client-transcribe-streaming");
 const { AwsSmithyRpcV2CborProtocol } = require("@aws-sdk/core/protocols");
 const { NodeHttpHandler } = require("@smithy/node-http-handler");
+const { runTests } = require("./runner.cjs");
 
 const EVERY_BYTE = Uint8Array.from({ length: 256 }, (_, index) => index);
 const ARN = "arn:aws:lambda:eu-west-1:1:function:a/b c+é";
@@ -367,15 +368,6 @@ const dictationTests = {
   },
 };
 
-// A stream that stalls fails its own test, and the others still run.
-function withDeadline(promise) {
-  let timer;
-  const deadline = new Promise((_, reject) => {
-    timer = setTimeout(() => reject(new Error("the test stalled")), 20000);
-  });
-  return Promise.race([promise, deadline]).finally(() => clearTimeout(timer));
-}
-
 async function main() {
   const { DYNAMODB_URL, LAMBDA_URL, SECRETS_URL, SQS_URL } = process.env;
   const { BEDROCK_URL, KINESIS_URL, TRANSCRIBE_URL } = process.env;
@@ -396,11 +388,7 @@ async function main() {
   eventSuite("Bedrock", bedrock.BedrockRuntime, BEDROCK_URL, conversationTests);
   eventSuite("Transcribe", transcribe.TranscribeStreaming, TRANSCRIBE_URL, dictationTests);
 
-  for (const [name, test] of tests) {
-    await withDeadline(test()).then(
-      () => console.log(`ok JavaScript: ${name}`),
-      (error) => console.log(`FAIL JavaScript: ${name}\n${error.stack}`));
-  }
+  await runTests("JavaScript", tests);
 }
 
 main();

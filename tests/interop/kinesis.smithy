@@ -4,6 +4,7 @@ namespace com.amazonaws.kinesis
 
 /// Enough of Kinesis's wire contract for its clients to receive events in an RPC protocol.
 @aws.protocols#awsJson1_1(http: ["http/1.1", "h2"], eventStreamHttp: ["h2"])
+@aws.auth#sigv4(name: "kinesis")
 service Kinesis_20131202 {
     version: "2013-12-02"
     operations: [PutRecord, SubscribeToShard]

@@ -4,6 +4,7 @@ namespace com.amazonaws.lambda
 
 /// Enough of Lambda's wire contract for its clients to use each kind of HTTP binding.
 @aws.protocols#restJson1
+@aws.auth#sigv4(name: "lambda")
 service AWSGirApiService {
     version: "2015-03-31"
     operations: [Invoke, CreateAlias, UntagResource]

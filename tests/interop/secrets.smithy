@@ -4,6 +4,7 @@ namespace com.amazonaws.secretsmanager
 
 /// Enough of Secrets Manager's wire contract for its clients to store and read one secret.
 @aws.protocols#awsJson1_1
+@aws.auth#sigv4(name: "secretsmanager")
 service secretsmanager {
     version: "2017-10-17"
     operations: [PutSecretValue, GetSecretValue]

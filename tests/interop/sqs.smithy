@@ -7,6 +7,7 @@ namespace com.amazonaws.sqs
 @aws.protocols#awsQueryCompatible
 @smithy.protocols#rpcv2Cbor
 @xmlNamespace(uri: "http://queue.amazonaws.com/doc/2012-11-05/")
+@aws.auth#sigv4(name: "sqs")
 service AmazonSQS {
     version: "2012-11-05"
     operations: [GetQueueUrl]

@@ -4,6 +4,7 @@ namespace com.amazonaws.transcribestreaming
 
 /// Enough of Transcribe Streaming's wire contract for its clients to send and receive at once.
 @aws.protocols#restJson1(http: ["http/1.1", "h2"], eventStreamHttp: ["h2"])
+@aws.auth#sigv4(name: "transcribe")
 service Transcribe {
     version: "2017-10-26"
     operations: [StartStreamTranscription]

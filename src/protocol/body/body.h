@@ -4,8 +4,14 @@
 
 #include "protocol/transaction.h"
 
+static inline bool body_has_stages(const struct transaction *transaction)
+{
+	return unlikely(transaction->form.has_stages) ||
+	       (unlikely(transaction->signature) && transaction->signature->part != SIGNED_NOTHING);
+}
+
 /*
- * For a body that has stages or a signature: the request as if it had been sent plainly, or NULL
+ * For a body that has stages: the request as if it had been sent plainly, or NULL
  * and a refusal. A whole body passes them now. One that may be streamed is absent if it has not
  * come whole or inflates past max-body-size, and then the stages are left in the transaction.
  */

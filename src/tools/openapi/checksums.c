@@ -1,4 +1,5 @@
 /* The headers that @httpChecksumRequired and aws.protocols#httpChecksum imply, in OpenAPI. */
+#include "base/digest/digest.h"
 #include "tools/openapi/writer.h"
 
 #define MD5_TRAIT "smithy.api#httpChecksumRequired"
@@ -72,10 +73,6 @@ bool openapi_has_request_checksums(const struct operation *operation)
 void openapi_add_request_checksums(struct openapi *openapi, json_t *description,
 				   const struct operation *operation)
 {
-	/* All that the trait defines, for an operation that needs a checksum and lists none. */
-	static const char *const defined[] = {"CRC32",    "CRC32C",   "CRC64NVME", "MD5",
-					      "SHA1",     "SHA256",   "SHA512",    "XXHASH3",
-					      "XXHASH64", "XXHASH128"};
 	const struct shape *listed = request_algorithms(operation);
 
 	if (model_trait(operation->source, MD5_TRAIT))
@@ -85,8 +82,8 @@ void openapi_add_request_checksums(struct openapi *openapi, json_t *description,
 		add_algorithm(openapi, description, listed->values[i].text);
 	if (!needs_any_checksum(operation))
 		return;
-	for (size_t i = 0; !listed && i < COUNT_OF(defined); i++)
-		add_algorithm(openapi, description, smithyd_str_from(defined[i]));
+	for (enum digest_kind kind = 0; !listed && kind < DIGEST_COUNT; kind++)
+		add_algorithm(openapi, description, smithyd_str_from(digest_name(kind)));
 	openapi_add_paragraph(openapi, description,
 			      "The request must have a checksum of its body.");
 }
