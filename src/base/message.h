@@ -30,8 +30,8 @@ struct response {
 	struct buffer headers; /* whole lines, each ending in CRLF */
 	struct buffer body;
 	smithyd_optional_int64 length; /* of what GET would send, for HEAD if `body` does not say */
-	bool is_head_only; /* an operation for HEAD has made it, so its body is not that of GET */
-	bool has_date;     /* `headers` has a Date already */
+	bool is_head_only;  /* an operation for HEAD has made it, so its body is not that of GET */
+	bool has_date;      /* `headers` has a Date already */
 	uint32_t contested; /* see protocol/given_headers.h */
 };
 

@@ -41,7 +41,8 @@ void answer_add_checksum(smithyd_call *call)
 	struct digest *digest;
 
 	if (status_forbids_body(response->status) || checksum_is_in_answer(response) ||
-	    response->is_head_only || (transaction->stream && request_is_head(transaction->request)))
+	    response->is_head_only ||
+	    (transaction->stream && request_is_head(transaction->request)))
 		return;
 	if (transaction->stream && !is_within_reach(transaction->stream)) {
 		smithyd_log(call, SMITHYD_LOG_DEBUG,

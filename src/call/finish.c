@@ -4,9 +4,9 @@
 #include "base/monotonic.h"
 #include "observe/access_log.h"
 #include "observe/metrics.h"
-#include "service/challenge.h"
 #include "protocol/given_headers.h"
 #include "protocol/vary.h"
+#include "service/challenge.h"
 #include "service/cors.h"
 
 uint64_t finish_clock(const struct crew *crew)

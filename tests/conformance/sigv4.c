@@ -21,13 +21,12 @@
 /* The documented example, which the clients were given too. */
 #define SECRET "wJalrXUtnFEMI/K7MDENG+bPxRfiCYEXAMPLEKEY"
 
-static const char model[] =
-	"@aws.protocols#awsJson1_1 service S { operations: [Bytes, Events] }\n"
-	"@aws.protocols#httpChecksum(requestAlgorithmMember: 'a')\n"
-	"operation Bytes { input := { a: String } }\n"
-	"operation Events { input := { events: Stream } }\n"
-	"@streaming union Stream { AudioEvent: Audio, chunk: Audio }\n"
-	"structure Audio { @eventPayload bytes: Blob }";
+static const char model[] = "@aws.protocols#awsJson1_1 service S { operations: [Bytes, Events] }\n"
+			    "@aws.protocols#httpChecksum(requestAlgorithmMember: 'a')\n"
+			    "operation Bytes { input := { a: String } }\n"
+			    "operation Events { input := { events: Stream } }\n"
+			    "@streaming union Stream { AudioEvent: Audio, chunk: Audio }\n"
+			    "structure Audio { @eventPayload bytes: Blob }";
 
 /* Its request's strings are in `arena`, and may be changed. */
 struct sample {
@@ -70,8 +69,8 @@ static bool body_passes(struct sigv4_check *check)
 		.response = &response,
 		.arena = check->arena,
 		.dialect = rig.endpoint->dialects,
-		.operation =
-			schema_operation(rig.schema, smithyd_str_from(has_events ? "Events" : "Bytes")),
+		.operation = schema_operation(rig.schema,
+					      smithyd_str_from(has_events ? "Events" : "Bytes")),
 		.signature = &check->signature};
 
 	transaction.form = body_form_of(check->request, transaction_body_rules(&transaction));
@@ -140,8 +139,8 @@ static bool notices_changes(const struct sample *sample, const char *part, smith
 		passes = verifies(sample);
 		memcpy(bytes, original.data, text.length);
 		if (passes) {
-			printf("FAIL %s: it verifies with byte %zu of %s changed\n", sample->name, i,
-			       part);
+			printf("FAIL %s: it verifies with byte %zu of %s changed\n", sample->name,
+			       i, part);
 			return false;
 		}
 	}
@@ -153,8 +152,9 @@ static smithyd_str signed_path(const struct sample *sample)
 {
 	smithyd_str path = sample->request.path;
 
-	return !sample->rules.plain_path && strstr(path.data, "/..") ? str_skip(path, path.length - 2)
-								     : path;
+	return !sample->rules.plain_path && strstr(path.data, "/..")
+		       ? str_skip(path, path.length - 2)
+		       : path;
 }
 
 static bool passes(const struct sample *sample)
@@ -284,8 +284,10 @@ static bool record_passes(size_t index, const json_t *entry)
 	sample.now = claim.time;
 	sample.signed_names = arena_copy(&arena, claim.headers);
 	sample.rules.name = arena_copy(&arena, claim.service);
-	sample.rules.plain_path = sample.rules.may_be_unsigned = smithyd_str_is(claim.service, "s3");
-	sample.rules.has_events = smithyd_str_is(claim.hash, "STREAMING-" SIGV4_ALGORITHM "-EVENTS");
+	sample.rules.plain_path = sample.rules.may_be_unsigned =
+		smithyd_str_is(claim.service, "s3");
+	sample.rules.has_events =
+		smithyd_str_is(claim.hash, "STREAMING-" SIGV4_ALGORITHM "-EVENTS");
 	return passes(&sample);
 }
 

@@ -63,7 +63,9 @@ class HeadTest(SigningTest):
         for target in ("/note", "/slow", "/open", "/either", "/note?b=%2F+%C3%A9&a&b=1"):
             self.assertEqual(call(self.server, ada(), target).json(),
                              {"keyId": "ADA", "identity": "ADA", "text": "pear"})
-        self.assertEqual(call(self.server, ada(), "/hush/a%20b%2F").json()["text"], "a b/")
+        response = self.server.request("POST", "/hush/a%20b%2F",
+                                       headers=ada().headers("POST", "/hush/a%20b%2F"))
+        self.assertEqual(response.json()["text"], "a b/")
 
     def test_each_failure_has_the_type_that_sdks_know(self):
         for signer, wanted in [(Signer("ADA", "wrong"), WRONG), (Signer("EVE", "x"), UNKNOWN),

@@ -35,7 +35,8 @@ static smithyd_status put_object(smithyd_call *call, const objects_put_object_in
 
 static smithyd_status get_object(smithyd_call *call, const objects_get_object_input *in)
 {
-	smithyd_str text = smithyd_format(call, "%s %s", smithyd_call_key_id(call).data, in->key.data);
+	smithyd_str text =
+		smithyd_format(call, "%s %s", smithyd_call_key_id(call).data, in->key.data);
 	objects_get_object_output out = {.body = {(const uint8_t *)text.data, text.length}};
 
 	return objects_reply_get_object(call, &out);

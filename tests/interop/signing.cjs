@@ -64,8 +64,11 @@ const tests = {
     await assert.rejects(invoke(["OTHER", SECRET]), { name: "UnrecognizedClientException" });
   },
   async "corrects its clock"() {
-    for (const systemClockOffset of [-3600000, 3600000]) {
-      assert.equal(await invoke(undefined, { systemClockOffset, maxAttempts: 2 }), 2);
+    const { now } = Date;
+    for (const error of [-3600000, 3600000]) {
+      Date.now = () => now() + error;
+      const attempts = invoke(undefined, { maxAttempts: 2 }).finally(() => { Date.now = now; });
+      assert.equal(await attempts, 2);
     }
   },
   async "uploads with each trailing checksum"() {

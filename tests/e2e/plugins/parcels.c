@@ -3,14 +3,16 @@
 #include <unistd.h>
 
 #include "parcels.h"
+#include "threads.h"
 
 typedef smithyd_status replier(smithyd_call *call, const parcels_receipt *receipt);
 
 static smithyd_status acknowledge(smithyd_call *call, replier *reply, smithyd_str text)
 {
-	return reply(call, &(parcels_receipt){.key_id = smithyd_call_key_id(call),
-					      .identity = smithyd_str_from(smithyd_call_identity(call)),
-					      .text = text});
+	return reply(call,
+		     &(parcels_receipt){.key_id = smithyd_call_key_id(call),
+					.identity = smithyd_str_from(smithyd_call_identity(call)),
+					.text = text});
 }
 
 #define ANSWER(name) \
@@ -90,11 +92,11 @@ static smithyd_status check_token(smithyd_call *call, const smithyd_credential *
 							   : SMITHYD_OK;
 }
 
-static void supply_later(smithyd_call *call, void *data)
+static void *supply_later(void *call)
 {
-	(void)data;
 	smithyd_call_supply_key(call, SMITHYD_STR("found/secret"), (smithyd_str){0}, "patient");
 	smithyd_call_resume(call);
+	return NULL;
 }
 
 /* The key's id says what to do. */
@@ -105,10 +107,10 @@ static smithyd_status look_up(smithyd_call *call, const smithyd_credential *cred
 	smithyd_log(call, SMITHYD_LOG_INFO, "looking up %s", id.data);
 	if (smithyd_call_key_id(call).data)
 		return smithyd_call_fail(call, "the key is not yet verified");
-	if (smithyd_str_is(id, "LATER"))
-		return smithyd_call_after(call, 5, supply_later, NULL) == SMITHYD_OK
-			       ? smithyd_defer(call)
-			       : SMITHYD_FAILED;
+	if (smithyd_str_is(id, "LATER")) {
+		start_thread(supply_later, call);
+		return smithyd_defer(call);
+	}
 	if (smithyd_str_is(id, "ACCEPT"))
 		return smithyd_call_accept(call, "anyone");
 	if (smithyd_str_is(id, "BUSY"))
@@ -122,6 +124,7 @@ static smithyd_status look_up(smithyd_call *call, const smithyd_credential *cred
 
 smithyd_status smithyd_plugin_init(smithyd_service *service)
 {
+	smithyd_service_set_state(service, NULL, join_threads);
 	if (smithyd_service_setting(service, "keys"))
 		smithyd_service_find_keys(service, look_up);
 	smithyd_service_authenticate_head(service, SMITHYD_AUTH_BEARER, check_token);
