@@ -56,6 +56,9 @@ SMITHYD_API void *smithyd_call_data(smithyd_call *call, const char *name);
 SMITHYD_API const char *smithyd_call_operation(const smithyd_call *call);
 SMITHYD_API const char *smithyd_call_protocol(const smithyd_call *call);
 
+/* The absolute id of the model's service that the request is for; "" if there is no request. */
+SMITHYD_API const char *smithyd_call_service_id(const smithyd_call *call);
+
 /* The value of the operation's trait with this absolute id, or the absent document. */
 SMITHYD_API smithyd_document smithyd_call_trait(smithyd_call *call, const char *id);
 

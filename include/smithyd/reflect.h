@@ -101,7 +101,10 @@ SMITHYD_API const smithyd_value *smithyd_value_keep(smithyd_call *call, smithyd_
 
 typedef smithyd_status smithyd_generic_handler(smithyd_call *call, smithyd_value input);
 
-/* The name of each operation that has no event stream, from index 0; NULL past the last. */
+/*
+ * The name of each operation that has no event stream, from index 0; NULL past the last. Where
+ * services share a name, it is "Service.Operation" here and for smithyd_service_handle.
+ */
 SMITHYD_API const char *smithyd_service_operation_at(const smithyd_service *service, size_t index);
 
 SMITHYD_API smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *operation,

@@ -78,19 +78,19 @@ static smithyd_status find_credential(smithyd_call *call)
 /* Runs an authenticator, or the look-up of a key. */
 static smithyd_status show_credential(smithyd_call *call)
 {
-	const struct scheme *scheme = current_scheme(call);
+	const struct guard *guard = current_scheme(call)->guard;
 	const smithyd_credential *credential = call->credential;
 
-	if (!scheme->head_only && lacks_body(call))
+	if (!guard->head_only && lacks_body(call))
 		return wait_for(call, NEED_BODY);
 	if (lacks_pool(call))
 		return wait_for(call, NEED_POOL);
 	if (!is_pending(call))
 		call->scheme++;
 	call->credential = NULL;
-	atomic_store_explicit(&call->hides_body, scheme->head_only, memory_order_relaxed);
-	enter_plugin(call, scheme->plugin);
-	return scheme->authenticator(call, credential);
+	atomic_store_explicit(&call->hides_body, guard->head_only, memory_order_relaxed);
+	enter_plugin(call, guard->plugin);
+	return guard->function(call, credential);
 }
 
 /* SigV4 */
@@ -143,7 +143,7 @@ static smithyd_status find_signature(smithyd_call *call)
 	claim = &signing->check.claim;
 	signing->credential = (smithyd_credential){
 		.scheme = scheme->id, .secret = claim->token, .user = claim->key_id};
-	if (!(signing->key = table_get(&scheme->keys, claim->key_id)) && scheme->authenticator)
+	if (!(signing->key = table_get(&call_service(call)->keys, claim->key_id)) && scheme->guard)
 		call->credential = &signing->credential;
 	return SMITHYD_OK;
 }
@@ -191,7 +191,7 @@ static smithyd_status try_scheme(smithyd_call *call)
 	if (scheme->rules)
 		return is_pending(call) ? verify_signature(call) : find_signature(call);
 	/* Only a mocked operation can have a scheme that nobody judges. */
-	return scheme->authenticator ? find_credential(call) : next_scheme(call);
+	return scheme->guard ? find_credential(call) : next_scheme(call);
 }
 
 smithyd_status authenticate_step(smithyd_call *call)

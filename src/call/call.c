@@ -56,11 +56,12 @@ smithyd_call *smithyd_call_new(smithyd_service *service)
 	lone->exchange =
 		(struct http_exchange){.arena.quarantined = service->settings->http.check_memory};
 	lone->call = (smithyd_call){
-		.transaction = {.request = &lone->exchange.request,
+		.transaction = {.endpoint = service->apis->endpoint,
+				.request = &lone->exchange.request,
 				.response = &lone->exchange.response,
 				.arena = &lone->exchange.arena,
 				.request_id = SMITHYD_STR(""),
-				.operation = &service->schema->unrouted},
+				.operation = &service->apis->schema->unrouted},
 		.exchange = &lone->exchange,
 		.service = service,
 		.kind = CALL_BY_HAND,

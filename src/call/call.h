@@ -143,6 +143,11 @@ static inline const smithyd_service *call_service(const smithyd_call *call)
 	return call->service;
 }
 
+static inline const struct api *call_api(const smithyd_call *call)
+{
+	return api_of(call->service, call->transaction.endpoint->schema);
+}
+
 static inline const struct operation *call_operation(const smithyd_call *call)
 {
 	return call->transaction.operation;
@@ -150,7 +155,7 @@ static inline const struct operation *call_operation(const smithyd_call *call)
 
 static inline struct traffic *call_traffic(const smithyd_call *call)
 {
-	return &call->worker->crew->traffic[call_operation(call)->index];
+	return &call->worker->crew->traffic[call_operation(call)->number];
 }
 
 /*

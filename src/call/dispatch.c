@@ -4,6 +4,7 @@
 #include "call/call.h"
 #include "call/finish.h"
 #include "call/stream.h"
+#include "protocol/switchboard.h"
 #include "service/cors.h"
 
 static bool answer_page(const smithyd_service *service, const struct request *request,
@@ -42,26 +43,40 @@ static bool has_head_route(const smithyd_call *call)
 static void route(smithyd_call *call)
 {
 	const smithyd_service *service = call_service(call);
+	const struct api *api = call_api(call);
 	struct http_exchange *exchange = call->exchange;
 
 	call->is_preflight =
-		unlikely(service->cors) &&
-		cors_answer_preflight(service->cors, &exchange->request, &exchange->response);
+		unlikely(api->cors) &&
+		cors_answer_preflight(service, api, &exchange->request, &exchange->response);
 	if (!call->is_preflight && !answer_page(service, &exchange->request, &exchange->response) &&
 	    !answer_ping(&exchange->request, &exchange->response) &&
 	    transaction_route(&call->transaction))
-		call->handler = &service->handlers[call->transaction.operation->index];
+		call->handler = &service->handlers[call->transaction.operation->number];
 	exchange->response.is_head_only = has_head_route(call);
 }
 
-/* Fills in a call, as far as the choice of its protocol. */
+static const struct endpoint *choose_endpoint(const smithyd_service *service,
+					      struct http_exchange *exchange)
+{
+	const struct endpoint *asked_about;
+
+	if (likely(!service->switchboard))
+		return service->apis->endpoint;
+	asked_about = cors_choose_for_preflight(service, &exchange->request, &exchange->arena);
+	return asked_about ? asked_about
+			   : switchboard_choose(service->switchboard, &exchange->request,
+						&exchange->arena);
+}
+
+/* Fills in a call, as far as the choice of its service and protocol. */
 static void begin_call(smithyd_call *call, smithyd_worker *worker, struct http_exchange *exchange)
 {
 	const smithyd_service *service = worker->crew->service;
 	const struct interceptor *first = service->interceptors[SMITHYD_BEFORE_BODY];
 
 	*call = (smithyd_call){
-		.transaction = {.endpoint = service->endpoint,
+		.transaction = {.endpoint = choose_endpoint(service, exchange),
 				.request = &exchange->request,
 				.response = &exchange->response,
 				.arena = &exchange->arena,

@@ -7,6 +7,11 @@ const char *smithyd_call_operation(const smithyd_call *call)
 	return call->transaction.operation->name;
 }
 
+const char *smithyd_call_service_id(const smithyd_call *call)
+{
+	return call->kind == CALL_BY_HAND ? "" : call_api(call)->schema->service->id;
+}
+
 const char *smithyd_call_protocol(const smithyd_call *call)
 {
 	return call->transaction.dialect ? call->transaction.dialect->protocol->name : "";

@@ -50,7 +50,7 @@ void finish_without_cors(const smithyd_call *call, const struct transaction *tra
 
 static void add_cors_and_vary(const smithyd_call *call, const struct transaction *transaction)
 {
-	const struct cors *cors = call_service(call)->cors;
+	const struct cors *cors = call_api(call)->cors;
 
 	if (cors)
 		cors_add_headers(cors, transaction->request, transaction->response);

@@ -11,7 +11,7 @@ static smithyd_str unless_empty(smithyd_str text)
 struct log_subject call_log_subject(const smithyd_call *call)
 {
 	return (struct log_subject){
-		.operation = unless_empty(smithyd_str_from(smithyd_call_operation(call))),
+		.operation = unless_empty(smithyd_str_from(call_operation(call)->title)),
 		.request_id = unless_empty(smithyd_call_id(call)),
 		.trace_id = trace_id(&call->exchange->request),
 		.fields = call->fields,

@@ -76,7 +76,7 @@ static smithyd_status admit(smithyd_call *call)
 	if (likely(call->handler->plugin))
 		admission = transaction_admit(transaction);
 	else
-		transaction_refuse(transaction, 501, "%s has no handler", operation->name);
+		transaction_refuse(transaction, 501, "%s has no handler", operation->title);
 	if (unlikely(admission != ADMISSION_GRANTED))
 		return admission == ADMISSION_REFUSED ? send_refusal(call)
 						      : wait_for(call, NEED_BODY);

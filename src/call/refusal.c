@@ -20,8 +20,9 @@ static void make_stand_in(smithyd_call *stand_in, smithyd_call *call,
 				.request_id = transaction->request_id,
 				.notes_refusals = true,
 				.dialect = transaction->dialect,
-				.operation = transaction->operation ? transaction->operation
-								    : &service->schema->unrouted},
+				.operation = transaction->operation
+						     ? transaction->operation
+						     : &transaction->endpoint->schema->unrouted},
 		.exchange = call->exchange,
 		.service = service,
 		.worker = call->worker,

@@ -98,13 +98,14 @@ static void *keep_slot(smithyd_call *call, const struct member *member, const vo
 /* The root that a generated header means; or NULL, with the call spoiled. */
 static const struct member *root_for(smithyd_call *call, const char *id, uint64_t fingerprint)
 {
-	const struct shape *shape = schema_container(call->service->schema, id);
-	const struct root *root = shape ? schema_root(call->service->schema, shape) : NULL;
+	bool is_known;
+	const struct root *root =
+		service_root(call->service, call_operation(call)->schema, id, &is_known);
 	const char *reason = NULL;
 
 	if (likely(root && root->fingerprint == fingerprint))
 		return &root->member;
-	if (shape && !root)
+	if (is_known && !root)
 		call_spoil_for_memory(call);
 	else
 		reason = smithyd_format(call, "%s " CALL_STALE, id).data;

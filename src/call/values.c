@@ -34,10 +34,11 @@ smithyd_value smithyd_call_new_error(smithyd_call *call, const char *name)
 
 smithyd_value smithyd_call_new_value(smithyd_call *call, const char *name)
 {
-	const struct shape *shape = schema_container(call->service->schema, name);
-	const struct root *root = shape ? schema_root(call->service->schema, shape) : NULL;
+	bool is_known;
+	const struct root *root =
+		service_root(call->service, call_operation(call)->schema, name, &is_known);
 
-	if (shape && !root)
+	if (is_known && !root)
 		call_spoil_for_memory(call);
 	return root ? new_root(call, &root->member) : (smithyd_value){0};
 }

@@ -1,7 +1,6 @@
 /* Questions that a finished model answers. */
 #include <stdlib.h>
 
-#include "base/log/log.h"
 #include "model/definition.h"
 
 static const char *const types_with_articles[] = {
@@ -90,76 +89,7 @@ const char *model_name_in_service(const struct model_shape *service,
 	return name ? name : shape->name;
 }
 
-static bool is_service(const struct model_shape *shape)
+bool model_is_concrete(const struct model_shape *shape, enum model_type type)
 {
-	return shape->type == MODEL_SERVICE && !shape_is_mixin(shape);
-}
-
-static void explain_choice(const struct model *model, const char *wanted, size_t matches,
-			   struct problem *problem)
-{
-	size_t services = 0;
-
-	if (!wanted)
-		problem_set(problem, "the model has %zu services", matches);
-	else if (matches)
-		problem_set(problem, "%zu services are named %s", matches, wanted);
-	else
-		problem_set(problem, "the model has no service %s", wanted);
-	problem_append(problem, "; choose one of these with --service:");
-	for (size_t i = 0; i < model->shapes.count; i++) {
-		if (is_service(model->shapes.items[i])) {
-			problem_append(problem, "\n  %s", model->shapes.items[i]->id);
-			services++;
-		}
-	}
-	if (!services)
-		problem_set(problem, "the model has no service; add a service shape that lists its "
-				     "operations and has a protocol trait");
-}
-
-static bool warn_of_stray_operations(const struct model *model, const struct model_shape *service)
-{
-	bool *is_served = calloc(model->shapes.count, sizeof(*is_served));
-
-	if (!is_served)
-		return false;
-	for (size_t i = 0; i < service->operations.count; i++)
-		is_served[service->operations.items[i]->index] = true;
-	for (size_t i = 0; i < model->shapes.count; i++) {
-		const struct model_shape *shape = model->shapes.items[i];
-
-		if (shape->type == MODEL_OPERATION && !shape_is_mixin(shape) &&
-		    !is_served[shape->index])
-			log_warning("%s is not served; add it to the operations of %s", shape->id,
-				    service->name);
-	}
-	free(is_served);
-	return true;
-}
-
-const struct model_shape *model_choose_service(const struct model *model, const char *wanted,
-					       struct problem *problem)
-{
-	const struct model_shape *match = NULL;
-	size_t matches = 0;
-
-	for (size_t i = 0; i < model->shapes.count; i++) {
-		const struct model_shape *shape = model->shapes.items[i];
-
-		if (is_service(shape) && (!wanted || strcmp(wanted, shape->id) == 0 ||
-					  strcmp(wanted, shape->name) == 0)) {
-			match = shape;
-			matches++;
-		}
-	}
-	if (matches != 1) {
-		explain_choice(model, wanted, matches, problem);
-		return NULL;
-	}
-	if (!wanted && !warn_of_stray_operations(model, match)) {
-		problem_out_of_memory(problem);
-		return NULL;
-	}
-	return match;
+	return shape->type == type && !shape_is_mixin(shape);
 }

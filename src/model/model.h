@@ -102,13 +102,8 @@ struct model_shapes model_all_shapes(const struct model *model);
 /* The shape with this absolute id, or NULL. */
 const struct model_shape *model_find(const struct model *model, const char *id);
 
-/*
- * The service with this id or unambiguous name; for NULL, the only one. Mixins do not count.
- * Otherwise NULL, and a problem that lists the services. For NULL, it logs a warning for each
- * operation that the service leaves out.
- */
-const struct model_shape *model_choose_service(const struct model *model, const char *wanted,
-					       struct problem *problem);
+/* Whether a shape is of that type, and no mixin. */
+bool model_is_concrete(const struct model_shape *shape, enum model_type type);
 
 /* What a service calls a shape: its name, unless the service renames it. */
 const char *model_name_in_service(const struct model_shape *service,

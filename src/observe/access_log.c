@@ -79,10 +79,10 @@ static smithyd_str loggable_path(const smithyd_service *service,
 
 	if (!operation)
 		return service->has_sensitive_paths ? (smithyd_str){0} : transaction->request->path;
-	if (!service->handlers[operation->index].sensitive_path ||
+	if (!service->handlers[operation->number].sensitive_path ||
 	    !transaction->dialect->protocol->http_bindings)
 		return transaction->request->path;
-	uri = service->endpoint->routes[operation->index].uri;
+	uri = transaction->endpoint->routes[operation->index].uri;
 	return str_split(&uri, '?');
 }
 
@@ -115,7 +115,7 @@ void access_log_write(struct access_log *log, const struct http_exchange *exchan
 	buffer_format(line.text, "%llu.%03llu%s", microseconds / 1000, microseconds % 1000,
 		      line.json ? "" : "ms");
 	add_word(line, "operation",
-		 smithyd_str_from(transaction->operation ? transaction->operation->name : NULL));
+		 smithyd_str_from(transaction->operation ? transaction->operation->title : NULL));
 	add_word(line, "error", smithyd_str_from(transaction->error_type));
 	add_word(line, "request_id", transaction->request_id);
 	add_fields(line, &(struct log_field){"trace_id", trace_id(transaction->request)}, 1);

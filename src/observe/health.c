@@ -70,7 +70,7 @@ static void report(struct health *health, unsigned index, const char *symptom)
 
 	pthread_mutex_lock(&pulse->lock);
 	if ((task = pulse->task)) {
-		problem_set(&operation, "%s", task->operation->name);
+		problem_set(&operation, "%s", task->operation->title);
 		problem_set(&id, "%.*s", STR_ARG(task->request_id));
 	}
 	pthread_mutex_unlock(&pulse->lock);

@@ -30,24 +30,24 @@ struct series {
 };
 
 struct metrics {
-	const struct schema *schema;
+	const smithyd_service *service;
 	unsigned worker_count;
 	struct series series[]; /* for each worker: each operation, and then "none" */
 };
 
 static size_t index_of(const struct metrics *metrics, unsigned worker, size_t operation)
 {
-	return worker * (metrics->schema->operation_count + 1) + operation;
+	return worker * (metrics->service->handler_count + 1) + operation;
 }
 
-struct metrics *metrics_new(const struct schema *schema, unsigned worker_count)
+struct metrics *metrics_new(const smithyd_service *service, unsigned worker_count)
 {
 	struct metrics *metrics =
-		calloc(1, sizeof(*metrics) + worker_count * (schema->operation_count + 1) *
+		calloc(1, sizeof(*metrics) + worker_count * (service->handler_count + 1) *
 						     sizeof(struct series));
 
 	if (metrics) {
-		metrics->schema = schema;
+		metrics->service = service;
 		metrics->worker_count = worker_count;
 	}
 	return metrics;
@@ -94,7 +94,7 @@ void metrics_record(struct metrics *metrics, unsigned worker, const struct opera
 		    int status, uint64_t nanoseconds)
 {
 	struct series *series = &metrics->series[index_of(
-		metrics, worker, operation ? operation->index : metrics->schema->operation_count)];
+		metrics, worker, operation ? operation->number : metrics->service->handler_count)];
 	struct status_count *entry = count_of(series, status);
 	size_t bucket = 0;
 
@@ -106,11 +106,18 @@ void metrics_record(struct metrics *metrics, unsigned worker, const struct opera
 	add(&series->nanoseconds, nanoseconds);
 }
 
-static const char *label_of(const struct metrics *metrics, size_t operation)
+/* Starts a line, and leaves its labels open. */
+static void begin_line(const struct metrics *metrics, size_t number, const char *name,
+		       struct buffer *out)
 {
-	return operation < metrics->schema->operation_count
-		       ? metrics->schema->operations[operation].name
-		       : "";
+	const smithyd_service *service = metrics->service;
+	const struct operation *operation =
+		number < service->handler_count ? service->handlers[number].operation : NULL;
+
+	buffer_format(out, "%s{", name);
+	if (service->api_count > 1)
+		buffer_format(out, "service=\"%s\",", operation ? operation->schema->title : "");
+	buffer_format(out, "operation=\"%s\"", operation ? operation->name : "");
 }
 
 static void write_counts(const struct metrics *metrics, size_t operation, struct buffer *out)
@@ -126,18 +133,16 @@ static void write_counts(const struct metrics *metrics, size_t operation, struct
 		     entry; entry = entry->next)
 			counts[entry->status % STATUS_LIMIT] += value_of(&entry->count);
 	}
-	for (int status = 0; status < STATUS_LIMIT; status++)
-		if (counts[status])
-			buffer_format(
-				out,
-				"smithyd_requests_total{operation=\"%s\",status=\"%d\"} %" PRIu64
-				"\n",
-				label_of(metrics, operation), status, counts[status]);
+	for (int status = 0; status < STATUS_LIMIT; status++) {
+		if (!counts[status])
+			continue;
+		begin_line(metrics, operation, "smithyd_requests_total", out);
+		buffer_format(out, ",status=\"%d\"} %" PRIu64 "\n", status, counts[status]);
+	}
 }
 
 static void write_histogram(const struct metrics *metrics, size_t operation, struct buffer *out)
 {
-	const char *label = label_of(metrics, operation);
 	uint64_t buckets[COUNT_OF(bounds)] = {0};
 	uint64_t nanoseconds = 0, count = 0;
 
@@ -153,17 +158,15 @@ static void write_histogram(const struct metrics *metrics, size_t operation, str
 		buckets[i] = count += buckets[i];
 	if (!count)
 		return;
-	for (size_t i = 0; i < COUNT_OF(bounds); i++)
-		buffer_format(out,
-			      "smithyd_request_duration_seconds_bucket{operation=\"%s\",le=\"%s\"} "
-			      "%" PRIu64 "\n",
-			      label, bounds[i].seconds, buckets[i]);
-	buffer_format(out,
-		      "smithyd_request_duration_seconds_sum{operation=\"%s\"} %" PRIu64
-		      ".%09" PRIu64 "\n",
-		      label, nanoseconds / 1000000000, nanoseconds % 1000000000);
-	buffer_format(out, "smithyd_request_duration_seconds_count{operation=\"%s\"} %" PRIu64 "\n",
-		      label, count);
+	for (size_t i = 0; i < COUNT_OF(bounds); i++) {
+		begin_line(metrics, operation, "smithyd_request_duration_seconds_bucket", out);
+		buffer_format(out, ",le=\"%s\"} %" PRIu64 "\n", bounds[i].seconds, buckets[i]);
+	}
+	begin_line(metrics, operation, "smithyd_request_duration_seconds_sum", out);
+	buffer_format(out, "} %" PRIu64 ".%09" PRIu64 "\n", nanoseconds / 1000000000,
+		      nanoseconds % 1000000000);
+	begin_line(metrics, operation, "smithyd_request_duration_seconds_count", out);
+	buffer_format(out, "} %" PRIu64 "\n", count);
 }
 
 void metrics_describe(struct buffer *out, const char *name, const char *type, const char *help)
@@ -175,10 +178,10 @@ void metrics_write(const struct metrics *metrics, struct buffer *out)
 {
 	metrics_describe(out, "smithyd_requests_total", "counter",
 			 "Responses, by operation and status.");
-	for (size_t i = 0; i <= metrics->schema->operation_count; i++)
+	for (size_t i = 0; i <= metrics->service->handler_count; i++)
 		write_counts(metrics, i, out);
 	metrics_describe(out, "smithyd_request_duration_seconds", "histogram",
 			 "From a request having been read to its answer being ready.");
-	for (size_t i = 0; i <= metrics->schema->operation_count; i++)
+	for (size_t i = 0; i <= metrics->service->handler_count; i++)
 		write_histogram(metrics, i, out);
 }

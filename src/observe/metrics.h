@@ -6,10 +6,10 @@
 #define OBSERVE_METRICS_H
 
 #include "base/buffer.h"
-#include "schema/schema.h"
+#include "service/registry.h"
 
 /* NULL when memory runs out. */
-struct metrics *metrics_new(const struct schema *schema, unsigned worker_count);
+struct metrics *metrics_new(const smithyd_service *service, unsigned worker_count);
 
 void metrics_free(struct metrics *metrics);
 

@@ -34,7 +34,7 @@ static size_t index_of(int number)
 
 static void describe_place(struct problem *message)
 {
-	const char *operation = activity.call ? smithyd_call_operation(activity.call) : "";
+	const char *operation = activity.call ? call_operation(activity.call)->title : "";
 
 	if (*operation)
 		problem_append(message, "in operation %s%s", operation, activity.hook ? ", " : "");

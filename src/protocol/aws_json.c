@@ -16,18 +16,32 @@ static enum claim claim(const struct protocol *protocol, const struct request *r
 	return typed ? CLAIM_CERTAIN : CLAIM_STRONG;
 }
 
-static bool find_operation(struct transaction *transaction)
+static bool addresses(const struct protocol *protocol, const struct model_shape *service,
+		      const struct request *request)
+{
+	smithyd_str target = request_header(request, TARGET);
+
+	(void)protocol;
+	return smithyd_str_is(request->path, "/") &&
+	       smithyd_str_is(str_split(&target, '.'), service->name);
+}
+
+static bool find_operation(struct transaction *transaction, const struct request *request)
 {
 	const struct schema *schema = transaction->endpoint->schema;
-	const struct request *request = transaction->request;
 	smithyd_str operation = request_header(request, TARGET);
 	smithyd_str service = str_split(&operation, '.');
 
 	if (!smithyd_str_is(request->path, "/"))
 		return transaction_refuse(transaction, 404,
-					  "every operation of this service is at the path /");
+					  "every operation of this service is at the path %.*s/",
+					  STR_ARG(transaction->endpoint->base_path));
 	if (!smithyd_str_is(request->method, "POST"))
 		return transaction_refuse_method(transaction, SMITHYD_STR("POST"));
+	if (schema->title && !smithyd_str_is(service, schema->service->name))
+		return transaction_refuse(
+			transaction, 404,
+			"X-Amz-Target must name a service, and after a dot its operation");
 	if (smithyd_str_is(service, schema->service->name) && operation.data)
 		transaction->operation = schema_operation(schema, operation);
 	return transaction->operation ||
@@ -45,7 +59,8 @@ static bool find_operation(struct transaction *transaction)
 		  .omit_internal_defaults = true, \
 		  .max_arity = SIZE_MAX}, \
 	.checks_content_type = true, .always_typed = true, .amazon = true, \
-	.forbids_renamed_errors = true, .claim = claim, .find_operation = find_operation
+	.forbids_renamed_errors = true, .claim = claim, .addresses = addresses, \
+	.find_operation = find_operation
 
 const struct protocol aws_json_1_0_protocol = {
 	.name = "awsJson1_0",

@@ -5,6 +5,7 @@
 
 #include "base/log/log.h"
 #include "protocol/router.h"
+#include "protocol/uri.h"
 
 static bool has_string(const json_t *array, const char *text)
 {
@@ -34,17 +35,55 @@ static bool refuse_service(const struct model_shape *service, struct problem *pr
 
 	for (size_t i = 0; i < COUNT_OF(foreign); i++)
 		if (model_trait(service, foreign[i]))
-			return model_shape_problem(
-				service, problem,
-				"smithyd does not speak its protocol %s; add one of %s", foreign[i],
-				list_protocols(&list, NULL));
-	return model_shape_problem(service, problem, "it has no protocol trait; add one of %s",
-				   list_protocols(&list, NULL));
+			return model_shape_problem(service, problem,
+						   "smithyd does not speak its protocol %s; add "
+						   "one of %s, or supply one with --protocol",
+						   foreign[i], list_protocols(&list, NULL));
+	return model_shape_problem(
+		service, problem,
+		"it has no protocol trait; add one of %s, or supply one with --protocol",
+		list_protocols(&list, NULL));
 }
 
-static bool check_wanted(const struct model_shape *service, const struct endpoint_options *options,
+static bool is_wanted(const struct protocol *protocol, const struct endpoint_options *options)
+{
+	for (size_t i = 0; i < options->protocol_count; i++)
+		if (protocol_find(options->protocols[i]) == protocol)
+			return true;
+	return !options->protocol_count;
+}
+
+static bool has_any_trait(const struct model_shape *service)
+{
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++)
+		if (model_trait(service, protocols[i]->trait))
+			return true;
+	return false;
+}
+
+static bool is_served_in(const struct model_shape *service, const struct protocol *protocol,
+			 const struct endpoint_options *options)
+{
+	return is_wanted(protocol, options) &&
+	       (model_trait(service, protocol->trait) ||
+		(options->protocol_count && !has_any_trait(service)));
+}
+
+bool endpoint_has_protocol(const struct model_shape *service,
+			   const struct endpoint_options *options)
+{
+	for (size_t i = 0; i < PROTOCOL_COUNT; i++)
+		if (is_served_in(service, protocols[i], options))
+			return true;
+	return false;
+}
+
+/* Among several services, a protocol may be meant for another. */
+static bool check_wanted(const struct schema *schema, const struct endpoint_options *options,
 			 struct problem *problem)
 {
+	const struct model_shape *service = schema->service;
+	bool may_lack_some = schema->title && endpoint_has_protocol(service, options);
 	struct problem list;
 
 	for (size_t i = 0; i < options->protocol_count; i++) {
@@ -54,7 +93,7 @@ static bool check_wanted(const struct model_shape *service, const struct endpoin
 			return problem_set(problem,
 					   "there is no protocol \"%s\"; --protocol takes %s",
 					   options->protocols[i], list_protocols(&list, NULL));
-		if (!model_trait(service, protocol->trait))
+		if (!may_lack_some && !is_served_in(service, protocol, options))
 			return model_shape_problem(
 				service, problem,
 				"it does not have the trait %s; add that, or let "
@@ -62,14 +101,6 @@ static bool check_wanted(const struct model_shape *service, const struct endpoin
 				protocol->trait, list_protocols(&list, service));
 	}
 	return true;
-}
-
-static bool is_wanted(const struct protocol *protocol, const struct endpoint_options *options)
-{
-	for (size_t i = 0; i < options->protocol_count; i++)
-		if (protocol_find(options->protocols[i]) == protocol)
-			return true;
-	return !options->protocol_count;
 }
 
 static struct dialect dialect_of(const struct protocol *protocol,
@@ -248,15 +279,17 @@ static bool compile(struct endpoint *endpoint, const struct endpoint_options *op
 	endpoint->body_rules = body_rules;
 	endpoint->max_body_size =
 		options->max_body_size ? options->max_body_size : ENDPOINT_DEFAULT_BODY_SIZE;
+	endpoint->base_path = smithyd_str_from(options->base_path ? options->base_path : "");
+	if (endpoint->base_path.length && options->base_path[endpoint->base_path.length - 1] == '/')
+		endpoint->base_path.length--;
 	endpoint->max_stream_size = options->max_stream_size;
 	endpoint->query_compatible =
 		model_trait(schema->service, "aws.protocols#awsQueryCompatible");
 
-	if (!check_wanted(schema->service, options, problem))
+	if (!check_wanted(schema, options, problem))
 		return false;
 	for (size_t i = 0; i < PROTOCOL_COUNT; i++) {
-		if (!model_trait(schema->service, protocols[i]->trait) ||
-		    !is_wanted(protocols[i], options))
+		if (!is_served_in(schema->service, protocols[i], options))
 			continue;
 		if (!add_dialect(endpoint, protocols[i], options, problem))
 			return false;
@@ -281,6 +314,19 @@ struct endpoint *endpoint_compile(const struct schema *schema,
 		return endpoint;
 	endpoint_free(endpoint);
 	return NULL;
+}
+
+smithyd_str endpoint_inner_path(const struct endpoint *endpoint, smithyd_str path)
+{
+	smithyd_str base = endpoint->base_path, rest = path;
+
+	if (!base.length)
+		return path;
+	while (base.data)
+		if (!rest.data ||
+		    !uri_means(str_split(&rest, '/'), URI_PATH, str_split(&base, '/')))
+			return (smithyd_str){0};
+	return rest.data ? str_make(rest.data - 1, rest.length + 1) : SMITHYD_STR("/");
 }
 
 void endpoint_free(struct endpoint *endpoint)

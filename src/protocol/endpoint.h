@@ -16,8 +16,10 @@
 
 /* All zero gives the defaults. */
 struct endpoint_options {
-	const char *const *protocols; /* names or trait ids; none for all that the service has */
+	/* Names or trait ids; none for all that the service has. A service with none gets these. */
+	const char *const *protocols;
 	size_t protocol_count;
+	const char *base_path; /* a plain path that comes before every route, or NULL */
 	bool explicit_defaults;
 	bool smithy4s;
 	bool raw_streams;
@@ -49,6 +51,7 @@ struct endpoint {
 	const struct schema *schema;
 	struct dialect dialects[PROTOCOL_COUNT]; /* in the order of `protocols` */
 	size_t dialect_count;
+	smithyd_str base_path; /* with no slash at its end, so empty for none */
 	size_t max_body_size;
 	uint64_t max_stream_size;
 	bool query_compatible;               /* aws.protocols#awsQueryCompatible */
@@ -58,8 +61,8 @@ struct endpoint {
 	const struct event_set **event_sets;
 
 	/* These are NULL unless some protocol has HTTP bindings. */
-	const struct router *router;
-	const struct route *routes;             /* by operation */
+	const struct router *router; /* a switchboard replaces it with one that it shares */
+	const struct route *routes;  /* by operation */
 	const struct bindings *input_bindings;  /* by operation */
 	const struct bindings *output_bindings; /* by operation */
 	const struct bindings *error_bindings;  /* by error */
@@ -67,11 +70,18 @@ struct endpoint {
 	struct arena arena;
 };
 
+/* Whether the options leave a service any protocol to be served in. */
+bool endpoint_has_protocol(const struct model_shape *service,
+			   const struct endpoint_options *options);
+
 /* NULL on a problem. Warnings go to the log. */
 struct endpoint *endpoint_compile(const struct schema *schema,
 				  const struct endpoint_options *options, struct problem *problem);
 
 void endpoint_free(struct endpoint *endpoint);
+
+/* What follows the base path in a request's path. Absent if it does not start with that. */
+smithyd_str endpoint_inner_path(const struct endpoint *endpoint, smithyd_str path);
 
 /* The events of a shape; NULL unless it is a @streaming union. */
 static inline const struct event_set *endpoint_events(const struct endpoint *endpoint,

@@ -53,8 +53,16 @@ struct protocol {
 	/* vary.c follows what these do. */
 	enum claim (*claim)(const struct protocol *protocol, const struct request *request);
 
-	/* Sets the transaction's operation, or refuses it and returns false. */
-	bool (*find_operation)(struct transaction *transaction);
+	/* In an RPC protocol, whether a request names the service. NULL where routes decide that.
+	 */
+	bool (*addresses)(const struct protocol *protocol, const struct model_shape *service,
+			  const struct request *request);
+
+	/*
+	 * Sets the transaction's operation, or refuses it and returns false. Here and above, the
+	 * request has lost the base path.
+	 */
+	bool (*find_operation)(struct transaction *transaction, const struct request *request);
 };
 
 extern const struct protocol simple_rest_json_protocol;

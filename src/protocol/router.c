@@ -57,6 +57,25 @@ static bool is_more_specific(const struct route *a, const struct route *b)
 				    : a->host_prefix.length > b->host_prefix.length;
 }
 
+static bool refuse_clash(const struct route *route, const struct route *other,
+			 struct problem *problem)
+{
+	const struct schema *ours = route->operation->schema, *theirs = other->operation->schema;
+
+	if (ours == theirs)
+		return model_shape_problem(
+			route->operation->source, problem,
+			"its route %s %s clashes with %s %s of %s; change the method or uri of one",
+			route->method.data, route->uri.data, other->method.data, other->uri.data,
+			other->operation->source->id);
+	return model_shape_problem(
+		route->operation->source, problem,
+		"its route %s %s in %s clashes with %s %s of %s in %s; change "
+		"the method or uri of one, or choose the services with --service",
+		route->method.data, route->uri.data, ours->service->id, other->method.data,
+		other->uri.data, other->operation->source->id, theirs->service->id);
+}
+
 static bool add_ending(struct arena *arena, struct node *node, const struct route *route,
 		       struct problem *problem)
 {
@@ -69,12 +88,7 @@ static bool add_ending(struct arena *arena, struct node *node, const struct rout
 		if (!same_but_for_host(route, other->route))
 			continue;
 		if (smithyd_str_equal(route->host_prefix, other->route->host_prefix))
-			return model_shape_problem(
-				route->operation->source, problem,
-				"its route %s %s clashes with %s %s of %s; change the method or "
-				"uri of one",
-				route->method.data, route->uri.data, other->route->method.data,
-				other->route->uri.data, other->route->operation->source->id);
+			return refuse_clash(route, other->route, problem);
 		ending->needs_host = other->needs_host = true;
 	}
 	while (*place && !is_more_specific(route, (*place)->route))
@@ -191,6 +205,8 @@ static COLD void list_method(struct search *search, smithyd_str method)
 
 static COLD void list_methods_of(struct search *search, const struct route *route)
 {
+	if (!search->result->near)
+		search->result->near = route;
 	list_method(search, route->method);
 	if (smithyd_str_is(route->method, "GET"))
 		list_method(search, SMITHYD_STR("HEAD"));

@@ -19,6 +19,7 @@ struct router_result {
 	const struct route *route; /* or NULL */
 	const smithyd_str *labels; /* of the route, in order and still encoded */
 	smithyd_str allowed;       /* with no route: the methods that would match, as for Allow */
+	const struct route *near;  /* with no route: one that has such a method, or NULL */
 };
 
 /* False when memory runs out. */

@@ -36,24 +36,31 @@ static bool names_service(const struct protocol *protocol, const struct model_sh
 	return smithyd_str_is(text, service->name);
 }
 
-static bool find_operation(struct transaction *transaction)
+static bool addresses(const struct protocol *protocol, const struct model_shape *service,
+		      const struct request *request)
+{
+	smithyd_str path = request->path;
+
+	take_last_segment(&path);
+	return smithyd_str_is(take_last_segment(&path), "operation") &&
+	       names_service(protocol, service, take_last_segment(&path)) &&
+	       smithyd_str_is(take_last_segment(&path), "service");
+}
+
+static bool find_operation(struct transaction *transaction, const struct request *request)
 {
 	const struct protocol *protocol = transaction->dialect->protocol;
 	const struct schema *schema = transaction->endpoint->schema;
-	const struct request *request = transaction->request;
+	bool is_ours = addresses(protocol, schema->service, request);
 	smithyd_str path = request->path;
-	smithyd_str name = take_last_segment(&path);
-	const struct operation *operation = NULL;
+	const struct operation *operation =
+		is_ours ? schema_operation(schema, take_last_segment(&path)) : NULL;
 
-	if (smithyd_str_is(take_last_segment(&path), "operation") &&
-	    names_service(protocol, schema->service, take_last_segment(&path)) &&
-	    smithyd_str_is(take_last_segment(&path), "service"))
-		operation = schema_operation(schema, name);
 	if (!operation)
 		return transaction_refuse(
 			transaction, 404,
 			"the path must end in /service/%s/operation/ and the name of an operation",
-			schema->service->name);
+			is_ours || !schema->title ? schema->service->name : "SERVICE");
 	if (!smithyd_str_is(request->method, "POST"))
 		return transaction_refuse_method(transaction, SMITHYD_STR("POST"));
 	if (!is_marked(protocol, request))
@@ -80,7 +87,7 @@ static bool find_operation(struct transaction *transaction)
 		  .omit_internal_defaults = true, \
 		  .max_arity = SIZE_MAX}, \
 	.checks_content_type = true, .checks_accept = true, .error_type_field = ERROR_TYPE_ID, \
-	.claim = claim, .find_operation = find_operation
+	.claim = claim, .addresses = addresses, .find_operation = find_operation
 
 const struct protocol rpc_v2_cbor_protocol = {
 	.name = "rpcv2Cbor",

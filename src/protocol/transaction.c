@@ -11,11 +11,16 @@ void transaction_begin(struct transaction *transaction)
 {
 	const struct endpoint *endpoint = transaction->endpoint;
 	enum claim best = CLAIM_NONE;
+	struct request inner;
 
 	transaction->dialect = endpoint->dialects;
-	for (size_t i = 0; endpoint->dialect_count > 1 && i < endpoint->dialect_count; i++) {
+	if (likely(endpoint->dialect_count == 1))
+		return;
+	inner = *transaction->request;
+	inner.path = endpoint_inner_path(endpoint, inner.path);
+	for (size_t i = 0; i < endpoint->dialect_count; i++) {
 		const struct protocol *protocol = endpoint->dialects[i].protocol;
-		enum claim claim = protocol->claim(protocol, transaction->request);
+		enum claim claim = protocol->claim(protocol, &inner);
 
 		if (claim > best) {
 			best = claim;
@@ -24,9 +29,26 @@ void transaction_begin(struct transaction *transaction)
 	}
 }
 
+/* Only routing is shown the shorter path. Signatures, logs and plugins have the one that was sent.
+ */
+static bool find_beneath_base_path(struct transaction *transaction)
+{
+	const struct endpoint *endpoint = transaction->endpoint;
+	struct request inner = *transaction->request;
+
+	if (!(inner.path = endpoint_inner_path(endpoint, inner.path)).data)
+		return transaction_refuse(transaction, 404,
+					  "every operation's path starts with %.*s",
+					  STR_ARG(endpoint->base_path));
+	return transaction->dialect->protocol->find_operation(transaction, &inner);
+}
+
 bool transaction_route(struct transaction *transaction)
 {
-	if (!transaction->dialect->protocol->find_operation(transaction))
+	if (unlikely(transaction->endpoint->base_path.length)
+		    ? !find_beneath_base_path(transaction)
+		    : !transaction->dialect->protocol->find_operation(transaction,
+								      transaction->request))
 		return false;
 	transaction->form = body_form_of(transaction->request, transaction_body_rules(transaction));
 	return true;

@@ -20,7 +20,8 @@ static void add_protocol_choosers(struct vary *vary, const struct transaction *t
 {
 	const struct endpoint *endpoint = transaction->endpoint;
 	const struct protocol *chosen = transaction->dialect->protocol;
-	bool at_root = smithyd_str_is(transaction->request->path, "/");
+	bool at_root =
+		smithyd_str_is(endpoint_inner_path(endpoint, transaction->request->path), "/");
 	size_t rest_count = 0, aws_json_count = 0;
 	smithyd_str marker = {0}, sdk_headers = {0};
 

@@ -77,9 +77,16 @@ static bool begin_operation(struct compiler *compiler, struct operation *operati
 	const struct model_shape *source = operation->source;
 
 	operation->name = model_name_in_service(schema->service, source);
+	operation->title = schema->title ? arena_format(compiler->arena, "%s.%s", schema->title,
+							operation->name)
+						   .data
+					 : operation->name;
+	operation->number = schema->first_number + operation->index;
+	operation->schema = schema;
 	operation->errors = ARENA_ARRAY(compiler->arena, const struct error *,
 					source->errors.count + schema->service->errors.count);
-	return operation->errors && begin_message(compiler, &operation->input, source->input) &&
+	return operation->title && operation->errors &&
+	       begin_message(compiler, &operation->input, source->input) &&
 	       begin_message(compiler, &operation->output, source->output) &&
 	       add_errors(compiler, operation, source->errors) &&
 	       add_errors(compiler, operation, schema->service->errors) &&
@@ -92,7 +99,8 @@ static bool begin_unrouted(struct compiler *compiler)
 	struct operation *unrouted = &compiler->schema->unrouted;
 	struct model_shapes errors = compiler->schema->service->errors;
 
-	unrouted->name = "";
+	unrouted->name = unrouted->title = "";
+	unrouted->schema = compiler->schema;
 	unrouted->errors = ARENA_ARRAY(compiler->arena, const struct error *, errors.count);
 	return unrouted->errors && add_errors(compiler, unrouted, errors);
 }
@@ -158,6 +166,9 @@ struct schema *schema_compile(const struct model *model, const struct model_shap
 		return NULL;
 	}
 	compiler.schema->service = service;
+	compiler.schema->title = options->title;
+	compiler.schema->position = options->position;
+	compiler.schema->first_number = options->first_number;
 	compiler.arena = &compiler.schema->arena;
 	if (compile_service(&compiler))
 		return compiler.schema;

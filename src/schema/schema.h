@@ -176,7 +176,11 @@ struct error {
 
 struct operation {
 	const char *name;
-	size_t index; /* in the schema's `operations` */
+	const char *
+		title; /* for people: the name, behind the schema's title and a dot if it has one */
+	size_t index;  /* in the schema's `operations` */
+	size_t number; /* among the operations of all services that are served together */
+	const struct schema *schema;
 	struct message input;
 	struct message output;
 	const struct error **errors; /* its own, then the service's; each once */
@@ -188,6 +192,9 @@ struct operation {
 
 struct schema {
 	const struct model_shape *service;
+	const char *title; /* these three are as the options gave them */
+	size_t position;
+	size_t first_number;
 	const struct operation *operations; /* in the model's order */
 	size_t operation_count;
 	struct table operations_by_name;
@@ -205,6 +212,11 @@ struct schema_options {
 	const char *const *waived_patterns;
 	size_t waived_pattern_count;
 	bool waive_all_patterns; /* for tools that check no values */
+
+	/* Of one of several services that are served together; otherwise all zero. */
+	const char *title;   /* that tells it from the others */
+	size_t position;     /* among them */
+	size_t first_number; /* of its operations */
 };
 
 /* NULL on a problem. */

@@ -20,7 +20,7 @@ static size_t count_queued(const struct crew *crew)
 {
 	size_t count = crew->pool ? pool_backlog(crew->pool) : 0;
 
-	for (size_t i = 0; i < crew->service->schema->operation_count; i++)
+	for (size_t i = 0; i < crew->service->handler_count; i++)
 		count += turns_backlog(&crew->traffic[i].turns);
 	return count;
 }

@@ -110,7 +110,7 @@ void doorway_turn_away(struct doorway *doorway, int fd, const union http_peer *p
 	const struct request unread = {0};
 	struct response response = {0};
 	struct transaction transaction = {
-		.endpoint = service->endpoint, .request = &unread, .response = &response};
+		.endpoint = service->apis->endpoint, .request = &unread, .response = &response};
 	struct loan *loan;
 
 	make_room(doorway);

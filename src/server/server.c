@@ -87,7 +87,7 @@ static bool drain(struct server *server)
 static bool make_traffic(struct crew *crew)
 {
 	const smithyd_service *service = crew->service;
-	size_t count = service->schema->operation_count;
+	size_t count = service->handler_count;
 
 	if (!(crew->traffic = calloc(count + 1, sizeof(struct traffic))))
 		return false;
@@ -99,7 +99,7 @@ static bool make_traffic(struct crew *crew)
 
 static void free_traffic(struct crew *crew)
 {
-	for (size_t i = 0; crew->traffic && i < crew->service->schema->operation_count; i++)
+	for (size_t i = 0; crew->traffic && i < crew->service->handler_count; i++)
 		turns_destroy(&crew->traffic[i].turns);
 	free(crew->traffic);
 }
@@ -144,7 +144,7 @@ static bool start_workers(struct server *server, const smithyd_service *service,
 	pool_init(&server->pool, settings->blocking_threads, settings->blocking_queue);
 	if (!make_traffic(crew) ||
 	    !health_init(&crew->health, settings->http.handler_timeout, settings->workers, count) ||
-	    (measured && !(crew->metrics = metrics_new(service->schema, settings->workers))))
+	    (measured && !(crew->metrics = metrics_new(service, settings->workers))))
 		return problem_out_of_memory(problem);
 
 	/* One at a time, so that plugins need no lock in their start-up. */

@@ -67,22 +67,22 @@ static int compare_schemes(const void *a, const void *b)
 	return strcmp(((const struct scheme *)a)->id, ((const struct scheme *)b)->id);
 }
 
-struct scheme *auth_scheme(const smithyd_service *service, const char *id)
+struct scheme *auth_scheme(const struct api *api, const char *id)
 {
-	return bsearch(&(struct scheme){.id = id}, service->schemes, service->scheme_count,
+	return bsearch(&(struct scheme){.id = id}, api->schemes, api->scheme_count,
 		       sizeof(struct scheme), compare_schemes);
 }
 
 /* An operation has the schemes of its @auth, else of the service's, else all, in order of id. */
-static bool choose_schemes(smithyd_service *service, const struct operation *operation,
-			   struct problem *problem)
+static bool choose_schemes(smithyd_service *service, const struct api *api,
+			   const struct operation *operation, struct problem *problem)
 {
-	smithyd_handler *handler = &service->handlers[operation->index];
+	smithyd_handler *handler = &service->handlers[operation->number];
 	const struct model_shape *owner = model_trait(operation->source, AUTH_TRAIT)
 						  ? operation->source
-						  : service->schema->service;
+						  : api->schema->service;
 	const json_t *list = model_trait(owner, AUTH_TRAIT);
-	size_t count = list ? json_array_size(list) : service->scheme_count;
+	size_t count = list ? json_array_size(list) : api->scheme_count;
 
 	handler->anonymous = model_trait(operation->source, "smithy.api#optionalAuth");
 	handler->schemes = ARENA_ARRAY(&service->arena, const struct scheme *, count + 1);
@@ -90,37 +90,37 @@ static bool choose_schemes(smithyd_service *service, const struct operation *ope
 		return problem_out_of_memory(problem);
 	for (size_t i = 0; i < count; i++) {
 		const char *id =
-			list ? node_string(json_array_get(list, i)).data : service->schemes[i].id;
+			list ? node_string(json_array_get(list, i)).data : api->schemes[i].id;
 
 		if (strcmp(id, NO_AUTH) == 0)
 			handler->anonymous = true;
-		else if (!(handler->schemes[handler->scheme_count++] = auth_scheme(service, id)))
+		else if (!(handler->schemes[handler->scheme_count++] = auth_scheme(api, id)))
 			return model_shape_problem(owner, problem,
 						   "its @auth names %s, which the service does not "
 						   "have; add that trait to %s",
-						   id, service->schema->service->name);
+						   id, api->schema->service->name);
 	}
 	return true;
 }
 
-bool auth_compile(smithyd_service *service, struct problem *problem)
+bool auth_compile(smithyd_service *service, struct api *api, struct problem *problem)
 {
-	const struct schema *schema = service->schema;
+	const struct schema *schema = api->schema;
 	const char *id;
 	json_t *trait;
 
-	service->schemes = ARENA_ARRAY(&service->arena, struct scheme,
-				       json_object_size(schema->service->traits));
-	if (!service->schemes)
+	api->schemes = ARENA_ARRAY(&service->arena, struct scheme,
+				   json_object_size(schema->service->traits));
+	if (!api->schemes)
 		return problem_out_of_memory(problem);
 	json_object_foreach(schema->service->traits, id, trait)
 	{
-		struct scheme *scheme = &service->schemes[service->scheme_count];
+		struct scheme *scheme = &api->schemes[api->scheme_count];
 
 		if (!auth_is_scheme(service->model, schema, id))
 			continue;
 		*scheme = describe_scheme(id, trait);
-		service->scheme_count++;
+		api->scheme_count++;
 		if ((scheme->header.data && !header_name_is_valid(scheme->header)) ||
 		    (scheme->prefix.data && !header_name_is_valid(scheme->prefix)))
 			return model_shape_problem(schema->service, problem,
@@ -128,9 +128,9 @@ bool auth_compile(smithyd_service *service, struct problem *problem)
 						   "word of letters, digits and -",
 						   id);
 	}
-	qsort(service->schemes, service->scheme_count, sizeof(struct scheme), compare_schemes);
+	qsort(api->schemes, api->scheme_count, sizeof(struct scheme), compare_schemes);
 	for (size_t i = 0; i < schema->operation_count; i++)
-		if (!choose_schemes(service, &schema->operations[i], problem))
+		if (!choose_schemes(service, api, &schema->operations[i], problem))
 			return false;
 	return true;
 }
@@ -138,112 +138,14 @@ bool auth_compile(smithyd_service *service, struct problem *problem)
 const char *service_declared_scheme(const smithyd_service *service,
 				    const struct operation *operation, size_t index)
 {
-	const struct scheme *scheme = service->handlers[operation->index].schemes[index];
+	const struct scheme *scheme = service->handlers[operation->number].schemes[index];
 
 	return scheme ? scheme->id : NULL;
 }
 
 bool service_allows_anonymous(const smithyd_service *service, const struct operation *operation)
 {
-	return service->handlers[operation->index].anonymous;
-}
-
-bool service_load_keys(smithyd_service *service, struct problem *problem)
-{
-	const char *path = service->settings->sigv4_credentials;
-	struct scheme *scheme = auth_scheme(service, SIGV4_TRAIT);
-
-	/* Otherwise whoever set it would believe that callers are checked. */
-	if (path && !scheme)
-		return problem_set(problem,
-				   "sigv4-credentials is set, but %s does not have " SIGV4_TRAIT
-				   "; add that trait to the service, or remove the setting",
-				   service->schema->service->id);
-	return !path || sigv4_keys_read(&scheme->keys, &service->arena, path, problem);
-}
-
-bool auth_verifies_signatures(const smithyd_service *service)
-{
-	const struct scheme *scheme = auth_scheme(service, SIGV4_TRAIT);
-
-	return scheme && service->settings->auth != AUTH_NONE &&
-	       (scheme->authenticator ? scheme->finds_keys
-				      : service->settings->sigv4_credentials != NULL);
-}
-
-static bool prepare_sigv4(smithyd_service *service, struct problem *problem)
-{
-	const struct schema *schema = service->schema;
-	struct scheme *scheme = auth_scheme(service, SIGV4_TRAIT);
-	struct sigv4_rules *rules;
-
-	if (!auth_verifies_signatures(service)) {
-		if (service->settings->sigv4_credentials && service->settings->auth == AUTH_NONE)
-			log_warning("--auth none: sigv4-credentials is not used");
-		else if (service->settings->sigv4_credentials)
-			log_warning("sigv4-credentials is not used, because %s "
-				    "authenticates " SIGV4_TRAIT " itself",
-				    scheme->plugin->name);
-		return true;
-	}
-	if (!(rules = ARENA_ARRAY(&service->arena, struct sigv4_rules, schema->operation_count)))
-		return problem_out_of_memory(problem);
-	for (size_t i = 0; i < schema->operation_count; i++)
-		if (!(rules[i] = sigv4_rules_of(schema, &schema->operations[i])).name.length)
-			return model_shape_problem(schema->service, problem,
-						   "its @sigv4 needs the signing name, as in "
-						   "@sigv4(name: \"shop\")");
-	scheme->rules = rules;
-	return true;
-}
-
-static bool takes_signatures(const smithyd_handler *handler)
-{
-	for (size_t i = 0; i < handler->scheme_count; i++)
-		if (handler->schemes[i]->rules)
-			return true;
-	return false;
-}
-
-static const struct scheme *find_unguarded(const smithyd_handler *handler)
-{
-	for (size_t i = 0; i < handler->scheme_count; i++)
-		if (!handler->schemes[i]->authenticator && !handler->schemes[i]->rules)
-			return handler->schemes[i];
-	return NULL;
-}
-
-bool auth_finish(smithyd_service *service, bool serving, struct problem *problem)
-{
-	const struct settings *settings = service->settings;
-	const struct scheme *unguarded = NULL;
-
-	if (!prepare_sigv4(service, problem))
-		return false;
-	for (size_t i = 0; i < service->schema->operation_count; i++) {
-		smithyd_handler *handler = &service->handlers[i];
-
-		if (settings->auth == AUTH_NONE || (handler->is_mock && !takes_signatures(handler)))
-			handler->scheme_count = 0;
-		if (!unguarded && !handler->is_mock)
-			unguarded = find_unguarded(handler);
-	}
-	for (size_t i = 0; settings->auth == AUTH_NONE && i < service->scheme_count; i++)
-		if (service->schemes[i].authenticator)
-			log_warning("--auth none: the authenticator for %s will not be called",
-				    service->schemes[i].id);
-	if (!unguarded)
-		return true;
-	problem_set(problem,
-		    "%s declares %s, but no plugin authenticates it; %s, or pass --auth none if a "
-		    "proxy in front checks callers",
-		    service->schema->service->id, unguarded->id,
-		    strcmp(unguarded->id, SIGV4_TRAIT) == 0
-			    ? "set sigv4-credentials, call smithyd_service_find_keys"
-			    : "call smithyd_service_authenticate");
-	if (!serving)
-		log_warning("%s", problem->text);
-	return !serving;
+	return service->handlers[operation->number].anonymous;
 }
 
 /* A secret with a NUL in it would be another secret to a function that takes a C string. */

@@ -5,6 +5,17 @@
 #include "protocol/transaction.h"
 #include "service/registry.h"
 
+/* A plugin's authenticator. */
+struct guard {
+	const char *scheme; /* its id */
+	const struct plugin *plugin;
+	smithyd_authenticator *function;
+	bool head_only;  /* it does not read the body */
+	bool finds_keys; /* it is a look-up for SigV4, and judges nothing */
+	bool is_used;
+	struct guard *next;
+};
+
 struct scheme {
 	const char *id;
 	smithyd_str header;    /* that carries the credential; absent if the query does */
@@ -12,30 +23,28 @@ struct scheme {
 	smithyd_str prefix;    /* the word before the credential in the header, or absent */
 	bool is_basic;
 	bool is_opaque; /* we do not know its form, so its authenticator sees every request */
-	bool head_only; /* its authenticator does not read the body */
-	const struct plugin *plugin;
-	smithyd_authenticator *authenticator; /* or NULL */
-
-	/* Of SigV4 */
-	bool finds_keys;                 /* the authenticator is a look-up, and judges nothing */
-	struct table keys;               /* of sigv4-credentials, by id */
-	const struct sigv4_rules *rules; /* by operation; NULL unless smithyd verifies it */
+	const struct guard *guard; /* or NULL */
+	const struct sigv4_rules
+		*rules; /* by operation; NULL unless smithyd verifies it as SigV4 */
 };
 
 /* Whether the service's trait with this id is an authentication scheme. */
 bool auth_is_scheme(const struct model *model, const struct schema *schema, const char *id);
 
 /* Reads the service's schemes, and gives each handler its operation's. */
-bool auth_compile(smithyd_service *service, struct problem *problem);
+bool auth_compile(smithyd_service *service, struct api *api, struct problem *problem);
 
-/* Fails closed: something must judge each scheme that is in use, if the service is `serving`. */
+/*
+ * Gives each scheme its guard. It fails closed: something must judge each scheme that is in use, if
+ * the service is `serving`.
+ */
 bool auth_finish(smithyd_service *service, bool serving, struct problem *problem);
 
 /* Whether smithyd itself verifies SigV4, as far as the plugins that have started decide that. */
 bool auth_verifies_signatures(const smithyd_service *service);
 
 /* The service's scheme with this id, or NULL. */
-struct scheme *auth_scheme(const smithyd_service *service, const char *id);
+struct scheme *auth_scheme(const struct api *api, const char *id);
 
 enum credential_status {
 	CREDENTIAL_ABSENT,

@@ -111,7 +111,7 @@ void challenge_supply(const struct transaction *transaction, const smithyd_handl
 static const struct scheme *first_authenticated(const smithyd_handler *handler)
 {
 	for (size_t i = 0; i < handler->scheme_count; i++)
-		if (handler->schemes[i]->authenticator && !handler->schemes[i]->rules)
+		if (handler->schemes[i]->guard && !handler->schemes[i]->rules)
 			return handler->schemes[i];
 	return NULL;
 }
@@ -130,7 +130,7 @@ void challenge_refuse(struct transaction *transaction, const smithyd_handler *ha
 		return;
 	}
 	for (size_t i = 0; i < handler->scheme_count; i++)
-		if (handler->schemes[i]->authenticator || handler->schemes[i]->rules)
+		if (handler->schemes[i]->guard || handler->schemes[i]->rules)
 			add_challenge(transaction, handler->schemes[i]);
 	if (presented)
 		transaction_refuse(transaction, 401, "the credential was not accepted");

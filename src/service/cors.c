@@ -1,6 +1,7 @@
 /* Cross-origin resource sharing. The lists of methods and headers are the whole service's. */
 #include "service/cors.h"
 
+#include "protocol/switchboard.h"
 #include "service/auth.h"
 
 #define DEFAULT_MAX_AGE 600
@@ -144,10 +145,10 @@ static void add_checksums(struct builder *builder, const struct schema *schema)
 	}
 }
 
-static bool list_allowed(struct builder *builder, const smithyd_service *service,
-			 const json_t *trait, struct cors *cors)
+static bool list_allowed(struct builder *builder, const struct api *api, const json_t *trait,
+			 struct cors *cors)
 {
-	const struct endpoint *endpoint = service->endpoint;
+	const struct endpoint *endpoint = api->endpoint;
 
 	/* A browser asks for Accept if its value is long, or has a quote. */
 	add_listed(builder,
@@ -156,24 +157,24 @@ static bool list_allowed(struct builder *builder, const smithyd_service *service
 		allow_for_protocol(builder, endpoint->dialects[i].protocol);
 	if (endpoint->query_compatible)
 		add_name(builder, SMITHYD_STR("X-Amzn-Query-Mode"));
-	for (size_t i = 0; i < service->scheme_count; i++) {
-		add_name(builder, service->schemes[i].header);
-		if (is_sigv4(&service->schemes[i]))
+	for (size_t i = 0; i < api->scheme_count; i++) {
+		add_name(builder, api->schemes[i].header);
+		if (is_sigv4(&api->schemes[i]))
 			add_listed(builder, SMITHYD_STR("X-Amz-Content-Sha256 X-Amz-Date "
 							"X-Amz-Region-Set X-Amz-Security-Token"));
 	}
-	for (size_t i = 0; i < service->schema->operation_count; i++)
-		allow_for_operation(builder, endpoint, &service->schema->operations[i]);
-	add_checksums(builder, service->schema);
-	add_bound(builder, endpoint->input_bindings, service->schema->operation_count);
+	for (size_t i = 0; i < api->schema->operation_count; i++)
+		allow_for_operation(builder, endpoint, &api->schema->operations[i]);
+	add_checksums(builder, api->schema);
+	add_bound(builder, endpoint->input_bindings, api->schema->operation_count);
 	add_from_trait(builder, trait, "additionalAllowedHeaders");
 	return finish(builder, &cors->allowed);
 }
 
-static bool list_exposed(struct builder *builder, const smithyd_service *service,
-			 const json_t *trait, struct cors *cors)
+static bool list_exposed(struct builder *builder, const struct api *api, const json_t *trait,
+			 struct cors *cors)
 {
-	const struct endpoint *endpoint = service->endpoint;
+	const struct endpoint *endpoint = api->endpoint;
 
 	add_listed(builder, SMITHYD_STR("X-Request-Id Retry-After Allow Accept-Encoding"));
 	for (size_t i = 0; i < endpoint->dialect_count; i++) {
@@ -189,25 +190,25 @@ static bool list_exposed(struct builder *builder, const smithyd_service *service
 	}
 	if (endpoint->query_compatible)
 		add_name(builder, SMITHYD_STR("X-Amzn-Query-Error"));
-	for (size_t i = 0; i < service->scheme_count; i++) {
+	for (size_t i = 0; i < api->scheme_count; i++) {
 		add_name(builder, SMITHYD_STR("WWW-Authenticate"));
 		/* An SDK corrects its clock by Date, unless Age shows that a cache has answered. */
-		if (is_sigv4(&service->schemes[i]))
+		if (is_sigv4(&api->schemes[i]))
 			add_listed(builder, SMITHYD_STR("Date Age"));
 	}
-	if (auth_scheme(service, DIGEST_AUTH))
+	if (auth_scheme(api, DIGEST_AUTH))
 		add_name(builder, SMITHYD_STR("Authentication-Info"));
-	add_checksums(builder, service->schema);
-	add_bound(builder, endpoint->output_bindings, service->schema->operation_count);
-	add_bound(builder, endpoint->error_bindings, service->schema->error_count);
+	add_checksums(builder, api->schema);
+	add_bound(builder, endpoint->output_bindings, api->schema->operation_count);
+	add_bound(builder, endpoint->error_bindings, api->schema->error_count);
 	add_from_trait(builder, trait, "additionalExposedHeaders");
 	return finish(builder, &cors->exposed);
 }
 
 /* Whether the service takes what the Fetch standard calls credentials: passwords and cookies. */
-static bool takes_credentials(const smithyd_service *service, const struct cors *cors)
+static bool takes_credentials(const struct api *api, const struct cors *cors)
 {
-	return auth_scheme(service, SMITHYD_AUTH_BASIC) || auth_scheme(service, DIGEST_AUTH) ||
+	return auth_scheme(api, SMITHYD_AUTH_BASIC) || auth_scheme(api, DIGEST_AUTH) ||
 	       list_has(cors->allowed.list, SMITHYD_STR("Cookie")) ||
 	       list_has(cors->exposed.list, SMITHYD_STR("Set-Cookie"));
 }
@@ -254,9 +255,9 @@ static bool choose_origins(smithyd_service *service, const json_t *trait, struct
 	return fits && add_origin(cors, arena, single.data ? single : SMITHYD_STR("*"));
 }
 
-bool cors_compile(smithyd_service *service, struct problem *problem)
+bool cors_compile(smithyd_service *service, struct api *api, struct problem *problem)
 {
-	const json_t *trait = model_trait(service->schema->service, "smithy.api#cors");
+	const json_t *trait = model_trait(api->schema->service, "smithy.api#cors");
 	const json_t *max_age = json_object_get(trait, "maxAge");
 	struct builder builder = {.arena = &service->arena};
 	struct cors *cors;
@@ -265,16 +266,15 @@ bool cors_compile(smithyd_service *service, struct problem *problem)
 		return true;
 	cors = ARENA_NEW(&service->arena, struct cors);
 	if (!cors || !choose_origins(service, trait, cors) ||
-	    !list_methods(&builder, service->endpoint, cors) ||
-	    !list_allowed(&builder, service, trait, cors) ||
-	    !list_exposed(&builder, service, trait, cors))
+	    !list_methods(&builder, api->endpoint, cors) ||
+	    !list_allowed(&builder, api, trait, cors) || !list_exposed(&builder, api, trait, cors))
 		return problem_out_of_memory(problem);
-	cors->credentials = takes_credentials(service, cors);
+	cors->credentials = takes_credentials(api, cors);
 	/* Beside "*", naming an origin matters only for its credentials. */
 	if (cors->any_origin && !cors->credentials)
 		cors->origin_count = 0;
 	cors->max_age = max_age ? json_integer_value(max_age) : DEFAULT_MAX_AGE;
-	service->cors = cors;
+	api->cors = cors;
 	return true;
 }
 
@@ -362,14 +362,45 @@ static void allow_headers(const struct cors *cors, const struct request *request
 	buffer_append_text(out, "\r\n");
 }
 
-bool cors_answer_preflight(const struct cors *cors, const struct request *request,
-			   struct response *response)
+/* Absent unless the request is a preflight. */
+static smithyd_str asked_method(const struct request *request)
 {
+	return smithyd_str_is(request->method, "OPTIONS") &&
+			       request_header(request, SMITHYD_STR("Origin")).data
+		       ? request_header(request, SMITHYD_STR("Access-Control-Request-Method"))
+		       : (smithyd_str){0};
+}
+
+/* A preflight has only the name of X-Amz-Target, and so is for any service that uses that. */
+static bool may_be_targeted(const struct api *api, const struct request *request)
+{
+	return api->cors && list_has(api->cors->allowed.list, SMITHYD_STR("X-Amz-Target")) &&
+	       list_has(request_header(request, SMITHYD_STR(ASKED_HEADERS)),
+			SMITHYD_STR("X-Amz-Target")) &&
+	       smithyd_str_is(endpoint_inner_path(api->endpoint, request->path), "/") &&
+	       (api->cors->any_origin || named_origin(api->cors, request).data);
+}
+
+const struct endpoint *cors_choose_for_preflight(const smithyd_service *service,
+						 const struct request *request, struct arena *arena)
+{
+	struct request asked = *request;
+
+	if (!(asked.method = asked_method(request)).data)
+		return NULL;
+	for (size_t i = 0; i < service->api_count; i++)
+		if (may_be_targeted(&service->apis[i], request))
+			return service->apis[i].endpoint;
+	return switchboard_choose(service->switchboard, &asked, arena);
+}
+
+bool cors_answer_preflight(const smithyd_service *service, const struct api *api,
+			   const struct request *request, struct response *response)
+{
+	const struct cors *cors = api->cors;
 	struct buffer *out = &response->headers;
 
-	if (!smithyd_str_is(request->method, "OPTIONS") ||
-	    !request_header(request, SMITHYD_STR("Origin")).data ||
-	    !request_header(request, SMITHYD_STR("Access-Control-Request-Method")).data)
+	if (!asked_method(request).data)
 		return false;
 	response->status = 204;
 	if (!allow_origin(cors, request, response)) {
@@ -386,6 +417,9 @@ bool cors_answer_preflight(const struct cors *cors, const struct request *reques
 			    cors->methods.list);
 	buffer_format(out, "Access-Control-Max-Age: %lld\r\n", cors->max_age);
 	allow_headers(cors, request, out);
+	while (++api < service->apis + service->api_count)
+		if (may_be_targeted(api, request))
+			allow_headers(api->cors, request, out);
 	return true;
 }
 

@@ -4,12 +4,17 @@
 
 #include "service/registry.h"
 
-/* Sets the service's `cors`, unless it has neither the trait nor the setting. */
-bool cors_compile(smithyd_service *service, struct problem *problem);
+/* Sets the API's `cors`, unless it has neither the trait nor the setting. */
+bool cors_compile(smithyd_service *service, struct api *api, struct problem *problem);
 
-/* If the request is a preflight, answers it and returns true. */
-bool cors_answer_preflight(const struct cors *cors, const struct request *request,
-			   struct response *response);
+/* Among several services, the one that a preflight asks about. NULL for any other request. */
+const struct endpoint *cors_choose_for_preflight(const smithyd_service *service,
+						 const struct request *request,
+						 struct arena *arena);
+
+/* If the request is a preflight, answers it for an API that has CORS, and returns true. */
+bool cors_answer_preflight(const smithyd_service *service, const struct api *api,
+			   const struct request *request, struct response *response);
 
 /* Adds what lets a browser show any other response to a script, except for Vary. */
 void cors_add_headers(const struct cors *cors, const struct request *request,

@@ -1,8 +1,5 @@
-/* What a plugin calls while it starts, to register its handlers, hooks and state. */
+/* What a plugin calls while it starts, to register its hooks and state. */
 #include "service/registry.h"
-
-#include "service/auth.h"
-#include "service/sigv4/sigv4.h"
 
 smithyd_status smithyd_service_fail(smithyd_service *service, const char *format, ...)
 {
@@ -88,109 +85,6 @@ smithyd_status smithyd_service_on_refusal(smithyd_service *service, smithyd_refu
 	return SMITHYD_OK;
 }
 
-const char *smithyd_service_operation_at(const smithyd_service *service, size_t index)
-{
-	for (size_t i = 0; i < service->schema->operation_count; i++)
-		if (!service->schema->operations[i].has_event_stream && index-- == 0)
-			return service->schema->operations[i].name;
-	return NULL;
-}
-
-static smithyd_handler *add_handler(smithyd_service *service, const struct operation *operation,
-				    smithyd_abi_invoker *invoker, smithyd_abi_function *function)
-{
-	smithyd_handler *handler = &service->handlers[operation->index];
-
-	if (!function)
-		smithyd_service_fail(service, "its handler for %s is NULL", operation->name);
-	else if (handler->plugin)
-		smithyd_service_fail(service,
-				     "%s has a handler already, from %s; remove one of the two",
-				     operation->name, handler->plugin->name);
-	if (service->failed)
-		return NULL;
-	handler->service = service;
-	handler->plugin = service->starting;
-	handler->invoker = invoker;
-	handler->function = function;
-	return handler;
-}
-
-smithyd_handler *smithyd_abi_register(smithyd_service *service, const smithyd_abi_model *model,
-				      const char *name, uint64_t fingerprint,
-				      smithyd_abi_invoker *invoker, smithyd_abi_function *handler)
-{
-	const struct operation *operation =
-		schema_operation(service->schema, smithyd_str_from(name));
-	struct problem cause;
-
-	if (!registry_is_open(service, "a handler"))
-		return NULL;
-	if (model->version > SMITHYD_ABI_VERSION)
-		smithyd_service_fail(
-			service,
-			"it was built for a newer smithyd (plugin ABI %u, not %d); upgrade "
-			"smithyd, or generate its header with this one and rebuild it",
-			model->version, SMITHYD_ABI_VERSION);
-	else if (!operation)
-		smithyd_service_fail(service,
-				     "it handles %s, which %s does not have; check --model and "
-				     "--service, or run `%s` and rebuild it",
-				     name, service->schema->service->id, model->command);
-	else if (!staleness_check(service, model, operation, fingerprint, &cause))
-		smithyd_service_fail(service, "%s", cause.text);
-	else
-		return add_handler(service, operation, invoker, handler);
-	return NULL;
-}
-
-smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *name,
-					smithyd_generic_handler *handler)
-{
-	const struct operation *operation =
-		name ? schema_operation(service->schema, smithyd_str_from(name)) : NULL;
-
-	if (!registry_is_open(service, "a handler"))
-		return NULL;
-	if (operation)
-		return add_handler(service, operation, NULL, (smithyd_abi_function *)handler);
-	smithyd_service_fail(
-		service,
-		"it handles \"%s\", which %s does not have; `smithyd check` lists the operations",
-		name ? name : "", service->schema->service->id);
-	return NULL;
-}
-
-smithyd_handler *smithyd_handler_set_blocking(smithyd_handler *handler)
-{
-	if (!handler || !registry_is_open(handler->service, "a blocking handler"))
-		return NULL;
-	handler->blocking = true;
-	return handler;
-}
-
-smithyd_handler *smithyd_handler_set_whole_body(smithyd_handler *handler)
-{
-	if (!handler || !registry_is_open(handler->service, "a handler's whole body"))
-		return NULL;
-	handler->whole_body = true;
-	return handler;
-}
-
-smithyd_handler *smithyd_handler_set_limit(smithyd_handler *handler, unsigned calls)
-{
-	if (!handler || !registry_is_open(handler->service, "a handler's limit"))
-		return NULL;
-	handler->limit = calls;
-	return handler;
-}
-
-void handler_mark_as_mock(smithyd_handler *handler)
-{
-	if (handler)
-		handler->is_mock = true;
-}
-
 smithyd_status smithyd_service_intercept(smithyd_service *service, smithyd_stage stage,
 					 smithyd_interceptor *function)
 {
@@ -209,50 +103,13 @@ smithyd_status smithyd_service_intercept(smithyd_service *service, smithyd_stage
 	return SMITHYD_OK;
 }
 
-smithyd_status smithyd_service_authenticate(smithyd_service *service, const char *id,
-					    smithyd_authenticator *authenticator)
-{
-	struct scheme *scheme = id ? auth_scheme(service, id) : NULL;
-
-	if (!registry_is_open(service, "an authenticator"))
-		return SMITHYD_FAILED;
-	/* Otherwise its author would believe that callers are checked. */
-	if (!scheme)
-		return smithyd_service_fail(service,
-					    "it authenticates with %s, but %s does not have that "
-					    "trait; add it to the service",
-					    id ? id : "no scheme", service->schema->service->id);
-	if (!authenticator || scheme->authenticator)
-		return smithyd_service_fail(service,
-					    "%s takes one authenticator, which is not NULL", id);
-	scheme->plugin = service->starting;
-	scheme->authenticator = authenticator;
-	return SMITHYD_OK;
-}
-
-smithyd_status smithyd_service_authenticate_head(smithyd_service *service, const char *id,
-						 smithyd_authenticator *authenticator)
-{
-	if (smithyd_service_authenticate(service, id, authenticator) != SMITHYD_OK)
-		return SMITHYD_FAILED;
-	auth_scheme(service, id)->head_only = true;
-	return SMITHYD_OK;
-}
-
-smithyd_status smithyd_service_find_keys(smithyd_service *service, smithyd_authenticator *look_up)
-{
-	if (smithyd_service_authenticate_head(service, SIGV4_TRAIT, look_up) != SMITHYD_OK)
-		return SMITHYD_FAILED;
-	auth_scheme(service, SIGV4_TRAIT)->finds_keys = true;
-	return SMITHYD_OK;
-}
-
 void service_add_page(smithyd_service *service, const char *path, int status, smithyd_str headers,
 		      smithyd_str body)
 {
 	struct arena *arena = &service->arena;
 	struct page *page = ARENA_NEW(arena, struct page);
-	smithyd_str key = arena_copy(arena, smithyd_str_from(path));
+	smithyd_str key =
+		arena_format(arena, "%.*s%s", STR_ARG(service->apis->endpoint->base_path), path);
 
 	if (page)
 		*page = (struct page){status, arena_copy(arena, headers), arena_copy(arena, body)};

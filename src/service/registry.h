@@ -8,6 +8,16 @@
 
 #define STAGE_COUNT (SMITHYD_BEFORE_BODY + 1)
 
+/* One of the model's services. To plugins, all that are served together are one smithyd_service. */
+struct api {
+	struct schema *schema;
+	struct endpoint *endpoint;
+	struct scheme *schemes; /* of authentication, by id */
+	size_t scheme_count;
+	const struct cors *cors;     /* or NULL */
+	struct staleness *staleness; /* while plugins start */
+};
+
 struct plugin {
 	const char *name;
 	size_t index;
@@ -16,6 +26,7 @@ struct plugin {
 	void (*on_drain)(void *state);
 	smithyd_worker_start *worker_start;
 	void (*worker_stop)(void *worker_state);
+	bool has_idle_handlers; /* for a service of the model that is not served */
 	struct plugin *earlier;
 	struct plugin *later;
 };
@@ -23,6 +34,7 @@ struct plugin {
 /* Each operation has one. It is empty until a plugin registers. */
 struct smithyd_handler {
 	smithyd_service *service;
+	const struct operation *operation;
 	const struct plugin *plugin;  /* NULL if there is no handler */
 	smithyd_abi_invoker *invoker; /* NULL if `function` is a smithyd_generic_handler */
 	smithyd_abi_function *function;
@@ -54,20 +66,21 @@ struct page {
 struct smithyd_service {
 	const struct settings *settings;
 	struct model *model;
-	struct schema *schema;
-	struct endpoint *endpoint;
+	struct api *apis; /* by their schemas' positions; at least one */
+	size_t api_count;
+	const struct switchboard *switchboard; /* NULL unless there are several */
 	struct codec_rules stored_rules;
 
-	struct smithyd_handler *handlers; /* by operation */
+	struct smithyd_handler *handlers; /* by the operation's number */
+	size_t handler_count;
 	struct interceptor *interceptors[STAGE_COUNT];
 	smithyd_refusal_hook *refusal_hook;  /* or NULL */
 	const struct plugin *refusal_plugin; /* whose that is */
 	struct family *families;             /* of metrics; see observe/series.h */
 	struct readiness *readiness;
-	struct scheme *schemes; /* of authentication, by id */
-	size_t scheme_count;
-	const struct cors *cors; /* or NULL */
-	struct table pages;      /* by path */
+	struct guard *guards; /* the plugins' authenticators; see auth.h */
+	struct table keys;    /* of sigv4-credentials, by id */
+	struct table pages;   /* by path */
 	bool has_blocking_handlers;
 	bool has_sensitive_paths;
 
@@ -79,10 +92,14 @@ struct smithyd_service {
 	struct plugin *starting;
 	struct problem *problem;
 	bool failed;
-	struct staleness *staleness;
 
 	struct arena arena;
 };
+
+static inline struct api *api_of(const smithyd_service *service, const struct schema *schema)
+{
+	return &service->apis[schema->position];
+}
 
 /* Whether a plugin is starting. If not, it logs that `what` cannot be set up now. */
 bool registry_is_open(smithyd_service *service, const char *what);

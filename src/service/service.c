@@ -3,6 +3,8 @@
 #include <stdlib.h>
 
 #include "codec/stored.h"
+#include "protocol/choice.h"
+#include "protocol/switchboard.h"
 #include "service/auth.h"
 #include "service/cors.h"
 #include "service/registry.h"
@@ -34,19 +36,48 @@ struct endpoint_options service_endpoint_options(const struct settings *settings
 	};
 }
 
+static bool compile_api(smithyd_service *service, struct model_shapes chosen,
+			const struct endpoint_options *options, struct problem *problem)
+{
+	struct api *api = &service->apis[service->api_count];
+	const struct model_shape *shape = chosen.items[service->api_count];
+	const struct schema_options schema_options =
+		options_among(service_schema_options(service->settings), chosen,
+			      service->api_count ? api[-1].schema : NULL);
+
+	service->api_count++;
+	if (!(api->schema = schema_compile(service->model, shape, &schema_options, problem)))
+		return false;
+	service->handler_count += api->schema->operation_count;
+	return (api->endpoint = endpoint_compile(api->schema, options, problem));
+}
+
 static bool compile(smithyd_service *service, struct problem *problem)
 {
 	const struct settings *settings = service->settings;
-	const struct schema_options schema_options = service_schema_options(settings);
-	const struct endpoint_options endpoint_options = service_endpoint_options(settings);
-	const struct model_shape *shape;
+	struct endpoint_options options = service_endpoint_options(settings);
+	struct arena *arena = &service->arena;
+	struct endpoint **endpoints;
+	struct model_shapes chosen;
 
-	return (service->model =
-			model_load(settings->models.items, settings->models.count, problem)) &&
-	       (shape = model_choose_service(service->model, settings->service, problem)) &&
-	       (service->schema =
-			schema_compile(service->model, shape, &schema_options, problem)) &&
-	       (service->endpoint = endpoint_compile(service->schema, &endpoint_options, problem));
+	options.base_path = settings->base_path;
+	if (!(service->model = model_load(settings->models.items, settings->models.count, problem)))
+		return false;
+	chosen = choose_services(service->model, settings->services.items, settings->services.count,
+				 &options, arena, problem);
+	if (!chosen.count)
+		return false;
+	service->apis = ARENA_ARRAY(arena, struct api, chosen.count);
+	endpoints = ARENA_ARRAY(arena, struct endpoint *, chosen.count);
+	if (!service->apis || !endpoints)
+		return problem_out_of_memory(problem);
+	for (size_t i = 0; i < chosen.count; i++) {
+		if (!compile_api(service, chosen, &options, problem))
+			return false;
+		endpoints[i] = service->apis[i].endpoint;
+	}
+	return chosen.count == 1 || (service->switchboard = switchboard_compile(
+					     arena, endpoints, chosen.count, problem));
 }
 
 static bool has_sensitive_label(const struct endpoint *endpoint, const struct operation *operation)
@@ -66,22 +97,31 @@ static bool has_sensitive_label(const struct endpoint *endpoint, const struct op
 	return false;
 }
 
+static bool prepare_api(smithyd_service *service, struct api *api, struct problem *problem)
+{
+	for (size_t i = 0; i < api->schema->operation_count; i++) {
+		const struct operation *operation = &api->schema->operations[i];
+		smithyd_handler *handler = &service->handlers[operation->number];
+
+		handler->operation = operation;
+		handler->sensitive_path = has_sensitive_label(api->endpoint, operation);
+		service->has_sensitive_paths |= handler->sensitive_path;
+	}
+	return auth_compile(service, api, problem) && cors_compile(service, api, problem);
+}
+
 static bool prepare(smithyd_service *service, struct problem *problem)
 {
-	const struct schema *schema = service->schema;
-
 	service->handlers =
-		ARENA_ARRAY(&service->arena, struct smithyd_handler, schema->operation_count);
+		ARENA_ARRAY(&service->arena, struct smithyd_handler, service->handler_count);
 	service->readiness = ARENA_NEW(&service->arena, struct readiness);
 	if (!service->handlers || !service->readiness)
 		return problem_out_of_memory(problem);
 	service->stored_rules = stored_rules();
-	for (size_t i = 0; i < schema->operation_count; i++) {
-		service->handlers[i].sensitive_path =
-			has_sensitive_label(service->endpoint, &schema->operations[i]);
-		service->has_sensitive_paths |= service->handlers[i].sensitive_path;
-	}
-	return auth_compile(service, problem) && cors_compile(service, problem);
+	for (size_t i = 0; i < service->api_count; i++)
+		if (!prepare_api(service, &service->apis[i], problem))
+			return false;
+	return true;
 }
 
 smithyd_service *service_load(const struct settings *settings, struct problem *problem)
@@ -170,23 +210,20 @@ static void warn_of_missing_handlers(const smithyd_service *service)
 	const struct operation *first = NULL;
 	size_t count = 0;
 
-	for (size_t i = 0; i < service->schema->operation_count; i++) {
-		const struct operation *operation = &service->schema->operations[i];
-
+	for (size_t i = 0; i < service->handler_count; i++)
 		if (!service->handlers[i].plugin && count++ == 0)
-			first = operation;
-	}
+			first = service->handlers[i].operation;
 	if (first)
 		log_warning(
 			"%s has no handler, and answers 501 (operations with none: %zu); register "
 			"one in a --plugin's smithyd_plugin_init, or add --mock to answer from the "
 			"model",
-			first->name, count);
+			first->title, count);
 }
 
 bool service_finish(smithyd_service *service, bool serving, struct problem *problem)
 {
-	for (size_t i = 0; i < service->schema->operation_count; i++)
+	for (size_t i = 0; i < service->handler_count; i++)
 		service->has_blocking_handlers |= service->handlers[i].blocking;
 	if (serving)
 		warn_of_missing_handlers(service);
@@ -223,9 +260,11 @@ void service_free(smithyd_service *service)
 	service_clean_up(service);
 	if (service->readiness)
 		readiness_destroy(service->readiness);
+	for (size_t i = 0; i < service->api_count; i++) {
+		endpoint_free(service->apis[i].endpoint);
+		schema_free(service->apis[i].schema);
+	}
 	arena_free(&service->arena);
-	endpoint_free(service->endpoint);
-	schema_free(service->schema);
 	model_free(service->model);
 	free(service);
 }
@@ -235,14 +274,25 @@ const struct settings *service_settings(const smithyd_service *service)
 	return service->settings;
 }
 
-const struct endpoint *service_endpoint(const smithyd_service *service)
+const struct endpoint *service_endpoint(const smithyd_service *service, size_t index)
 {
-	return service->endpoint;
+	return index < service->api_count ? service->apis[index].endpoint : NULL;
+}
+
+const struct root *service_root(const smithyd_service *service, const struct schema *schema,
+				const char *name, bool *is_known)
+{
+	const struct shape *shape = schema_container(schema, name);
+
+	for (size_t i = 0; !shape && i < service->api_count; i++)
+		shape = schema_container(schema = service->apis[i].schema, name);
+	*is_known = shape;
+	return shape ? schema_root(schema, shape) : NULL;
 }
 
 const char *service_handled_by(const smithyd_service *service, const struct operation *operation)
 {
-	const struct plugin *plugin = service->handlers[operation->index].plugin;
+	const struct plugin *plugin = service->handlers[operation->number].plugin;
 
 	return plugin ? plugin->name : NULL;
 }

@@ -1,5 +1,6 @@
 /*
- * A service: a model compiled for serving, and the plugins that handle its operations.
+ * A service: a model compiled for serving, and the plugins that handle its operations. It may hold
+ * several of the model's services, each with an endpoint of its own.
  *
  *     service_load -> service_add_plugin, service_open_plugin ... -> service_finish
  *
@@ -45,7 +46,16 @@ void service_clean_up(const smithyd_service *service);
 void service_free(smithyd_service *service);
 
 const struct settings *service_settings(const smithyd_service *service);
-const struct endpoint *service_endpoint(const smithyd_service *service);
+
+/* The endpoint of each of the model's services that is served, from index 0 until it gives NULL. */
+const struct endpoint *service_endpoint(const smithyd_service *service, size_t index);
+
+/*
+ * A structure, union, list or map, by its id or name in `schema` or else in any that is served.
+ * NULL if there is none, or if it `is_known` and memory has run out.
+ */
+const struct root *service_root(const smithyd_service *service, const struct schema *schema,
+				const char *name, bool *is_known);
 
 /* The name of the plugin that handles an operation, or NULL. */
 const char *service_handled_by(const smithyd_service *service, const struct operation *operation);
@@ -60,12 +70,16 @@ bool service_allows_anonymous(const smithyd_service *service, const struct opera
 
 /* For built-in plugins */
 
+/* As smithyd_service_handle. */
+smithyd_handler *service_handle(smithyd_service *service, const struct operation *operation,
+				smithyd_generic_handler *function);
+
 /* Lets a handler's operation be called with no credentials, but for signatures. It accepts NULL. */
 void handler_mark_as_mock(smithyd_handler *handler);
 
 /*
- * Serves fixed bytes to GET and HEAD at exactly `path`, ahead of the model's routes. `headers` is
- * whole lines. All three are copied. A failure fails the start-up.
+ * Serves fixed bytes to GET and HEAD at exactly `path` behind the base path, ahead of the model's
+ * routes. `headers` is whole lines. All three are copied. A failure fails the start-up.
  */
 void service_add_page(smithyd_service *service, const char *path, int status, smithyd_str headers,
 		      smithyd_str body);

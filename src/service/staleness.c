@@ -9,23 +9,23 @@ struct staleness {
 	const struct shape **waiting;
 };
 
-static struct staleness *staleness_for(smithyd_service *service, const smithyd_abi_model *header)
+static struct staleness *staleness_for(struct api *api, struct arena *arena,
+				       const smithyd_abi_model *header)
 {
-	struct arena *arena = &service->arena;
-	struct staleness *staleness = service->staleness;
+	struct staleness *staleness = api->staleness;
 
 	if (staleness && staleness->header == header)
 		return staleness;
 	if (!(staleness = ARENA_NEW(arena, struct staleness)))
 		return NULL;
 	staleness->header = header;
-	staleness->reached = ARENA_ARRAY(arena, bool, service->schema->shape_count);
-	staleness->waiting = ARENA_ARRAY(arena, const struct shape *, service->schema->shape_count);
+	staleness->reached = ARENA_ARRAY(arena, bool, api->schema->shape_count);
+	staleness->waiting = ARENA_ARRAY(arena, const struct shape *, api->schema->shape_count);
 	for (size_t i = 0; i < header->shape_count; i++)
 		if (!table_put(&staleness->shapes, arena, smithyd_str_from(header->shapes[i].name),
 			       &header->shapes[i]))
 			return NULL;
-	return service->staleness = staleness->reached && staleness->waiting ? staleness : NULL;
+	return api->staleness = staleness->reached && staleness->waiting ? staleness : NULL;
 }
 
 static void reach(struct staleness *staleness, const struct shape *shape, size_t *count)
@@ -59,14 +59,15 @@ bool staleness_check(smithyd_service *service, const smithyd_abi_model *header,
 		     const struct operation *operation, uint64_t fingerprint,
 		     struct problem *problem)
 {
-	struct staleness *staleness = staleness_for(service, header);
+	struct staleness *staleness =
+		staleness_for(api_of(service, operation->schema), &service->arena, header);
 	bool fits = fingerprint == operation->fingerprint;
 	const struct shape *changed = NULL;
 
 	if (!staleness)
 		return problem_out_of_memory(problem);
 	if (!fits) {
-		memset(staleness->reached, 0, service->schema->shape_count * sizeof(bool));
+		memset(staleness->reached, 0, operation->schema->shape_count * sizeof(bool));
 		if (!(changed = find_changed(staleness, &operation->input)))
 			changed = find_changed(staleness, &operation->output);
 	}
@@ -81,10 +82,10 @@ bool staleness_check(smithyd_service *service, const smithyd_abi_model *header,
 		return true;
 	if (changed)
 		problem_set(problem, "the plugin is stale: %s, which %s uses, has changed",
-			    changed->source->id, operation->name);
+			    changed->source->id, operation->title);
 	else
 		problem_set(problem, "the plugin is stale: the input or output of %s has changed",
-			    operation->name);
+			    operation->title);
 	return problem_append(problem, " since its header was generated; run `%s` and rebuild it",
 			      header->command);
 }

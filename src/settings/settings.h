@@ -49,7 +49,7 @@ struct settings {
 	/* What is served */
 	struct string_list models;
 	struct string_list plugins;
-	const char *service;
+	struct string_list services;
 	struct string_list protocols;
 	struct string_list waived_patterns;
 	enum compat_mode compat;
@@ -58,6 +58,7 @@ struct settings {
 	bool reject_nul;
 	bool reject_unknown_members;
 	bool mock;
+	const char *base_path;   /* before every route */
 	const char *docs;        /* the path that the API's documentation is served at */
 	const char *docs_assets; /* a folder that holds Swagger UI */
 

@@ -34,7 +34,7 @@ struct setting_type {
 
 extern const struct setting_type setting_boolean, setting_choice, setting_number, setting_count,
 	setting_workers, setting_size, setting_memory, setting_large_size, setting_time,
-	setting_mode, setting_name, setting_names, setting_path, setting_paths, setting_url_path,
+	setting_mode, setting_names, setting_path, setting_paths, setting_url_path,
 	setting_addresses, setting_plain_addresses, setting_origins, setting_proxies,
 	setting_plugin_values;
 

@@ -285,10 +285,20 @@ static bool is_made_of(smithyd_str text, const char *marks)
 	return true;
 }
 
+/* It needs no escaping in a URL or a page, and has no segment that a browser would rewrite. */
+static bool is_plain_path(smithyd_str rest)
+{
+	bool is_plain = is_made_of(rest, "/-._~") && !str_split(&rest, '/').length;
+
+	while (is_plain && rest.length)
+		is_plain = !str_has_prefix(SMITHYD_STR(".."), str_split(&rest, '/'));
+	return is_plain;
+}
+
 static bool read_url_path(const struct setting_input *input, struct problem *problem)
 {
-	if (input->text.length && (input->text.data[0] != '/' || !is_made_of(input->text, "/-._~")))
-		return refuse(input, "a plain URL path, such as /docs", problem);
+	if (!is_plain_path(input->text))
+		return refuse(input, "a plain URL path, such as /docs or /v1", problem);
 	return read_name(input, problem);
 }
 
@@ -342,7 +352,6 @@ static bool read_plugin_value(const struct setting_input *input, struct problem 
 
 #define STRINGS sizeof(struct string_list)
 
-const struct setting_type setting_name = {.read = read_name};
 const struct setting_type setting_names = {.read = read_names, .list_size = STRINGS};
 const struct setting_type setting_path = {.read = read_path, .any_text = true};
 const struct setting_type setting_paths = {read_paths, .list_size = STRINGS, .any_text = true};

@@ -6,6 +6,7 @@
 
 struct table_of_routes {
 	const smithyd_service *service;
+	const struct endpoint *endpoint;
 	const struct protocol *protocol;
 	struct buffer cell;
 };
@@ -13,7 +14,7 @@ struct table_of_routes {
 /* What a request for the operation looks like, until the next call. */
 static smithyd_str describe_route(struct table_of_routes *table, const struct operation *operation)
 {
-	const struct endpoint *endpoint = service_endpoint(table->service);
+	const struct endpoint *endpoint = table->endpoint;
 	const char *service = endpoint->schema->service->name;
 	struct buffer *cell = &table->cell;
 
@@ -21,12 +22,15 @@ static smithyd_str describe_route(struct table_of_routes *table, const struct op
 	if (table->protocol->http_bindings) {
 		const struct route *route = &endpoint->routes[operation->index];
 
-		buffer_format(cell, "%-6.*s ", STR_ARG(route->method));
+		buffer_format(cell, "%-6.*s %.*s", STR_ARG(route->method),
+			      STR_ARG(endpoint->base_path));
 		log_append_escaped(cell, route->uri, false);
 	} else if (table->protocol->marker.name.data) {
-		buffer_format(cell, "POST   /service/%s/operation/%s", service, operation->name);
+		buffer_format(cell, "POST   %.*s/service/%s/operation/%s",
+			      STR_ARG(endpoint->base_path), service, operation->name);
 	} else {
-		buffer_format(cell, "POST   / X-Amz-Target: %s.%s", service, operation->name);
+		buffer_format(cell, "POST   %.*s/ X-Amz-Target: %s.%s",
+			      STR_ARG(endpoint->base_path), service, operation->name);
 	}
 	return buffer_str(cell);
 }
@@ -51,7 +55,7 @@ static void write_cell(struct buffer *out, smithyd_str text, size_t width)
 
 static void write_table(struct table_of_routes *table, struct buffer *out)
 {
-	const struct schema *schema = service_endpoint(table->service)->schema;
+	const struct schema *schema = table->endpoint->schema;
 	size_t route_width = 0;
 	size_t name_width = 0;
 
@@ -71,13 +75,15 @@ static void write_table(struct table_of_routes *table, struct buffer *out)
 
 void check_write_routes(const smithyd_service *service, struct buffer *out)
 {
-	const struct endpoint *endpoint = service_endpoint(service);
 	struct table_of_routes table = {.service = service};
 
-	buffer_format(out, "service %s\n", endpoint->schema->service->id);
-	for (size_t i = 0; i < endpoint->dialect_count; i++) {
-		table.protocol = endpoint->dialects[i].protocol;
-		write_table(&table, out);
+	for (size_t i = 0; (table.endpoint = service_endpoint(service, i)); i++) {
+		buffer_format(out, "%sservice %s\n", i ? "\n" : "",
+			      table.endpoint->schema->service->id);
+		for (size_t j = 0; j < table.endpoint->dialect_count; j++) {
+			table.protocol = table.endpoint->dialects[j].protocol;
+			write_table(&table, out);
+		}
 	}
 	out->failed |= table.cell.failed;
 	buffer_free(&table.cell);

@@ -6,6 +6,7 @@
 
 #include "answers.h"
 #include "http/wire.h"
+#include "protocol/choice.h"
 #include "protocol/transaction.h"
 #include "tool.h"
 
@@ -155,7 +156,7 @@ int main(int count, char **arguments)
 	struct arena lasting = {0};
 	struct run run = {0};
 	struct problem problem;
-	const struct model_shape *service;
+	struct model_shapes services;
 	const char *model_path;
 	struct model *model;
 	struct schema *schema;
@@ -166,8 +167,11 @@ int main(int count, char **arguments)
 		errx(2, USAGE);
 	model_path = path_of(&lasting, arguments, ".model.json");
 	if (!(model = model_load(&model_path, 1, &problem)) ||
-	    !(service = model_choose_service(model, NULL, &problem)) ||
-	    !(schema = schema_compile(model, service, &(struct schema_options){0}, &problem)) ||
+	    !(services = choose_services(model, NULL, 0, &(struct endpoint_options){0}, &lasting,
+					 &problem))
+		     .count ||
+	    !(schema = schema_compile(model, services.items[0], &(struct schema_options){0},
+				      &problem)) ||
 	    !(endpoint = endpoint_compile(schema, &(struct endpoint_options){0}, &problem)))
 		errx(1, "%s", problem.text);
 

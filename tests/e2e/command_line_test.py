@@ -167,8 +167,8 @@ class SettingsDocumentsTest(unittest.TestCase):
                          self.table)
 
     def test_the_sample_has_each_setting_and_its_default(self):
-        defaults = dict(re.findall(r"^#([a-z-]+) = (.*)$", self.sample, re.MULTILINE))
-        examples = dict.fromkeys(re.findall(r"^# ([a-z-]+) = ", self.sample, re.MULTILINE), "")
+        defaults = dict(re.findall(r"^#([\w-]+) = (.*)$", self.sample, re.MULTILINE))
+        examples = dict.fromkeys(re.findall(r"^# ([\w-]+) = ", self.sample, re.MULTILINE), "")
         self.assertEqual({"config": "", "set": "", **examples, **defaults}, self.table)
 
     def test_the_sample_changes_only_reject_nul(self):

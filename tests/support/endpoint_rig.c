@@ -6,6 +6,7 @@
 #include "codec/keep.h"
 #include "codec/stored.h"
 #include "http/wire.h"
+#include "protocol/choice.h"
 #include "protocol/given_headers.h"
 #include "schema/slot.h"
 #include "support/values.h"
@@ -20,7 +21,8 @@ bool endpoint_rig_open(struct endpoint_rig *rig, const char *shapes,
 		       const struct rig_options *options, struct problem *problem)
 {
 	static const struct rig_options defaults;
-	const struct model_shape *service;
+	struct model_shapes services = {0};
+	struct arena scratch = {0};
 	struct buffer text = {0};
 
 	options = options ? options : &defaults;
@@ -30,9 +32,13 @@ bool endpoint_rig_open(struct endpoint_rig *rig, const char *shapes,
 	rig->model = model_from_sources(&(struct model_source){"t.smithy", buffer_str(&text)}, 1,
 					problem);
 	buffer_free(&text);
-	if (!rig->model || !(service = model_choose_service(rig->model, NULL, problem)))
-		return false;
-	rig->schema = schema_compile(rig->model, service, &options->schema, problem);
+	if (rig->model)
+		services =
+			choose_services(rig->model, NULL, 0, &options->endpoint, &scratch, problem);
+	if (services.count)
+		rig->schema =
+			schema_compile(rig->model, services.items[0], &options->schema, problem);
+	arena_free(&scratch);
 	if (rig->schema)
 		rig->endpoint = endpoint_compile(rig->schema, &options->endpoint, problem);
 	return rig->endpoint;

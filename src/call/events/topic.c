@@ -1,8 +1,8 @@
 /*
- * Topics. An event is encoded once for each framing that the service has, into a ring of the last
- * few. A subscriber has only a place in that ring, so one that is slow costs nothing and holds up
- * nobody: when it next asks, its place is gone. Publishing posts one mail to each worker that has
- * subscribers, however many they are.
+ * Topics. An event is encoded once for each framing that a service sends it in, into a ring of the
+ * last few. A subscriber has only a place in that ring, so one that is slow costs nothing and holds
+ * up nobody: when it next asks, its place is gone. Publishing posts one mail to each worker that
+ * has subscribers, however many they are.
  */
 #include "call/events/topic.h"
 
@@ -37,7 +37,7 @@ struct smithyd_topic {
 
 	/* The lock guards these and the entries' holds. The atomic ones are read without it. */
 	pthread_mutex_t lock;
-	const struct event_set *set; /* NULL until the first use decides it */
+	const struct model_shape *shape; /* of its events; NULL until the first use decides it */
 	struct branch *branches;
 	_Atomic uint64_t end; /* the number of the next event */
 	atomic_bool is_closed;
@@ -68,9 +68,11 @@ static uint64_t oldest(const smithyd_topic *topic)
 
 static bool takes(smithyd_topic *topic, const struct event_set *set)
 {
-	if (!topic->set)
-		topic->set = set;
-	return topic->set == set;
+	const struct model_shape *shape = event_set_union(set)->source;
+
+	if (!topic->shape)
+		topic->shape = shape;
+	return topic->shape == shape;
 }
 
 /* Branches */
@@ -168,33 +170,62 @@ void smithyd_topic_free(smithyd_topic *topic)
 	let_go(topic);
 }
 
-static uint8_t number_of(const struct endpoint *endpoint, struct framing framing)
+static uint8_t number_of(struct framing framing)
 {
-	return (uint8_t)(2 * (framing.dialect - endpoint->dialects) + framing.server_sent);
+	uint8_t place = 0;
+
+	while (protocols[place] != framing.dialect->protocol)
+		place++;
+	return (uint8_t)(2 * place + framing.server_sent);
+}
+
+/* A union's events in some service, and the rules of one of that service's protocols. */
+struct outlet {
+	const struct event_set *set;
+	const struct dialect *dialect;
+};
+
+/* Finds one for each protocol in which a service has the union. Returns any of their sets, or NULL.
+ */
+static const struct event_set *find_outlets(const smithyd_service *service, const char *id,
+					    struct outlet outlets[PROTOCOL_COUNT])
+{
+	const struct event_set *found = NULL;
+
+	for (size_t i = 0; i < service->api_count; i++) {
+		const struct endpoint *endpoint = service->apis[i].endpoint;
+		const struct shape *shape = schema_container(endpoint->schema, id);
+		const struct event_set *set = shape ? endpoint_events(endpoint, shape) : NULL;
+
+		for (size_t j = 0; set && j < endpoint->dialect_count; j++)
+			outlets[number_of((struct framing){&endpoint->dialects[j], false}) / 2] =
+				(struct outlet){found = set, &endpoint->dialects[j]};
+	}
+	return found;
 }
 
 /* Returns NULL, or why there is no entry. */
-static const char *encode(const struct endpoint *endpoint, struct encoder *encoder,
-			  const struct event_set *set, const void *event, smithyd_str id,
-			  struct entry **made)
+static const char *encode(const struct outlet *outlets, struct encoder *encoder, const void *event,
+			  smithyd_str id, struct entry **made)
 {
 	struct entry head = {.holds = 1}, *entry;
 	struct buffer *out = encoder->out;
 
 	for (size_t i = 0; i < FRAMING_COUNT; i++) {
-		struct framing framing = {&endpoint->dialects[i / 2], i % 2};
-		const char *cause = i / 2 < endpoint->dialect_count && framing_exists(framing)
-					    ? event_write(encoder, framing, set, event, id)
+		const struct outlet *outlet = &outlets[i / 2];
+		struct framing framing = {outlet->dialect, i % 2};
+		const char *cause = outlet->set && framing_exists(framing)
+					    ? event_write(encoder, framing, outlet->set, event, id)
 					    : NULL;
 
 		if (cause)
 			return cause;
+		head.is_error |= outlet->set && event_is_error(outlet->set, event);
 		head.starts[i + 1] = (uint32_t)out->length;
 	}
 	if (out->length > UINT32_MAX || !(entry = malloc(sizeof(*entry) + out->length + id.length)))
 		return "out of memory";
 	*entry = head;
-	entry->is_error = event_is_error(set, event);
 	memcpy(entry->bytes, out->data, out->length);
 	if (id.data)
 		entry->id =
@@ -226,9 +257,8 @@ NEVER_INLINE smithyd_status smithyd_abi_publish(smithyd_topic *topic, const char
 						uint64_t fingerprint, const void *event,
 						const char *id)
 {
-	const struct endpoint *endpoint = topic ? topic->service->endpoint : NULL;
-	const struct shape *shape = topic ? schema_container(endpoint->schema, name) : NULL;
-	const struct event_set *set = shape ? endpoint_events(endpoint, shape) : NULL;
+	struct outlet outlets[PROTOCOL_COUNT] = {0};
+	const struct event_set *set = topic ? find_outlets(topic->service, name, outlets) : NULL;
 	struct buffer out = {0};
 	struct arena scratch = {0};
 	struct encoder encoder = {.out = &out, .arena = &scratch, .dead = STACK_GAP_OF_CALLER()};
@@ -236,7 +266,7 @@ NEVER_INLINE smithyd_status smithyd_abi_publish(smithyd_topic *topic, const char
 	struct entry *entry = NULL;
 
 	if (set && set->root->fingerprint == fingerprint)
-		cause = encode(endpoint, &encoder, set, event, smithyd_str_from(id), &entry);
+		cause = encode(outlets, &encoder, event, smithyd_str_from(id), &entry);
 	if (entry)
 		cause = append(topic, set, entry);
 	if (cause)
@@ -263,7 +293,7 @@ const char *subscription_begin(struct subscription *subscription, smithyd_topic 
 			       smithyd_call *call, smithyd_str after)
 {
 	const struct endpoint *endpoint = call->transaction.endpoint;
-	uint8_t framing = number_of(endpoint, framing_of(&call->transaction));
+	uint8_t framing = number_of(framing_of(&call->transaction));
 	bool fits;
 
 	if (!topic)

@@ -4,14 +4,14 @@
 #include "protocol/router.h"
 #include "protocol/uri.h"
 
-bool rest_find_operation(struct transaction *transaction)
+bool rest_find_operation(struct transaction *transaction, const struct request *request)
 {
 	struct router_result result;
 
-	if (!router_match(transaction->endpoint->router, transaction->request, transaction->arena,
-			  &result))
+	if (!router_match(transaction->endpoint->router, request, transaction->arena, &result))
 		return transaction_refuse_for_memory(transaction);
-	if (likely(result.route)) {
+	if (likely(result.route &&
+		   result.route->operation->schema == transaction->endpoint->schema)) {
 		transaction->operation = result.route->operation;
 		transaction->labels = result.labels;
 		return true;

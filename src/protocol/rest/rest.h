@@ -7,7 +7,7 @@
 #include "protocol/transaction.h"
 
 /* The `find_operation` of both protocols. */
-bool rest_find_operation(struct transaction *transaction);
+bool rest_find_operation(struct transaction *transaction, const struct request *request);
 
 /* Reads the routed operation's input into a zeroed structure. Faults are left in the decoder. */
 void rest_read(const struct transaction *transaction, const struct request *request,

@@ -8,7 +8,7 @@
 #define HIDDEN "(hidden)"
 
 struct report {
-	const smithyd_service *service;
+	const struct api *api;
 	const struct operation *operation;
 	struct buffer line;
 };
@@ -20,12 +20,12 @@ static bool names(enum location location, smithyd_str name, smithyd_str wanted)
 							  : str_equal_ignoring_case(name, wanted));
 }
 
-static bool is_credential(const smithyd_service *service, enum location location, smithyd_str name)
+static bool is_credential(const struct api *api, enum location location, smithyd_str name)
 {
-	for (size_t i = 0; i < service->scheme_count; i++)
+	for (size_t i = 0; i < api->scheme_count; i++)
 		if (names(location, name,
-			  location == LOCATION_QUERY ? service->schemes[i].parameter
-						     : service->schemes[i].header))
+			  location == LOCATION_QUERY ? api->schemes[i].parameter
+						     : api->schemes[i].header))
 			return true;
 	return claim_lists(
 		SMITHYD_STR(SIGV4_TOKEN ";" SIGV4_SIGNATURE ";cookie;proxy-authorization"), name);
@@ -54,13 +54,13 @@ static bool holds_sensitive(const struct member *member)
 /* Appends a name and its value. The names in a sensitive map may be secret too. */
 static void append_field(struct report *report, enum location location, smithyd_str field)
 {
-	const struct endpoint *endpoint = report->service->endpoint;
+	const struct endpoint *endpoint = report->api->endpoint;
 	const struct operation *operation = report->operation;
 	const struct bindings *bindings =
 		endpoint->router ? &endpoint->input_bindings[operation->index] : NULL;
 	char separator = location == LOCATION_QUERY ? '=' : ':';
 	smithyd_str value = field, name = str_split(&value, separator);
-	bool hides_value = is_credential(report->service, location, name), hides_name = false;
+	bool hides_value = is_credential(report->api, location, name), hides_name = false;
 
 	for (size_t i = 0; bindings && i < bindings->bound_count; i++) {
 		const struct binding *binding = &bindings->bound[i];
@@ -99,14 +99,14 @@ void report_canonical_request(const smithyd_call *call, const smithyd_service *s
 		PATH,
 		QUERY
 	};
-	struct report report = {.service = service, .operation = operation};
+	struct report report = {.api = api_of(service, operation->schema), .operation = operation};
 	bool in_headers = true;
 
 	for (unsigned index = METHOD; canonical.data; index++) {
 		smithyd_str line = str_split(&canonical, '\n');
 
 		buffer_clear(&report.line);
-		if (index == PATH && service->handlers[operation->index].sensitive_path)
+		if (index == PATH && service->handlers[operation->number].sensitive_path)
 			buffer_append_text(&report.line, HIDDEN);
 		else if (index == QUERY)
 			append_fields(&report, LOCATION_QUERY, line);

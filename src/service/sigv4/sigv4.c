@@ -13,10 +13,10 @@
 #define SKEWED "RequestTimeTooSkewed"
 #define EXPIRED "RequestExpired"
 
-struct sigv4_rules sigv4_rules_of(const struct schema *schema, const struct operation *operation)
+struct sigv4_rules sigv4_rules_of(const struct operation *operation)
 {
-	smithyd_str name =
-		node_string(json_object_get(model_trait(schema->service, SIGV4_TRAIT), "name"));
+	smithyd_str name = node_string(
+		json_object_get(model_trait(operation->schema->service, SIGV4_TRAIT), "name"));
 	bool is_s3 = smithyd_str_is(name, "s3");
 
 	/* SDKs leave a stream unsigned whatever the model says, if they cannot read it twice. */

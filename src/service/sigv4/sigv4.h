@@ -27,7 +27,7 @@ struct sigv4_rules {
 };
 
 /* The name is absent if the service's trait lacks one. */
-struct sigv4_rules sigv4_rules_of(const struct schema *schema, const struct operation *operation);
+struct sigv4_rules sigv4_rules_of(const struct operation *operation);
 
 /* One request's verification. It points into the request and the arena. */
 struct sigv4_check {

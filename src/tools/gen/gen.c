@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
+#include "protocol/choice.h"
+#include "service/service.h"
 #include "tools/gen/plan.h"
 #include "tools/gen/text.h"
 #include "tools/save.h"
@@ -34,7 +36,8 @@ static const char *describe_command(struct job *job)
 	buffer_append_text(&command, "smithyd gen");
 	for (size_t i = 0; i < job->settings->models.count; i++)
 		append_option(&command, "--model", job->settings->models.items[i]);
-	append_option(&command, "--service", job->settings->service);
+	for (size_t i = 0; i < job->settings->services.count; i++)
+		append_option(&command, "--service", job->settings->services.items[i]);
 	append_option(&command, "--prefix", job->options->prefix);
 	append_option(&command, "-o", job->header);
 	return gen_keep(&job->plan, &command).data;
@@ -139,15 +142,21 @@ bool gen_run(const struct settings *settings, const struct gen_options *options,
 {
 	static const struct schema_options layout_only = {.waive_all_patterns = true};
 	struct model *model = model_load(settings->models.items, settings->models.count, problem);
-	const struct model_shape *service =
-		model ? model_choose_service(model, settings->service, problem) : NULL;
+	struct endpoint_options serving = service_endpoint_options(settings);
+	struct arena arena = {0};
+	struct model_shapes services =
+		model ? choose_services(model, settings->services.items, settings->services.count,
+					&serving, &arena, problem)
+		      : (struct model_shapes){0};
 	struct schema *schema =
-		service ? schema_compile(model, service, &layout_only, problem) : NULL;
+		services.count ? schema_compile(model, services.items[0], &layout_only, problem)
+			       : NULL;
 	struct job job = {.settings = settings, .options = options, .model = model};
 	bool ok = schema && gen_plan_make(&job.plan, schema, options->prefix, problem) &&
 		  place_files(&job, problem) && write_files(&job, problem);
 
 	gen_plan_free(&job.plan);
+	arena_free(&arena);
 	if (schema)
 		schema_free(schema);
 	if (model)

@@ -125,8 +125,9 @@ static bool repeats_announced_token(const struct script *script, const struct mi
 
 static smithyd_status answer(smithyd_call *call, smithyd_value handle)
 {
-	const struct mock *mock = smithyd_call_state(call);
 	const struct operation *operation = call_operation(call);
+	const struct mock *mock =
+		(struct mock *)smithyd_call_state(call) + operation->schema->position;
 	const struct script *script = &mock->scripts[operation->index];
 	const struct bindings *bindings = mock->endpoint->input_bindings;
 	const struct member *root = &operation->output.root;
@@ -259,53 +260,59 @@ static bool prepare_script(struct mock *mock, const struct operation *operation)
 	return script->output && !mock->sampler.out_of_memory;
 }
 
-static void mock_free(void *state)
+/* The plugin's state is a mock for each service, by its position, and then one that is all zero. */
+static void free_mocks(void *state)
 {
-	struct mock *mock = state;
-
-	sampler_free(&mock->sampler);
-	free(mock);
+	for (struct mock *mock = state; mock->endpoint; mock++)
+		sampler_free(&mock->sampler);
+	free(state);
 }
 
-static struct mock *mock_new(smithyd_service *service)
+/* Takes the operations that have no handler, and counts them. False when memory runs out. */
+static bool begin_mock(struct mock *mock, smithyd_service *service, const struct endpoint *endpoint,
+		       size_t *count)
 {
-	struct mock *mock = calloc(1, sizeof(*mock));
+	const struct schema *schema = endpoint->schema;
 
-	if (!mock)
-		return NULL;
-	smithyd_service_set_state(service, mock, mock_free);
-	mock->endpoint = service_endpoint(service);
-	mock->sampler.rules = sample_rules(&mock->endpoint->dialects[0].rules);
-	mock->scripts = ARENA_ARRAY(&mock->sampler.arena, struct script,
-				    mock->endpoint->schema->operation_count);
-	return mock->scripts ? mock : NULL;
-}
-
-smithyd_status mock_init(smithyd_service *service)
-{
-	const struct schema *schema = service_endpoint(service)->schema;
-	struct mock *mock = mock_new(service);
-	size_t count = 0;
-
-	if (!mock)
-		return smithyd_service_fail(service, "out of memory");
-	for (size_t i = 0; i < schema->operation_count; i++) {
+	mock->endpoint = endpoint;
+	mock->sampler.rules = sample_rules(&endpoint->dialects[0].rules);
+	mock->scripts = ARENA_ARRAY(&mock->sampler.arena, struct script, schema->operation_count);
+	for (size_t i = 0; mock->scripts && i < schema->operation_count; i++) {
 		const struct operation *operation = &schema->operations[i];
 		smithyd_handler *handler;
 
 		if (service_handled_by(service, operation))
 			continue;
 		if (!prepare_script(mock, operation))
-			return smithyd_service_fail(service, "out of memory");
-		handler = smithyd_service_handle(service, operation->name, answer);
+			return false;
+		handler = service_handle(service, operation, answer);
 		handler_mark_as_mock(handler);
 		if (operation->input.stream)
 			smithyd_handler_set_whole_body(handler);
-		count++;
+		++*count;
 	}
+	return mock->scripts;
+}
+
+smithyd_status mock_init(smithyd_service *service)
+{
+	struct mock *mocks = calloc(service->api_count + 1, sizeof(*mocks));
+	struct problem whose;
+	size_t count = 0;
+
+	if (!mocks)
+		return smithyd_service_fail(service, "out of memory");
+	smithyd_service_set_state(service, mocks, free_mocks);
+	for (size_t i = 0; i < service->api_count; i++)
+		if (!begin_mock(&mocks[i], service, service_endpoint(service, i), &count))
+			return smithyd_service_fail(service, "out of memory");
+	if (service->api_count == 1)
+		problem_set(&whose, "%s", service->apis->schema->service->id);
+	else
+		problem_set(&whose, "%zu services", service->api_count);
 	log_warning("this is a MOCK of %zu of the %zu operations of %s: their answers are made up, "
 		    "and they ask for no credentials%s",
-		    count, schema->operation_count, schema->service->id,
+		    count, service->handler_count, whose.text,
 		    auth_verifies_signatures(service) ? " unless they take SigV4" : "");
 	return SMITHYD_OK;
 }

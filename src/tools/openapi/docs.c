@@ -46,26 +46,6 @@ struct site {
 	struct problem problem;
 };
 
-/*
- * The settings allow only characters that need no escaping in a URL or a page. A browser would also
- * rewrite some segments, and relative links would then lead astray.
- */
-static bool take_path(struct site *site, const char *setting)
-{
-	smithyd_str rest = smithyd_str_from(setting);
-
-	rest.length -= setting[rest.length - 1] == '/';
-	site->path = rest;
-	for (str_split(&rest, '/'); rest.data;)
-		if (str_has_prefix(SMITHYD_STR(".."), str_split(&rest, '/')))
-			return problem_set(
-				&site->problem,
-				"\"%s\" has a segment that is empty, \".\" or \"..\"; give "
-				"a plain path, such as /docs",
-				setting);
-	return true;
-}
-
 static bool is_routed_to(struct site *site, const struct route *route, smithyd_str path)
 {
 	smithyd_str query = route->uri;
@@ -75,7 +55,7 @@ static bool is_routed_to(struct site *site, const struct route *route, smithyd_s
 	str_split(&query, '?');
 	request.query = query;
 	return router_match(site->endpoint->router, &request, &site->arena, &result) &&
-	       result.route == route;
+	       result.route && result.route->operation == route->operation;
 }
 
 static void report_hidden_routes(struct site *site, smithyd_str path)
@@ -205,15 +185,19 @@ static bool add_site(struct site *site)
 smithyd_status docs_init(smithyd_service *service)
 {
 	const struct settings *settings = service_settings(service);
-	struct site site = {.service = service,
-			    .endpoint = service_endpoint(service),
-			    .asset_folder = settings->docs_assets};
-	bool added = take_path(&site, settings->docs) && add_site(&site);
+	smithyd_str path = smithyd_str_from(settings->docs);
+	struct site site = {
+		.service = service,
+		.path = str_make(path.data, path.length - (path.data[path.length - 1] == '/')),
+		.endpoint = service_endpoint(service, 0),
+		.asset_folder = settings->docs_assets};
+	bool added = add_site(&site);
 
 	arena_free(&site.arena);
 	buffer_free(&site.body);
 	if (!added)
 		return smithyd_service_fail(service, "--docs: %s", site.problem.text);
-	log_info("the API's documentation is at %s", settings->docs);
+	log_info("the API's documentation is at %.*s%s", STR_ARG(site.endpoint->base_path),
+		 settings->docs);
 	return SMITHYD_OK;
 }

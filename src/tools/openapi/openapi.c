@@ -203,7 +203,7 @@ const char *openapi_title(const struct model_shape *service)
 bool openapi_write_served_at(const smithyd_service *service, const char *server_url,
 			     struct buffer *out, struct problem *problem)
 {
-	const struct endpoint *endpoint = service_endpoint(service);
+	const struct endpoint *endpoint = service_endpoint(service, 0);
 	struct openapi openapi = {.service = service,
 				  .endpoint = endpoint,
 				  .dialect = choose_dialect(endpoint, problem)};

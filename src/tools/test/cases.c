@@ -217,7 +217,7 @@ static bool add_expanded(struct collector *collector, const struct test_case *wr
 
 static bool is_service(const struct model_shape *shape)
 {
-	return shape->type == MODEL_SERVICE && !model_trait(shape, "smithy.api#mixin");
+	return model_is_concrete(shape, MODEL_SERVICE);
 }
 
 static bool shapes_include(struct model_shapes shapes, const struct model_shape *shape)
@@ -416,16 +416,17 @@ static bool collect_skipped(struct collector *collector, const struct model_shap
 }
 
 /* What no service reaches might be meant for any, so only another service's shapes are left out. */
-static bool is_of_another_service(const struct model *model, const struct model_shape *service,
+static bool is_of_another_service(const struct model *model, struct model_shapes services,
 				  const struct model_shape *shape)
 {
-	return service && shape != service && !service_reaches(service, shape) &&
-	       (is_service(shape) || any_service_reaches(model, shape));
+	for (size_t i = 0; i < services.count; i++)
+		if (shape == services.items[i] || service_reaches(services.items[i], shape))
+			return false;
+	return services.count && (is_service(shape) || any_service_reaches(model, shape));
 }
 
-bool cases_collect(struct arena *arena, const struct model *model,
-		   const struct model_shape *service, struct test_case **first,
-		   struct problem *problem)
+bool cases_collect(struct arena *arena, const struct model *model, struct model_shapes services,
+		   struct test_case **first, struct problem *problem)
 {
 	struct collector collector = {
 		.arena = arena, .model = model, .last = first, .problem = problem};
@@ -433,11 +434,12 @@ bool cases_collect(struct arena *arena, const struct model *model,
 
 	*first = NULL;
 	for (size_t i = 0; i < all.count; i++)
-		if ((service ? all.items[i] == service : is_service(all.items[i])) &&
+		if ((services.count ? shapes_include(services, all.items[i])
+				    : is_service(all.items[i])) &&
 		    !collect_service(&collector, all.items[i]))
 			return false;
 	for (size_t i = 0; i < all.count; i++)
-		if (!is_of_another_service(model, service, all.items[i]) &&
+		if (!is_of_another_service(model, services, all.items[i]) &&
 		    !collect_skipped(&collector, all.items[i]))
 			return false;
 	return true;

@@ -30,13 +30,12 @@ struct test_case {
 };
 
 /*
- * Lists the server cases that `service` reaches, or that any does if it is NULL: each once, service
- * by service, and then those that are skipped. They point into the arena and the model. A case that
- * is written wrongly is a problem.
+ * Lists the server cases that the services reach, or that any does if there are none: each once,
+ * service by service, and then those that are skipped. They point into the arena and the model. A
+ * case that is written wrongly is a problem.
  */
-bool cases_collect(struct arena *arena, const struct model *model,
-		   const struct model_shape *service, struct test_case **first,
-		   struct problem *problem);
+bool cases_collect(struct arena *arena, const struct model *model, struct model_shapes services,
+		   struct test_case **first, struct problem *problem);
 
 /* Whether a case has the properties that its kind needs, and each of the right type. */
 bool case_check(const json_t *node, enum case_kind kind, struct problem *problem);

@@ -2,6 +2,7 @@
 #include "tools/test/runner.h"
 
 #include "base/log/escape.h"
+#include "protocol/choice.h"
 #include "service/service.h"
 #include "tools/test/trial.h"
 
@@ -217,16 +218,15 @@ static bool check_protocol_names(const struct string_list *names, struct problem
 
 static bool run_model(struct runner *runner, struct arena *arena)
 {
-	const char *wanted = runner->settings->service;
-	const struct model_shape *service = NULL;
+	const struct string_list *names = &runner->settings->services;
+	struct model_shapes services = {0};
 	struct test_case *first;
 
-	if (wanted) {
-		service = model_choose_service(runner->model, wanted, runner->problem);
-		if (!service)
-			return false;
-	}
-	return cases_collect(arena, runner->model, service, &first, runner->problem) &&
+	if (names->count)
+		services = choose_services(runner->model, names->items, names->count,
+					   &(struct endpoint_options){0}, arena, runner->problem);
+	return (services.count || !names->count) &&
+	       cases_collect(arena, runner->model, services, &first, runner->problem) &&
 	       run_cases(runner, first);
 }
 

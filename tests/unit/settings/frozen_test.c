@@ -35,7 +35,7 @@ TEST(frozen_texts_and_lists_are_read_whole)
 	assert_list(settings.listen, "127.0.0.1:8001", "unix:/run/frozen.sock");
 	assert_list(settings.admin_listen, "[::1]:8002", NULL);
 	assert_list(settings.cors_origins, "https://shop.example.com", NULL);
-	ck_assert_str_eq(settings.service, "tests.frozen#Frozen");
+	ck_assert_str_eq(settings.services.items[0], "tests.frozen#Frozen");
 	ck_assert_str_eq(settings.docs, "/docs");
 	ck_assert_str_eq(settings.docs_assets, "/opt/frozen/swagger ui");
 	ck_assert_str_eq(settings_plugin_value(&settings, "database"), "/var/lib/frozen.db");

@@ -60,7 +60,7 @@ TEST(defaults_need_no_memory)
 	allocation_stop();
 	ck_assert_uint_eq(allocation_count(), 0);
 	assert_list_is(settings.listen, "127.0.0.1:8080");
-	ck_assert(settings.supervisor && !settings.watch && !settings.service);
+	ck_assert(settings.supervisor && !settings.watch && !settings.services.count);
 	ck_assert_uint_ge(settings.workers, 1);
 	ck_assert_uint_eq(settings.socket_mode, 0660);
 	ck_assert_uint_eq(settings.http.head_size, 65536);
@@ -204,7 +204,7 @@ TEST(a_flag_beats_a_variable_which_beats_the_file)
 	ck_assert_uint_eq(settings.workers, 3);
 	ck_assert_uint_eq(settings.max_depth, 2);
 	ck_assert_uint_eq(settings.max_arity, 1);
-	ck_assert_ptr_null(settings.service);
+	ck_assert_uint_eq(settings.services.count, 0);
 	assert_list_is(settings.models, "a|b");
 	assert_list_is(settings.plugins, "/p|/q");
 	settings_free(&settings);
@@ -252,7 +252,7 @@ TEST(comments_indents_and_line_endings_change_nothing)
 	load("\xef\xbb\xbf# a\r\nworkers = 3 # b\r\n\tmax-depth=4\t; c\r\n  ; d = e\r\n"
 	     "service = a.b#C\r\n[plugin] # f\r\n[smithyd]\r\n  mock = yes");
 	ck_assert(settings.workers == 3 && settings.max_depth == 4 && settings.mock);
-	ck_assert_str_eq(settings.service, "a.b#C");
+	ck_assert_str_eq(settings.services.items[0], "a.b#C");
 	settings_free(&settings);
 }
 

@@ -40,8 +40,7 @@ TEST(mixins_serve_every_kind_of_shape)
 		    "rename: {'t#Code': 'Old'} }\n"
 		    "service New with [Old] { operations: [Two, One], rename: {'t#Code': 'Key'} }",
 		NULL);
-	struct problem problem;
-	const struct model_shape *service = model_choose_service(model, NULL, &problem);
+	const struct model_shape *service = shape_of(model, "t#New");
 
 	assert_node(shape_of(model, "t#Code")->traits, "{'smithy.api#length':{'max':3}}");
 	assert_members(shape_of(model, "t#Codes"), "key value ");
@@ -70,29 +69,6 @@ TEST(a_service_reaches_operations_through_resources)
 		NULL);
 
 	assert_shapes(shape_of(model, "t#S")->operations, "A B C D E F G H I ");
-	model_free(model);
-}
-END_TEST
-
-TEST(a_service_is_chosen_by_id_or_name)
-{
-	struct model *model =
-		load(IDL "service A {}\nservice B {}", AST("'u#A': {'type': 'service'}"));
-	struct problem problem;
-
-	ck_assert_ptr_eq(model_choose_service(model, "B", &problem), shape_of(model, "t#B"));
-	ck_assert_ptr_eq(model_choose_service(model, "u#A", &problem), shape_of(model, "u#A"));
-	ck_assert_ptr_null(model_choose_service(model, NULL, &problem));
-	ck_assert_str_eq(problem.text, "the model has 3 services; choose one of these with "
-				       "--service:\n  t#A\n  t#B\n  u#A");
-	ck_assert_ptr_null(model_choose_service(model, "A", &problem));
-	assert_contains(problem.text, "2 services are named A");
-	ck_assert_ptr_null(model_choose_service(model, "C", &problem));
-	assert_contains(problem.text, "has no service C; choose");
-	model_free(model);
-	model = load(IDL, NULL);
-	ck_assert_ptr_null(model_choose_service(model, NULL, &problem));
-	assert_contains(problem.text, "add a service shape");
 	model_free(model);
 }
 END_TEST

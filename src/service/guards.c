@@ -1,0 +1,263 @@
+/* Who judges each scheme of each service: a plugin's authenticator, or for SigV4 smithyd itself. */
+#include "service/auth.h"
+#include "service/sigv4/sigv4.h"
+
+static size_t count_apis_with(const smithyd_service *service, const char *id)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < service->api_count; i++)
+		count += auth_scheme(&service->apis[i], id) != NULL;
+	return count;
+}
+
+/* The subject of "the trait" in a message. */
+static void say_who_lacks(const smithyd_service *service, struct problem *words)
+{
+	if (service->api_count == 1)
+		problem_set(words, "%s does not have", service->apis->schema->service->id);
+	else
+		problem_set(words, "none of the services has");
+}
+
+/* Registering */
+
+static bool is_taken(const smithyd_service *service, const char *id)
+{
+	for (const struct guard *guard = service->guards; guard; guard = guard->next)
+		if (strcmp(guard->scheme, id) == 0 &&
+		    (guard->plugin == service->starting || count_apis_with(service, id) == 1))
+			return true;
+	return false;
+}
+
+static smithyd_status add_guard(smithyd_service *service, struct guard wanted)
+{
+	struct guard *guard;
+
+	if (!registry_is_open(service, "an authenticator"))
+		return SMITHYD_FAILED;
+	if (!wanted.scheme)
+		wanted.scheme = "no scheme";
+	if (!wanted.function || is_taken(service, wanted.scheme))
+		return smithyd_service_fail(
+			service, "%s takes one authenticator, which is not NULL", wanted.scheme);
+	wanted.scheme = arena_copy(&service->arena, smithyd_str_from(wanted.scheme)).data;
+	wanted.plugin = service->starting;
+	wanted.next = service->guards;
+	if (!wanted.scheme || !(guard = ARENA_NEW(&service->arena, struct guard)))
+		return smithyd_service_fail(service, "out of memory");
+	*guard = wanted;
+	service->guards = guard;
+	return SMITHYD_OK;
+}
+
+smithyd_status smithyd_service_authenticate(smithyd_service *service, const char *id,
+					    smithyd_authenticator *authenticator)
+{
+	return add_guard(service, (struct guard){.scheme = id, .function = authenticator});
+}
+
+smithyd_status smithyd_service_authenticate_head(smithyd_service *service, const char *id,
+						 smithyd_authenticator *authenticator)
+{
+	return add_guard(
+		service,
+		(struct guard){.scheme = id, .function = authenticator, .head_only = true});
+}
+
+smithyd_status smithyd_service_find_keys(smithyd_service *service, smithyd_authenticator *look_up)
+{
+	return add_guard(service, (struct guard){.scheme = SIGV4_TRAIT,
+						 .function = look_up,
+						 .head_only = true,
+						 .finds_keys = true});
+}
+
+bool service_load_keys(smithyd_service *service, struct problem *problem)
+{
+	const char *path = service->settings->sigv4_credentials;
+	struct problem who;
+
+	if (!path)
+		return true;
+	if (count_apis_with(service, SIGV4_TRAIT))
+		return sigv4_keys_read(&service->keys, &service->arena, path, problem);
+	/* Otherwise whoever set it would believe that callers are checked. */
+	say_who_lacks(service, &who);
+	return problem_set(problem,
+			   "sigv4-credentials is set, but %s " SIGV4_TRAIT
+			   "; add that trait to the service, or remove the setting",
+			   who.text);
+}
+
+/* Assigning */
+
+static bool handles_any(const smithyd_service *service, const struct schema *schema,
+			const struct plugin *plugin)
+{
+	for (size_t i = 0; i < schema->operation_count; i++)
+		if (service->handlers[schema->first_number + i].plugin == plugin)
+			return true;
+	return false;
+}
+
+/* Of several plugins' authenticators, a service gets that of the plugin which handles it. */
+static bool assign_guard(smithyd_service *service, const struct schema *schema,
+			 struct scheme *scheme, struct problem *problem)
+{
+	struct guard *any = NULL, *own = NULL;
+	size_t count = 0;
+
+	for (struct guard *guard = service->guards; guard; guard = guard->next) {
+		if (strcmp(guard->scheme, scheme->id) != 0)
+			continue;
+		any = guard;
+		count++;
+		if (!handles_any(service, schema, guard->plugin))
+			continue;
+		if (own)
+			return problem_set(
+				problem,
+				"%s and %s both handle %s and authenticate %s; remove one "
+				"of the two authenticators",
+				guard->plugin->name, own->plugin->name, schema->service->id,
+				scheme->id);
+		own = guard;
+	}
+	if (count == 1)
+		own = any;
+	if (own)
+		own->is_used = true;
+	scheme->guard = own;
+	return true;
+}
+
+/* Otherwise its author would believe that callers are checked. */
+static bool check_used(const smithyd_service *service, const struct guard *guard,
+		       struct problem *problem)
+{
+	struct problem who;
+
+	if (guard->is_used && service->settings->auth == AUTH_NONE)
+		log_warning("--auth none: the authenticator for %s will not be called",
+			    guard->scheme);
+	if (guard->is_used || guard->plugin->has_idle_handlers)
+		return true;
+	if (count_apis_with(service, guard->scheme))
+		return problem_set(
+			problem,
+			"%s: another plugin authenticates %s too, and this one handles no "
+			"service that has it; remove one of the two authenticators",
+			guard->plugin->name, guard->scheme);
+	say_who_lacks(service, &who);
+	return problem_set(problem,
+			   "%s: it authenticates with %s, but %s that trait; add it to the service",
+			   guard->plugin->name, guard->scheme, who.text);
+}
+
+static bool verifies(const struct settings *settings, const struct guard *guard)
+{
+	return settings->auth != AUTH_NONE &&
+	       (guard ? guard->finds_keys : settings->sigv4_credentials != NULL);
+}
+
+bool auth_verifies_signatures(const smithyd_service *service)
+{
+	const struct guard *guard = service->guards;
+
+	while (guard && strcmp(guard->scheme, SIGV4_TRAIT) != 0)
+		guard = guard->next;
+	return verifies(service->settings, guard);
+}
+
+static bool prepare_sigv4(smithyd_service *service, const struct schema *schema,
+			  struct scheme *scheme, struct problem *problem)
+{
+	const struct settings *settings = service->settings;
+	struct sigv4_rules *rules;
+
+	if (!verifies(settings, scheme->guard)) {
+		if (settings->sigv4_credentials && settings->auth == AUTH_NONE)
+			log_warning("--auth none: sigv4-credentials is not used");
+		else if (settings->sigv4_credentials)
+			log_warning("sigv4-credentials is not used, because %s authenticates "
+				    "the signatures of %s itself",
+				    scheme->guard->plugin->name, schema->service->id);
+		return true;
+	}
+	if (!(rules = ARENA_ARRAY(&service->arena, struct sigv4_rules, schema->operation_count)))
+		return problem_out_of_memory(problem);
+	for (size_t i = 0; i < schema->operation_count; i++)
+		if (!(rules[i] = sigv4_rules_of(&schema->operations[i])).name.length)
+			return model_shape_problem(schema->service, problem,
+						   "its @sigv4 needs the signing name, as in "
+						   "@sigv4(name: \"shop\")");
+	scheme->rules = rules;
+	return true;
+}
+
+static bool assign_guards(smithyd_service *service, struct problem *problem)
+{
+	for (struct api *api = service->apis; api < service->apis + service->api_count; api++) {
+		struct scheme *sigv4 = auth_scheme(api, SIGV4_TRAIT);
+
+		for (size_t i = 0; i < api->scheme_count; i++)
+			if (!assign_guard(service, api->schema, &api->schemes[i], problem))
+				return false;
+		if (sigv4 && !prepare_sigv4(service, api->schema, sigv4, problem))
+			return false;
+	}
+	for (const struct guard *guard = service->guards; guard; guard = guard->next)
+		if (!check_used(service, guard, problem))
+			return false;
+	return true;
+}
+
+/* Failing closed */
+
+static bool takes_signatures(const smithyd_handler *handler)
+{
+	for (size_t i = 0; i < handler->scheme_count; i++)
+		if (handler->schemes[i]->rules)
+			return true;
+	return false;
+}
+
+static bool check_guarded(const smithyd_handler *handler, struct problem *problem)
+{
+	for (size_t i = 0; i < handler->scheme_count && !handler->is_mock; i++) {
+		const struct scheme *scheme = handler->schemes[i];
+
+		if (!scheme->guard && !scheme->rules)
+			return problem_set(
+				problem,
+				"%s declares %s, but no plugin authenticates it; %s, or pass "
+				"--auth "
+				"none if a proxy in front checks callers",
+				handler->operation->schema->service->id, scheme->id,
+				strcmp(scheme->id, SIGV4_TRAIT) == 0
+					? "set sigv4-credentials, call smithyd_service_find_keys"
+					: "call smithyd_service_authenticate");
+	}
+	return true;
+}
+
+bool auth_finish(smithyd_service *service, bool serving, struct problem *problem)
+{
+	bool is_guarded = true;
+
+	if (!assign_guards(service, problem))
+		return false;
+	for (size_t i = 0; i < service->handler_count; i++) {
+		smithyd_handler *handler = &service->handlers[i];
+
+		if (service->settings->auth == AUTH_NONE ||
+		    (handler->is_mock && !takes_signatures(handler)))
+			handler->scheme_count = 0;
+		is_guarded = is_guarded && check_guarded(handler, problem);
+	}
+	if (!is_guarded && !serving)
+		log_warning("%s", problem->text);
+	return is_guarded || !serving;
+}
