@@ -150,29 +150,24 @@ static smithyd_status find_signature(smithyd_call *call)
 
 static smithyd_status verify_signature(smithyd_call *call)
 {
-	static const smithyd_refusal too_large = {
-		.status = 413,
-		.type = "PayloadTooLargeException",
-		.message = STR_INIT("a signed body that is larger than max-body-size needs the "
-				    "header X-Amz-Content-Sha256")};
 	struct signing *signing = call->signing;
 	struct sigv4_check *check = &signing->check;
 	enum sigv4_status status;
 
 	pthread_mutex_lock(&call->lock);
 	status = sigv4_verify(check, signing->key);
+	if (status == SIGV4_NEEDS_BODY && !lacks_body(call) && !may_gather(call))
+		status = sigv4_refuse_large_body(check);
 	pthread_mutex_unlock(&call->lock);
 	if (status == SIGV4_OUT_OF_MEMORY)
 		return smithyd_call_fail(call, "out of memory");
-	if (status == SIGV4_NEEDS_BODY && (lacks_body(call) || may_gather(call)))
+	if (status == SIGV4_NEEDS_BODY)
 		return wait_for(call, NEED_BODY);
 	signing->is_pending = false;
 	if (status == SIGV4_PASSED) {
 		signing->has_passed = true;
 		call->transaction.signature = &check->signature;
 		call->identity = signing->identity ? signing->identity : check->claim.key_id.data;
-	} else if (status == SIGV4_NEEDS_BODY) {
-		check->refusal = too_large;
 	} else if (check->canonical.data && log_is_enabled(LOG_LEVEL_DEBUG)) {
 		report_canonical_request(call, call_service(call), call_operation(call),
 					 check->canonical);

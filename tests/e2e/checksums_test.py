@@ -55,6 +55,17 @@ class ChecksumTest(ServingTest):
             self.assertEqual(self.upload(*sent).status, 400)
             self.server.wait_for_log("the stream broke", count + 1)
 
+    def test_the_algorithm_that_is_named_must_come_though_no_trailer_is_announced(self):
+        body, _ = with_trailer(LARGE)
+        headers = {"Content-Encoding": "aws-chunked", "x-amz-sdk-checksum-algorithm": "CRC32"}
+        self.assert_arrives(self.upload(body, headers), LARGE, -1)
+        self.assert_refused(self.upload(body.rpartition(CRC32.encode())[0] + b"\r\n", headers), 400,
+                            "without its trailer")
+
+    def test_a_large_body_that_claims_to_be_empty_reaches_no_handler(self):
+        for sent in ((LARGE, chunked_headers(b"")), in_http_chunks(LARGE, chunked_headers(b""))):
+            self.assert_refused(self.upload(*sent), 400, "the body is not empty")
+
     def test_the_checksum_is_that_of_the_compressed_bytes(self):
         for content, announced in ((b"pear", 4), (LARGE, -1), (bytes(1 << 20), -1)):
             packed, codings = gzip.compress(content), {"Content-Encoding": "gzip, aws-chunked"}

@@ -172,6 +172,11 @@ class BodyTest(SigningTest):
                 response = self.server.request("PUT", "/parcels/a", body, {**headers, **framing})
                 self.assertEqual(outcome(response), wanted)
 
+    def test_a_large_presigned_upload_needs_only_the_right_key(self):
+        for signer, wanted in ((ada(), "ADA"), (Signer("ADA", "wrong"), WRONG)):
+            target = signer.presign("PUT", "/parcels/a")
+            self.assertEqual(outcome(self.server.request("PUT", target, LARGE)), wanted)
+
     def feed(self, choose):
         """Sends what `choose` makes of three signed events and their end."""
         headers = (signer := ada()).headers("POST", "/feed", headers={"Content-Type": AMAZON},
@@ -267,7 +272,8 @@ class SettingTest(SigningTest):
     def test_the_debug_log_has_the_canonical_request_and_no_secret(self):
         signer = Signer("TEMPORARY", "wrong", TOKEN)
         target = "/hush/hunter2?pin=hunter2&tea=a+b"
-        headers = {"X-Pins": "hunter2", "X-Safe-hunter2": "x", "Cookie": "hunter2", "X-Tea": "green"}
+        headers = {"X-Pins": "hunter2", "X-Safe-hunter2": "x", "Cookie": "hunter2", "X-Tea": "green",
+                   "Host": "hunter2.localhost"}
         right = Signer("TEMPORARY", "temporary/secret", TOKEN)
         right.now = signer.now
         right.headers("POST", target, headers=headers)

@@ -13,11 +13,11 @@ static bool decode(smithyd_str sent, int64_t length, struct signature *signature
 		   struct buffer *out)
 {
 	static const struct request request;
-	const struct checksums checksums = {.in_trailers = checksum_bit(DIGEST_CRC32)};
+	struct checksums checksums = {.in_trailers = checksum_bit(DIGEST_CRC32)};
 	struct arena arena = {0};
 	struct stage *chunked =
 		aws_chunked_stage(&arena, relay_first_stage(&arena), length, signature);
-	struct stage *stages = checksum_stage(&arena, chunked, checksums, &request, chunked);
+	struct stage *stages = checksum_stage(&arena, chunked, &checksums, &request, chunked);
 	bool passed;
 
 	if (length >= 0)

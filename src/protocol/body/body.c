@@ -27,9 +27,9 @@ static struct stage *inflating_stage(const struct transaction *transaction, stru
 }
 
 /* NULL when memory runs out. */
-static struct stage *make_stages(const struct transaction *transaction, bool streamed)
+static struct stage *make_stages(struct transaction *transaction, bool streamed)
 {
-	const struct body_form *form = &transaction->form;
+	struct body_form *form = &transaction->form;
 	const struct request *request = transaction->request;
 	struct arena *arena = transaction->arena;
 	enum signed_part part = signed_part(transaction);
@@ -47,7 +47,7 @@ static struct stage *make_stages(const struct transaction *transaction, bool str
 					has_signed_chunks ? transaction->signature : NULL)))
 		return NULL;
 	if ((form->checksums.in_headers || chunked) &&
-	    !(last = checksum_stage(arena, last, form->checksums, request, chunked)))
+	    !(last = checksum_stage(arena, last, &form->checksums, request, chunked)))
 		return NULL;
 	if (form->gzipped)
 		return inflating_stage(transaction, last, streamed);
@@ -125,6 +125,11 @@ static bool decode(struct transaction *transaction, struct request *plain)
 		if (transaction->signature)
 			*transaction->signature = unused;
 	}
+	/* A handler would not read it, and so would never learn that it is wrong. */
+	if (!transaction->form.length)
+		return transaction_refuse(
+			transaction, 400,
+			"the body is not empty, as X-Amz-Decoded-Content-Length says");
 	plain->body_length = transaction->form.length;
 	return (transaction->stages = make_stages(transaction, true)) || refuse(transaction, NULL);
 }
@@ -150,14 +155,18 @@ const struct request *body_decode(struct transaction *transaction)
 bool body_follow_input(struct transaction *transaction, const void *input)
 {
 	const struct body_rules *rules = transaction_body_rules(transaction);
-	const struct checksums *checksums = &transaction->form.checksums;
+	struct checksums *checksums = &transaction->form.checksums;
 	smithyd_str name = body_rules_choice(rules->algorithm, input);
 	enum digest_kind kind = digest_named(name);
 
 	transaction->answer_needs_checksum =
 		smithyd_str_is(body_rules_choice(rules->mode, input), "ENABLED");
-	if (!name.data || (checksums->in_headers | checksums->in_trailers) & checksum_bit(kind))
+	if (!name.data || (checksums->in_headers | checksums->arrived) & checksum_bit(kind))
 		return true;
+	if (transaction->stages && checksums->in_trailers & checksum_bit(kind)) {
+		checksums->promised |= checksum_bit(kind);
+		return true;
+	}
 	if (kind == DIGEST_COUNT)
 		return transaction_refuse(transaction, 400,
 					  "%s names a checksum that the server cannot compute",

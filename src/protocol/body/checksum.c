@@ -54,7 +54,7 @@ void checksum_add_to_answer(struct response *response, enum digest_kind kind, st
 
 struct check {
 	struct stage stage;
-	struct checksums checksums;
+	struct checksums *checksums;
 	const struct request *request;
 	const struct stage *chunked;
 	struct digest *digests[DIGEST_COUNT];
@@ -85,7 +85,7 @@ static void compare_headers(struct check *check, const struct checksum_text *fou
 		struct header header = check->request->headers[i];
 		enum digest_kind kind = checksum_in_field(header.name);
 
-		if (check->checksums.in_headers & checksum_bit(kind))
+		if (check->checksums->in_headers & checksum_bit(kind))
 			compare(check, header, &found[kind]);
 	}
 }
@@ -93,14 +93,15 @@ static void compare_headers(struct check *check, const struct checksum_text *fou
 static void compare_trailers(struct check *check, const struct checksum_text *found)
 {
 	smithyd_str lines = aws_chunked_trailers(check->chunked);
-	checksum_set missing = check->checksums.promised;
+	struct checksums *checksums = check->checksums;
+	checksum_set missing;
 
 	while (lines.length) {
 		struct header trailer = {.value = str_split(&lines, '\n')};
 		enum digest_kind kind =
 			checksum_in_field(trailer.name = str_split(&trailer.value, ':'));
 
-		missing &= (checksum_set)~checksum_bit(kind);
+		checksums->arrived |= checksum_bit(kind);
 		if (kind != DIGEST_COUNT && check->digests[kind])
 			compare(check, trailer, &found[kind]);
 		else if (kind != DIGEST_COUNT || checksum_has_form(trailer.name))
@@ -108,7 +109,7 @@ static void compare_trailers(struct check *check, const struct checksum_text *fo
 				   "the body has a trailing checksum that X-Amz-Trailer does not "
 				   "name");
 	}
-	if (missing)
+	if ((missing = checksums->promised & ~checksums->arrived))
 		stage_fail(&check->stage, 400, NULL,
 			   "the body ends without its trailer " PREFIX "%s",
 			   digest_name((enum digest_kind)__builtin_ctz(missing)));
@@ -127,8 +128,9 @@ static void end(struct stage *stage)
 		compare_trailers(check, found);
 }
 
-struct stage *checksum_stage(struct arena *arena, struct stage *earlier, struct checksums checksums,
-			     const struct request *request, const struct stage *chunked)
+struct stage *checksum_stage(struct arena *arena, struct stage *earlier,
+			     struct checksums *checksums, const struct request *request,
+			     const struct stage *chunked)
 {
 	struct check *check = ARENA_NEW(arena, struct check);
 
@@ -139,7 +141,7 @@ struct stage *checksum_stage(struct arena *arena, struct stage *earlier, struct 
 				.request = request,
 				.chunked = chunked};
 	for (enum digest_kind kind = 0; kind < DIGEST_COUNT; kind++)
-		if ((checksums.in_headers | checksums.in_trailers) & checksum_bit(kind) &&
+		if ((checksums->in_headers | checksums->in_trailers) & checksum_bit(kind) &&
 		    !(check->digests[kind] = digest_new(arena, kind)))
 			return NULL;
 	return &check->stage;

@@ -41,10 +41,15 @@ struct checksums {
 	checksum_set in_headers;
 	checksum_set in_trailers; /* that may come */
 	checksum_set promised;    /* of those, the ones that must */
+	checksum_set arrived;     /* of those, the ones that did, once the body has ended */
 };
 
-/* `chunked` is the aws-chunked stage that has the trailers, or NULL. The request outlasts it. */
-struct stage *checksum_stage(struct arena *arena, struct stage *earlier, struct checksums checksums,
-			     const struct request *request, const struct stage *chunked);
+/*
+ * `chunked` is the aws-chunked stage that has the trailers, or NULL. The request and the checksums
+ * outlast the stage, and more may be promised until it is first fed.
+ */
+struct stage *checksum_stage(struct arena *arena, struct stage *earlier,
+			     struct checksums *checksums, const struct request *request,
+			     const struct stage *chunked);
 
 #endif

@@ -26,7 +26,9 @@ static enum coding coding_named(smithyd_str name)
 		{"zstd", CODING_COMPRESSED},
 		{"identity", CODING_NONE},
 		{"amz-1.0", CODING_NONE}, /* older AWS clients send this with plain JSON */
-		{"utf-8", CODING_NONE},   /* a common mistake, and a harmless one */
+		{"none", CODING_NONE},    /* these three are common mistakes, and harmless ones */
+		{"utf-8", CODING_NONE},
+		{"utf8", CODING_NONE},
 	};
 
 	for (size_t i = 0; i < COUNT_OF(known); i++)
@@ -149,11 +151,18 @@ static void survey_checksums(struct body_form *form, const struct request *reque
 		form->flaw = BODY_NO_CHECKSUM;
 }
 
+/* With no body, a coding may describe something else, such as an object that is being copied. */
+static bool announces_bytes(const struct request *request)
+{
+	return request->body_length || body_form_chunked_length(request) > 0 ||
+	       request_header(request, SMITHYD_STR("X-Amz-Trailer")).length;
+}
+
 struct body_form body_form_survey(const struct request *request, const struct body_rules *rules)
 {
 	struct body_form form = {.length = request->body_length};
 
-	if (request->body_length)
+	if (announces_bytes(request))
 		survey_codings(&form, request, rules->inflates);
 	survey_checksums(&form, request, rules);
 	if (form.aws_chunked && (form.length = body_form_chunked_length(request)) < 0 &&

@@ -34,11 +34,14 @@ static inline struct body_form body_form_of(const struct request *request,
 {
 	bool may_be_coded = false;
 
-	for (size_t i = 0; request->body_length && i < request->header_count; i++) {
-		smithyd_str name = request->headers[i].name;
+	if (request->body_length || !smithyd_str_is(request->method, "GET")) {
+		for (size_t i = 0; i < request->header_count; i++) {
+			smithyd_str name = request->headers[i].name;
 
-		may_be_coded |= str_equal_ignoring_case(name, SMITHYD_STR("Content-Encoding")) ||
+			may_be_coded |=
+				str_equal_ignoring_case(name, SMITHYD_STR("Content-Encoding")) ||
 				str_equal_ignoring_case(name, SMITHYD_STR("X-Amz-Content-Sha256"));
+		}
 	}
 	if (likely(!may_be_coded && !rules->takes_checksum))
 		return (struct body_form){.length = request->body_length};

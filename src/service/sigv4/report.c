@@ -51,6 +51,18 @@ static bool holds_sensitive(const struct member *member)
 	return sensitive;
 }
 
+static bool is_sensitive_host(const struct operation *operation, smithyd_str name)
+{
+	const struct member *root = &operation->input.root;
+	bool sensitive = false;
+
+	for (size_t i = 0; i < root->shape->member_count; i++)
+		sensitive |= model_member_trait(root->shape->members[i].source,
+						"smithy.api#hostLabel") &&
+			     (root->sensitive || root->shape->members[i].sensitive);
+	return sensitive && claim_lists(SMITHYD_STR("host;:authority"), name);
+}
+
 /* Appends a name and its value. The names in a sensitive map may be secret too. */
 static void append_field(struct report *report, enum location location, smithyd_str field)
 {
@@ -59,8 +71,10 @@ static void append_field(struct report *report, enum location location, smithyd_
 	const struct bindings *bindings =
 		endpoint->router ? &endpoint->input_bindings[operation->index] : NULL;
 	char separator = location == LOCATION_QUERY ? '=' : ':';
-	smithyd_str value = field, name = str_split(&value, separator);
-	bool hides_value = is_credential(report->api, location, name), hides_name = false;
+	const char *end = field.length ? memchr(field.data + 1, separator, field.length - 1) : NULL;
+	smithyd_str name = end ? str_between(field.data, end) : field;
+	bool hides_name = false, hides_value = is_credential(report->api, location, name) ||
+					       is_sensitive_host(operation, name);
 
 	for (size_t i = 0; bindings && i < bindings->bound_count; i++) {
 		const struct binding *binding = &bindings->bound[i];
@@ -73,7 +87,7 @@ static void append_field(struct report *report, enum location location, smithyd_
 	}
 	if (hides_name)
 		buffer_append_text(&report->line, HIDDEN);
-	else if (hides_value && value.data)
+	else if (hides_value && end)
 		buffer_format(&report->line, "%.*s%c" HIDDEN, STR_ARG(name), separator);
 	else
 		buffer_append_str(&report->line, field);

@@ -208,6 +208,14 @@ static enum sigv4_status try_hashes(struct sigv4_check *check)
 	return try_hash(check, sha256_str(&hash));
 }
 
+static enum sigv4_status refuse_as_wrong(struct sigv4_check *check)
+{
+	return refuse(
+		check, SIGNATURE_WRONG,
+		"the signature does not match; check the secret key, and that no proxy changes "
+		"the request");
+}
+
 enum sigv4_status sigv4_verify(struct sigv4_check *check, const struct sigv4_key *key)
 {
 	const struct sigv4_claim *claim = &check->claim;
@@ -223,11 +231,22 @@ enum sigv4_status sigv4_verify(struct sigv4_check *check, const struct sigv4_key
 	signature->region = claim->region;
 	signature->service = claim->service;
 	signature_derive_key(signature);
-	if ((status = try_hashes(check)) == SIGV4_REFUSED)
-		return refuse(
-			check, SIGNATURE_WRONG,
-			"the signature does not match; check the secret key, and that no proxy "
-			"changes the request");
-	check->canonical = (smithyd_str){0};
+	status = try_hashes(check);
+	if (status == SIGV4_PASSED)
+		check->canonical = (smithyd_str){0};
+	return status == SIGV4_REFUSED ? refuse_as_wrong(check) : status;
+}
+
+enum sigv4_status sigv4_refuse_large_body(struct sigv4_check *check)
+{
+	enum sigv4_status status;
+
+	/* It has been tried as a presigned URL that leaves the body unsigned, as most do. */
+	if (check->canonical.data)
+		return refuse_as_wrong(check);
+	status = refuse(check, "PayloadTooLargeException",
+			"a signed body that is larger than max-body-size needs the header "
+			"X-Amz-Content-Sha256");
+	check->refusal.status = 413;
 	return status;
 }

@@ -55,4 +55,7 @@ enum sigv4_status sigv4_begin(struct sigv4_check *check, int64_t now);
 /* `key` is NULL if nobody knows its id, and otherwise outlasts the check. */
 enum sigv4_status sigv4_verify(struct sigv4_check *check, const struct sigv4_key *key);
 
+/* Ends a check that needs a body which is too large to be read whole. */
+enum sigv4_status sigv4_refuse_large_body(struct sigv4_check *check);
+
 #endif

@@ -118,11 +118,13 @@ operation Feed {
     output: Receipt
 }
 
+@endpoint(hostPrefix: "{label}.")
 @http(method: "POST", uri: "/hush/{label}")
 operation Hush {
     input := {
         @required
         @httpLabel
+        @hostLabel
         label: Secret
 
         @httpQuery("pin")

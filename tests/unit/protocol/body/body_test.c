@@ -33,6 +33,8 @@ static const char model[] =
 #define NEEDED \
 	MALFORMED("the body needs a checksum, in Content-MD5 or in a header such as " \
 		  "x-amz-checksum-crc32")
+#define CUT_SHORT \
+	MALFORMED("the aws-chunked body ends before its last chunk and the empty line after that")
 #define UNSUPPORTED(cause) "415 UnsupportedMediaTypeException: " cause
 
 static const struct scenario requests[] = {
@@ -55,6 +57,14 @@ static const struct scenario requests[] = {
 	{POST("Old") "Content-MD5: " MD5 "\n\npeer", WRONG("Content-MD5")},
 	{POST("Old") CRC32 "\n\npear", PEAR},
 	{POST("Old") "\npear", NEEDED},
+	{POST("Put") "X-A: CRC32\n" CHUNKED CHUNKS(CRC32 "\r\n"),
+	 "{text: 'pear', algorithm: CRC32}"},
+	{POST("Put") "X-A: CRC32\n" CHUNKED CHUNKS(""),
+	 MALFORMED("algorithm names a checksum, but there is no header or trailer "
+		   "x-amz-checksum-crc32")},
+	{POST("Plain") CHUNKED "\n", "{length: 0, coding: 'aws-chunked'}"},
+	{POST("Plain") CHUNKED "X-Amz-Decoded-Content-Length: 4\n\n", CUT_SHORT},
+	{POST("Plain") CHUNKED "X-Amz-Trailer: x-amz-checksum-crc32\n\n", CUT_SHORT},
 	{POST("Must") "\npear", NEEDED},
 	{POST("Must") CHUNKED CHUNKS(CRC32 "\r\n"), PEAR},
 	{POST("Must") CHUNKED CHUNKS(""),
