@@ -102,14 +102,25 @@ static bool read_name_and_target(struct idl *idl, const struct draft *draft,
 	if (!idl_expect(idl, ':'))
 		return false;
 	idl_skip_spaces(idl);
-	if (*scanner->at != '[' && *scanner->at != '{' &&
-	    !idl_shape_id(idl, "the member's target", &member->to))
+	if (*scanner->at == '[' || *scanner->at == '{')
+		return idl_refuse_version_2_1(idl, "inline lists and maps",
+					      "define a list or map shape, and name it here");
+	if (!idl_shape_id(idl, "the member's target", &member->to))
 		return false;
 	if (*scanner->at == '[' || *scanner->at == '{' || *scanner->at == '<')
 		return scanner_problem(scanner, scanner->at,
 				       "a member's target is a name; define a list or map shape, "
 				       "and name it here");
 	return true;
+}
+
+/* Whether something like the "1." of "1. name: String" comes next. */
+static bool is_at_member_index(const struct idl *idl)
+{
+	const char *at = idl->reader.scanner.at;
+	size_t digits = strspn(at, "0123456789");
+
+	return digits && at[digits] == '.' && !ascii_is_digit(at[digits + 1]);
 }
 
 static bool read_member(struct idl *idl, struct draft *draft)
@@ -119,6 +130,10 @@ static bool read_member(struct idl *idl, struct draft *draft)
 
 	if (!read_preamble(idl, draft))
 		return false;
+	if (!is_enum(draft) && is_at_member_index(idl))
+		return idl_refuse_version_2_1(idl, "member indexes",
+					      "remove the number, or write it as "
+					      "@smithy.protocols#idx(1)");
 	member.place = here(idl);
 	if (!read_name_and_target(idl, draft, &member) || !read_assignment(idl, draft))
 		return false;

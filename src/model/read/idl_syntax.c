@@ -64,6 +64,13 @@ bool idl_expect(struct idl *idl, char c)
 	       scanner_expected(&idl->reader.scanner, quoted);
 }
 
+bool idl_refuse_version_2_1(struct idl *idl, const char *feature, const char *fix)
+{
+	return scanner_problem(&idl->reader.scanner, idl->reader.scanner.at,
+			       "%s are syntax of Smithy IDL 2.1, which smithyd does not read; %s",
+			       feature, fix);
+}
+
 bool idl_documentation(struct idl *idl, smithyd_str *text)
 {
 	struct scanner *scanner = &idl->reader.scanner;
@@ -220,11 +227,35 @@ static bool read_text_block(struct scanner *scanner, smithyd_str *text)
 	return scanner_unescape(scanner, text);
 }
 
+/* Refuses a string with a tag before it, such as #re "\d". */
+static bool check_no_tag(struct idl *idl)
+{
+	static const struct {
+		const char *tag;
+		const char *fix;
+	} tags[] = {
+		{"b", "write the bytes as a plain string in base64"},
+		{"hex", "write the bytes as a plain string in base64"},
+		{"re", "remove #re, and double each backslash"},
+		{"timestamp", "write the time as a number of seconds since 1970"},
+	};
+	struct scanner ahead = idl->reader.scanner;
+
+	if (!scanner_take(&ahead, '#'))
+		return true;
+	for (size_t i = 0; i < COUNT_OF(tags); i++)
+		if (scanner_take_word(&ahead, tags[i].tag))
+			return idl_refuse_version_2_1(idl, "tagged literals", tags[i].fix);
+	return true;
+}
+
 bool idl_text(struct idl *idl, smithyd_str *text)
 {
 	struct scanner *scanner = &idl->reader.scanner;
 
 	*text = SMITHYD_STR("");
+	if (!check_no_tag(idl))
+		return false;
 	return is_at_text_block(scanner) ? read_text_block(scanner, text)
 					 : scanner_string(scanner, "a quoted string", text);
 }
@@ -313,7 +344,7 @@ static json_t *read_node(struct idl *idl)
 	if (first == '-' || ascii_is_digit(first))
 		return scanner_number(scanner);
 	if (first != '"')
-		return read_unquoted(idl);
+		return check_no_tag(idl) ? read_unquoted(idl) : NULL;
 	if (!idl_text(idl, &text))
 		return NULL;
 	return scanner_made(scanner, json_stringn_nocheck(text.data, text.length));

@@ -31,6 +31,9 @@ bool idl_expect_break(struct idl *idl);
 /* Moves past `c`. */
 bool idl_expect(struct idl *idl, char c);
 
+/* Refuses `feature`, a plural noun, where the scanner is, and returns false. */
+bool idl_refuse_version_2_1(struct idl *idl, const char *feature, const char *fix);
+
 /* Gives the text of the /// comments in the gap that ends here; absent if there are none. */
 bool idl_documentation(struct idl *idl, smithyd_str *text);
 
