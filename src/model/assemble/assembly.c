@@ -248,7 +248,8 @@ bool assemble(struct model *model, struct drafts *drafts, const struct model *kn
 				    .known_traits = known_traits ? known_traits : model,
 				    .problem = problem};
 	bool ok = declare_shapes(&assembly) && resolve_drafts(&assembly) &&
-		  merge_metadata(&assembly) && flatten_shapes(&assembly);
+		  rename_old_traits(&assembly) && merge_metadata(&assembly) &&
+		  flatten_shapes(&assembly);
 
 	if (ok && known_traits)
 		ok = upgrade_shapes(&assembly) && check_shapes(&assembly) &&

@@ -31,12 +31,16 @@ bool assemble(struct model *model, struct drafts *drafts, const struct model *kn
 
 /* The steps, each in a file of its own. */
 bool resolve_drafts(struct assembly *assembly);
+bool rename_old_traits(struct assembly *assembly);
 bool flatten_shapes(struct assembly *assembly);
 bool upgrade_shapes(struct assembly *assembly);
 bool check_shapes(struct assembly *assembly);
 bool check_trait_values(struct assembly *assembly);
 bool check_services(struct assembly *assembly);
 bool check_traits(struct assembly *assembly);
+
+/* The id that alloy has for a shape of smithy4s.api; any other id as it is. */
+smithyd_str old_names_shape(smithyd_str id);
 
 /* Runs a step on each shape in turn. */
 bool assembly_each(struct assembly *assembly,

@@ -120,6 +120,45 @@ static void weigh_foreign_types(struct spelling *name)
 			spelling_consider_as(name, name->written, types[i].ours);
 }
 
+/* Whether one of the user's files defines a shape in the namespace. */
+static bool is_loaded(const struct model *model, smithyd_str space)
+{
+	for (size_t i = 0; i < model->shapes.count; i++) {
+		const struct model_shape *shape = model->shapes.items[i];
+
+		if (!definition_of(shape)->draft->file->is_built_in &&
+		    smithyd_str_equal(space, str_between(shape->id, shape->name - 1)))
+			return true;
+	}
+	return false;
+}
+
+/* Whether an id that names nothing more likely lacks its file than is misspelt. */
+static bool is_from_elsewhere(const struct resolver *resolver, smithyd_str id)
+{
+	const struct draft_file *file = resolver->file;
+	struct shape_id parts = shape_id_split(id);
+
+	if (is_prelude(id) || smithyd_str_equal(parts.space, file->space))
+		return false;
+	return smithyd_str_is(id, table_get(&file->uses, parts.name)) ||
+	       !is_loaded(resolver->assembly->model, parts.space);
+}
+
+static bool report_not_loaded(struct resolver *resolver, const struct reference *to)
+{
+	smithyd_str space = shape_id_split(to->id).space;
+
+	return place_problem(&to->place, resolver->assembly->problem,
+			     "unknown shape %.*s; the file or dependency that defines it is not "
+			     "loaded%s; give that file or folder to --model, or list it in the "
+			     "\"imports\" of smithy-build.json",
+			     STR_ARG(to->id),
+			     is_loaded(resolver->assembly->model, space)
+				     ? ", though others of its namespace are"
+				     : "");
+}
+
 static bool resolve_reference(struct resolver *resolver, struct reference *to)
 {
 	smithyd_str written = to->id;
@@ -129,12 +168,16 @@ static bool resolve_reference(struct resolver *resolver, struct reference *to)
 	if (!make_absolute(resolver, &to->id, &is_guess))
 		return false;
 	to->target = table_get(&resolver->assembly->model->by_id, to->id);
+	if (!to->target)
+		to->target = table_get(&resolver->assembly->model->by_id, old_names_shape(to->id));
 	if (to->target)
 		return true;
 	if (shape_id_split(written).member.data)
 		return place_problem(&to->place, resolver->assembly->problem,
 				     "%.*s is a member, and a shape is needed; name its target",
 				     STR_ARG(written));
+	if (!is_guess && is_from_elsewhere(resolver, to->id))
+		return report_not_loaded(resolver, to);
 	name = (struct spelling){.written = shape_id_split(written).name};
 	weigh_shapes(resolver, &name);
 	if (is_guess && !name.nearest)
