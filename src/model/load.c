@@ -2,27 +2,15 @@
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "base/file.h"
 #include "model/assemble/assembly.h"
 #include "model/built_in.h"
+#include "model/loader.h"
+#include "model/read/build_file.h"
 
 #define MAX_FILE_SIZE ((size_t)64 << 20)
 #define MAX_FOLDER_DEPTH 64
-
-struct visit {
-	bool has_begun;
-	bool has_model;
-};
-
-struct loader {
-	struct model *model;
-	struct drafts drafts;
-	struct problem *problem;
-	struct table visits; /* files and folders, by device and inode */
-	size_t model_files;  /* that were met, whether or not for the first time */
-};
 
 static bool has_extension(const char *name, const char *extension)
 {
@@ -102,16 +90,23 @@ static bool read_text(struct loader *loader, const char *name, struct buffer *bu
 	return reader.file->is_idl ? idl_read(&reader) : ast_read(&reader);
 }
 
-static bool read_file(struct loader *loader, const char *path, bool is_in_folder)
+/* A build file is followed only when the user names it: a folder means all that is in it. */
+static bool read_file(struct loader *loader, const char *path, struct visit *visit,
+		      bool is_in_folder)
 {
 	struct buffer *text = new_buffer(loader);
+	struct scanner scanner;
 
-	return text && file_read_text(path, MAX_FILE_SIZE, text, loader->problem) &&
-	       read_text(loader, path, text, is_in_folder);
+	if (!text || !file_read_text(path, MAX_FILE_SIZE, text, loader->problem))
+		return false;
+	scanner = scanner_make(path, buffer_str(text), &loader->drafts.arena, loader->problem);
+	if (has_extension(path, ".smithy") || !build_file_is_one(&scanner))
+		return read_text(loader, path, text, is_in_folder);
+	visit->is_followed = !is_in_folder;
+	return is_in_folder || project_follow(loader, &scanner);
 }
 
-/* What is known of a file or folder, by whichever path it was met; NULL when memory runs out. */
-static struct visit *find_visit(struct loader *loader, const struct stat *status)
+struct visit *loader_find_visit(struct loader *loader, const struct stat *status)
 {
 	struct arena *arena = &loader->drafts.arena;
 	smithyd_str key = arena_format(arena, "%ju %ju", (uintmax_t)status->st_dev,
@@ -123,8 +118,6 @@ static struct visit *find_visit(struct loader *loader, const struct stat *status
 	visit = ARENA_NEW(arena, struct visit);
 	return visit && table_put(&loader->visits, arena, key, visit) ? visit : NULL;
 }
-
-static bool read_path(struct loader *loader, const char *path, unsigned depth);
 
 static int is_visible(const struct dirent *entry)
 {
@@ -155,7 +148,7 @@ static bool read_folder(struct loader *loader, const char *path, unsigned depth)
 		smithyd_str inner = arena_format(&loader->drafts.arena, "%s%s%s", path, separator,
 						 entries[i]->d_name);
 
-		ok = ok && (inner.data ? read_path(loader, inner.data, depth + 1)
+		ok = ok && (inner.data ? loader_read_path(loader, inner.data, depth + 1)
 				       : problem_out_of_memory(loader->problem));
 		free(entries[i]);
 	}
@@ -163,8 +156,7 @@ static bool read_folder(struct loader *loader, const char *path, unsigned depth)
 	return ok;
 }
 
-/* Reads a file or folder. `depth` is 0 for one that the user named. */
-static bool read_path(struct loader *loader, const char *path, unsigned depth)
+bool loader_read_path(struct loader *loader, const char *path, unsigned depth)
 {
 	bool is_wanted = !depth || has_extension(path, ".json") || has_extension(path, ".smithy");
 	size_t files_before = loader->model_files;
@@ -176,23 +168,27 @@ static bool read_path(struct loader *loader, const char *path, unsigned depth)
 						 path, strerror(errno));
 	if (!S_ISDIR(status.st_mode) && (!is_wanted || (depth && !S_ISREG(status.st_mode))))
 		return true;
-	visit = find_visit(loader, &status);
+	visit = loader_find_visit(loader, &status);
 	if (!visit)
 		return problem_out_of_memory(loader->problem);
+	/* Smithy's output repeats the sources as they once were. */
+	if (visit->is_output && depth > 1)
+		return true;
 	/* What a folder passed over is read again when it is named, to say what is wrong. */
-	if (visit->has_model || (visit->has_begun && depth)) {
+	if (visit->has_model || visit->is_followed || (visit->has_begun && depth)) {
 		loader->model_files += visit->has_model;
 		return true;
 	}
 	visit->has_begun = true;
 	if (!(S_ISDIR(status.st_mode) ? read_folder(loader, path, depth)
-				      : read_file(loader, path, depth > 0)))
+				      : read_file(loader, path, visit, depth > 0)))
 		return false;
-	visit->has_model = loader->model_files > files_before;
-	return visit->has_model || depth ||
-	       problem_set(loader->problem,
-			   "%s: the folder holds no model; put .smithy or JSON AST files in it",
-			   path);
+	visit->has_model = !visit->is_followed && loader->model_files > files_before;
+	return visit->has_model || visit->is_followed || depth ||
+	       (project_review_folder(loader, path) &&
+		problem_set(loader->problem,
+			    "%s: the folder holds no model; put .smithy or JSON AST files in it",
+			    path));
 }
 
 static bool read_source(struct loader *loader, const struct model_source *source)
@@ -257,7 +253,15 @@ struct model *model_load(const char *const *paths, size_t count, struct problem 
 	bool ok = start(&loader, problem);
 
 	for (size_t i = 0; ok && i < count; i++)
-		ok = read_path(&loader, paths[i], 0);
+		ok = loader_read_path(&loader, paths[i], 0);
+	for (size_t i = 0; ok && i < count; i++)
+		ok = project_review_folder(&loader, paths[i]);
+	if (ok && loader.build_file && !loader.model_files)
+		ok = problem_set(
+			problem,
+			"%s: found no model; list the folders or files that hold it, as in "
+			"\"sources\": [\"model\"]",
+			loader.build_file);
 	return finish_with_checks(&loader, ok);
 }
 

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #include "base/hash.h"
+#include "model/project.h"
 
 static bool is_model_file(const char *name)
 {
@@ -45,41 +46,72 @@ static uint64_t hash_files(char *const *paths)
 	return sum;
 }
 
-static bool add_paths(struct watch *watch, size_t *count, const char *const *paths, size_t more)
+static bool add_paths(struct watch *watch, const char *const *paths, size_t more)
 {
+	size_t size = (watch->count + 1) * sizeof(char *);
+	char **all = watch->paths ? arena_resize(&watch->arena, (void *)watch->paths, size,
+						 size + more * sizeof(char *))
+				  : ARENA_ARRAY(&watch->arena, char *, more + 1);
+
+	if (!all)
+		return false;
+	watch->paths = all;
 	for (size_t i = 0; i < more; i++) {
 		smithyd_str copy;
 
 		if (!paths[i])
 			continue;
 		copy = arena_copy(&watch->arena, smithyd_str_from(paths[i]));
-		if (!(watch->paths[(*count)++] = (char *)copy.data))
+		if (!(all[watch->count++] = (char *)copy.data))
 			return false;
 	}
+	all[watch->count] = NULL;
 	return true;
 }
 
-void watch_follow(struct watch *watch, const struct settings *settings)
+/* Adds what the model names, if it is a build file. */
+static bool add_sources(struct watch *watch, const char *model)
+{
+	struct arena scratch = {0};
+	struct project_paths paths;
+	bool ok = project_list_paths(model, &scratch, &paths) &&
+		  add_paths(watch, paths.items, paths.count);
+
+	arena_free(&scratch);
+	return ok;
+}
+
+static bool add_settings(struct watch *watch, const struct settings *settings)
 {
 	const struct string_list *models = &settings->models;
 	const struct string_list *plugins = &settings->plugins;
 	const char *others[] = {settings->config, settings->tls.certificate, settings->tls.key,
 				settings->tls.client_ca, settings->sigv4_credentials};
-	size_t count = 0;
+	size_t named;
 
+	if (!add_paths(watch, models->items, models->count) ||
+	    !add_paths(watch, plugins->items, plugins->count) ||
+	    !add_paths(watch, others, COUNT_OF(others)))
+		return false;
+	/* A build file is hashed before it is read, so that an edit in between is not missed. */
+	watch->loaded = hash_files(watch->paths);
+	named = watch->count;
+	for (size_t i = 0; i < models->count; i++)
+		if (!add_sources(watch, models->items[i]))
+			return false;
+	if (watch->count > named)
+		watch->loaded += hash_files(watch->paths + named);
+	watch->seen = watch->loaded;
+	return true;
+}
+
+void watch_follow(struct watch *watch, const struct settings *settings)
+{
 	watch_free(watch);
-	if (!settings->watch)
-		return;
-	watch->paths = ARENA_ARRAY(&watch->arena, char *,
-				   models->count + plugins->count + COUNT_OF(others) + 1);
-	if (!watch->paths || !add_paths(watch, &count, models->items, models->count) ||
-	    !add_paths(watch, &count, plugins->items, plugins->count) ||
-	    !add_paths(watch, &count, others, COUNT_OF(others))) {
+	if (settings->watch && !add_settings(watch, settings)) {
 		log_warning("out of memory; files are not watched until the next reload");
 		watch_free(watch);
-		return;
 	}
-	watch->loaded = watch->seen = hash_files(watch->paths);
 }
 
 bool watch_poll(struct watch *watch)

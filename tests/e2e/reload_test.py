@@ -23,6 +23,16 @@ class ReloadTest(DeploymentTest):
             self.assertEqual(server.addresses(), [server.address])
             self.assertEqual(server.log.count("cleaned up"), 1)
 
+    def test_a_build_file_is_followed_again(self):
+        build = self.folder / "smithy-build.json"
+        build.write_text('{"version": "1.0"}')
+        with self.server("--model", build) as server:
+            (self.folder / "next.smithy").write_text(
+                self.model.read_text().replace("/identity", "/who"))
+            build.write_text('{"version": "1.0", "sources": ["next.smithy"]}')
+            self.assertTrue(server.reload())
+            wait_until(lambda: server.request("GET", "/who").status == 200)
+
     def test_a_plugin_may_be_overwritten_in_place(self):
         with self.server() as server, Load(server.connect) as load:
             self.plugin.write_bytes(b"")
@@ -204,6 +214,20 @@ class WatchTest(DeploymentTest):
             server.wait_for_log("reload failed.*extra.smithy")
             extra.write_text('$version: "2"\n')
             server.wait_for_log("reloaded")
+
+    def test_the_files_that_a_build_file_names_are_watched(self):
+        build = self.folder / "smithy-build.json"
+        build.write_text('{"sources": ["${SOURCES}"]} // The model.')
+        with self.server("--watch", "--model", build, env={"SOURCES": "model"}) as server:
+            self.edit_model("/identity", "/who")
+            wait_until(lambda: server.request("GET", "/who").status == 200)
+
+            build.write_text('{"sources": ["model"], "imports": ["more.smithy"]}')
+            server.wait_for_log("reload failed.*cannot read .*more.smithy")
+            (self.folder / "more.smithy").write_text('$version: "2"\n')
+            server.wait_for_log("reloaded", 2)
+            (self.folder / "more.smithy").write_text("nonsense")
+            server.wait_for_log("reload failed.*more.smithy:1:1")
 
     def test_other_files_are_not_watched(self):
         with self.server("--watch") as server:

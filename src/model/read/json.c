@@ -7,8 +7,13 @@ void json_reader_skip_space(struct scanner *scanner)
 {
 	const char *at = scanner->at;
 
-	while (*at == ' ' || *at == '\n' || *at == '\t' || *at == '\r')
-		at++;
+	for (;;) {
+		while (*at == ' ' || *at == '\n' || *at == '\t' || *at == '\r')
+			at++;
+		if (!scanner->has_comments || at[0] != '/' || at[1] != '/')
+			break;
+		at = strchrnul(at, '\n');
+	}
 	scanner->at = at;
 }
 
@@ -118,13 +123,18 @@ bool json_reader_skip_node(struct scanner *scanner)
 	return was_read;
 }
 
-/* Moves to the comma or bracket after a value, looking at nothing but strings and brackets. */
+/* Moves to the comma or bracket after a value, looking at only strings, brackets and comments. */
 static bool skim_value(struct scanner *scanner)
 {
 	smithyd_str ignored;
 
 	for (size_t depth = 0;;) {
-		scanner->at += strcspn(scanner->at, "\"[]{},");
+		scanner->at += strcspn(scanner->at, scanner->has_comments ? "\"[]{},/" : "\"[]{},");
+		if (*scanner->at == '/') {
+			scanner->at = scanner->at[1] == '/' ? strchrnul(scanner->at, '\n')
+							    : scanner->at + 1;
+			continue;
+		}
 		if (*scanner->at == '"') {
 			if (!scanner_raw_string(scanner, SMITHYD_STR("\""), &ignored))
 				return false;

@@ -16,6 +16,7 @@ struct scanner {
 	const char *at;
 	const char *end;
 	bool is_idl;
+	bool has_comments; /* JSON in which // starts one */
 	unsigned depth;
 	struct arena *arena;
 	struct problem *problem;

@@ -1,48 +1,11 @@
 /* Finding and reading a model's files, and running out of memory. */
-#include <ftw.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "support/allocation.h"
-#include "unit/model/loading.h"
-
-#define LOAD(problem, ...) \
-	model_load((const char *[]){__VA_ARGS__}, COUNT_OF(((const char *[]){__VA_ARGS__})), \
-		   problem)
-
-struct scratch {
-	char path[32];
-	char *origin;
-};
-
-/* Makes an empty folder the working one. */
-static void enter(struct scratch *scratch)
-{
-	*scratch = (struct scratch){"/tmp/smithyd-model-XXXXXX", getcwd(NULL, 0)};
-	ck_assert(scratch->origin && mkdtemp(scratch->path) && chdir(scratch->path) == 0);
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
-{
-	(void)status, (void)kind, (void)walk;
-	return remove(path);
-}
-
-static void leave(struct scratch *scratch)
-{
-	ck_assert_int_eq(chdir(scratch->origin), 0);
-	ck_assert_int_eq(nftw(scratch->path, remove_entry, 8, FTW_DEPTH | FTW_PHYS), 0);
-	free(scratch->origin);
-}
-
-static void write_file(const char *path, const char *text)
-{
-	FILE *file = fopen(path, "w");
-
-	ck_assert(file && fputs(text, file) >= 0 && fclose(file) == 0);
-}
+#include "unit/model/scratch.h"
 
 TEST(a_folder_gives_each_model_file_once_in_order)
 {
