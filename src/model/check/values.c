@@ -2,6 +2,7 @@
 #include "base/utf8.h"
 #include "model/assemble/assembly.h"
 #include "model/shape_id.h"
+#include "model/trait_effect.h"
 
 struct inspection {
 	struct assembly *assembly;
@@ -139,6 +140,20 @@ static bool check_part(struct inspection *inspection, const struct model_member 
 	return ok;
 }
 
+/* Smithy only warns of these, and so do we unless a slip would change what smithyd does. */
+static bool report_unknown_member(struct inspection *inspection, struct spelling *key)
+{
+	enum trait_effect effect = trait_effect_of(inspection->trait->id);
+	struct problem *problem = inspection->assembly->problem;
+
+	complain(inspection, "has no member \"%.*s\"; %s", STR_ARG(key->written),
+		 spelling_advice(key, "it has no effect"));
+	if (effect == EFFECT_HONOURED || effect == EFFECT_FOR_TOOLS)
+		return draft_tolerate(inspection->draft->file, key, problem);
+	draft_warn(problem);
+	return true;
+}
+
 static bool check_entry(struct inspection *inspection, const struct model_shape *shape,
 			const struct node_entry *entry)
 {
@@ -146,11 +161,8 @@ static bool check_entry(struct inspection *inspection, const struct model_shape 
 	const struct model_member *member =
 		shape->type == MODEL_MAP ? &shape->members[1] : shape_spell_member(shape, &key);
 
-	if (!member) {
-		complain(inspection, "has no member \"%.*s\"; %s", STR_ARG(entry->key),
-			 spelling_advice(&key, "it has no effect"));
-		return draft_tolerate(inspection->draft->file, &key, inspection->assembly->problem);
-	}
+	if (!member)
+		return report_unknown_member(inspection, &key);
 	return check_part(inspection, member, entry->key, 0, entry->value);
 }
 
