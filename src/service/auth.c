@@ -10,6 +10,17 @@
 #define AUTH_TRAIT "smithy.api#auth"
 #define NO_AUTH "smithy.api#noAuth"
 
+const char *const auth_known_schemes[] = {
+	SMITHYD_AUTH_BASIC,
+	SMITHYD_AUTH_BEARER,
+	SMITHYD_AUTH_API_KEY,
+	"smithy.api#httpDigestAuth",
+	SIGV4_TRAIT,
+	"aws.auth#sigv4a",
+	"aws.auth#cognitoUserPools",
+	NULL,
+};
+
 static bool lists(const struct model_shape *shape, const char *id)
 {
 	const json_t *list = model_trait(shape, AUTH_TRAIT);
@@ -23,15 +34,10 @@ static bool lists(const struct model_shape *shape, const char *id)
 /* Models often leave a trait's definition out, so being named in @auth counts as well. */
 bool auth_is_scheme(const struct model *model, const struct schema *schema, const char *id)
 {
-	static const char *const known[] = {
-		SMITHYD_AUTH_BASIC,          SMITHYD_AUTH_BEARER, SMITHYD_AUTH_API_KEY,
-		"smithy.api#httpDigestAuth", SIGV4_TRAIT,         "aws.auth#sigv4a",
-		"aws.auth#cognitoUserPools",
-	};
 	const struct model_shape *definition = model_find(model, id);
 
-	for (size_t i = 0; i < COUNT_OF(known); i++)
-		if (strcmp(id, known[i]) == 0)
+	for (const char *const *known = auth_known_schemes; *known; known++)
+		if (strcmp(id, *known) == 0)
 			return true;
 	for (size_t i = 0; i < schema->operation_count; i++)
 		if (lists(schema->operations[i].source, id))

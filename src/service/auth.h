@@ -28,6 +28,9 @@ struct scheme {
 		*rules; /* by operation; NULL unless smithyd verifies it as SigV4 */
 };
 
+/* The ids of the schemes that need no definition, and then NULL. */
+extern const char *const auth_known_schemes[];
+
 /* Whether the service's trait with this id is an authentication scheme. */
 bool auth_is_scheme(const struct model *model, const struct schema *schema, const char *id);
 

@@ -5,6 +5,7 @@
 #include "codec/stored.h"
 #include "protocol/choice.h"
 #include "protocol/switchboard.h"
+#include "service/advice/advice.h"
 #include "service/auth.h"
 #include "service/cors.h"
 #include "service/registry.h"
@@ -49,7 +50,8 @@ static bool compile_api(smithyd_service *service, struct model_shapes chosen,
 	if (!(api->schema = schema_compile(service->model, shape, &schema_options, problem)))
 		return false;
 	service->handler_count += api->schema->operation_count;
-	return (api->endpoint = endpoint_compile(api->schema, options, problem));
+	return (api->endpoint = endpoint_compile(api->schema, options, problem)) &&
+	       advice_give(service->model, api->endpoint, service->settings, problem);
 }
 
 static bool compile(smithyd_service *service, struct problem *problem)
