@@ -63,10 +63,13 @@ class TogetherTest(TownTest):
     def test_each_service_with_a_protocol_is_served(self):
         self.assertRegex(self.server.log, "tests.town#Park is left out.*--protocol")
         self.assertEqual(said(self.server.request("POST", "/stroll")), 404)
-        self.assertEqual(said(self.server.request("POST", "/ping")), "oven tests.town#Bakery Ping -")
-        self.assertEqual(json.loads(said(self.server.request("POST", "/", "{}", target("Bank.Ping")))),
+        self.assertEqual(said(self.server.request("POST", "/ping")),
+                         "oven tests.town#Bakery Ping -")
+        self.assertEqual(json.loads(said(self.server.request("POST", "/", "{}",
+                                                             target("Bank.Ping")))),
                          {"name": "vault tests.town#Bank Ping -"})
-        for path, headers in (("/", target("Post.Ping")), ("/service/Post/operation/Ping", RPC_JSON)):
+        for path, headers in (("/", target("Post.Ping")),
+                              ("/service/Post/operation/Ping", RPC_JSON)):
             self.assert_refused(self.server.request("POST", path, "{}", headers), 501,
                                 "Post.Ping has no handler")
 
@@ -89,7 +92,8 @@ class TogetherTest(TownTest):
             self.assertIn("__type", unknown.json())
         for name, words in (("Post", "/service/Post/"), ("Zoo", "/service/SERVICE/")):
             self.assert_refused(
-                self.server.request("POST", f"/service/{name}/operation/X", "{}", RPC_JSON), 404, words)
+                self.server.request("POST", f"/service/{name}/operation/X", "{}", RPC_JSON), 404,
+                words)
 
     def test_allow_has_the_methods_of_all(self):
         response = self.server.request("PUT", "/things/rye")
@@ -98,7 +102,8 @@ class TogetherTest(TownTest):
 
     def test_each_has_its_own_cors(self):
         origin = "https://bakery.example"
-        for path, method, wanted in (("/things/rye", "GET", origin), ("/things/rye", "DELETE", None),
+        for path, method, wanted in (("/things/rye", "GET", origin),
+                                     ("/things/rye", "DELETE", None),
                                      ("/things/today", "GET", None),
                                      ("/service/Bank/operation/Ping", "POST", None),
                                      ("/service/Post/operation/Ping", "POST", "*")):
@@ -157,7 +162,8 @@ class ChoosingTest(TownTest):
                           "handle=Zoo.Ping")
 
     def test_a_handler_of_a_service_that_is_left_out_is_idle(self):
-        with Server(*MODEL, *self.any, "--service", "Post", "--set", "handle=Bakery.Ping") as server:
+        with Server(*MODEL, *self.any, "--service", "Post", "--set",
+                    "handle=Bakery.Ping") as server:
             self.assertEqual(said(server.request("POST", "/", "{}", target("Post.Ping"))), 501)
 
     def test_an_authenticator_that_would_not_be_called_stops_the_start(self):
@@ -165,7 +171,8 @@ class ChoosingTest(TownTest):
                           "--service", "Post")
         self.assert_fails("both handle tests.town#Library and authenticate", *MODEL, *self.library,
                           *self.any, "--set", "handle=Return")
-        self.assert_fails("any.so: another plugin authenticates", *MODEL, *self.shops, *self.library,
+        self.assert_fails("any.so: another plugin authenticates", *MODEL, *self.shops,
+                          *self.library,
                           *self.any, "--set", "handle=Send")
 
     def test_headers_from_models_of_one_service_are_told_apart_by_their_types(self):
@@ -175,14 +182,17 @@ class ChoosingTest(TownTest):
                 f'$version: "2"\nnamespace {name}\n@aws.protocols#awsJson1_0 service {more} '
                 f"{{ operations: [Ping, Own] }}\noperation Ping {{}}\n"
                 f"operation Own {{ input: Of{more} }}\nstructure Of{more} {{}}\n")
-        self.assertEqual(run("gen", "--model", folder / "b.smithy", "-o", folder / "b.h").returncode, 0)
+        self.assertEqual(run("gen", "--model", folder / "b.smithy", "-o",
+                             folder / "b.h").returncode, 0)
         (folder / "b.c").write_text(
-            '#include "b.h"\nstatic smithyd_status ping(smithyd_call *c) { return b_reply_ping(c); }\n'
+            '#include "b.h"\n'
+            'static smithyd_status ping(smithyd_call *c) { return b_reply_ping(c); }\n'
             "smithyd_status smithyd_plugin_init(smithyd_service *s)\n"
             "{ b_on_ping(s, ping); return SMITHYD_OK; }\n")
         flags = ("--model", folder, "--plugin",
                  compile_c(folder / "b.c", folder / "b.so", "-shared", "-fPIC"))
-        self.assertRegex(run("check", *flags).stdout, r"(?s)A\.Ping +Ping +no handler.*B\.Ping.*b\.so")
+        self.assertRegex(run("check", *flags).stdout,
+                         r"(?s)A\.Ping +Ping +no handler.*B\.Ping.*b\.so")
         (folder / "a.smithy").write_text((folder / "a.smithy").read_text().replace("OfA", "OfB"))
         self.assert_fails("Ping, which could be A.Ping or B.Ping; generate", *flags)
 
@@ -194,8 +204,10 @@ class ChoosingTest(TownTest):
                           "--model", model, "--mock")
         self.assertEqual(run("check", "--model", model, "--service", "Library").returncode, 0)
         twin = self.folder() / "twin.smithy"
-        twin.write_text('$version: "2"\nnamespace twin\n@aws.protocols#awsJson1_1 service Post {}\n')
-        self.assert_fails("twin#Post: it clashes with tests.town#Post.*--service", *MODEL, "--model",
+        twin.write_text('$version: "2"\nnamespace twin\n'
+                        '@aws.protocols#awsJson1_1 service Post {}\n')
+        self.assert_fails("twin#Post: it clashes with tests.town#Post.*--service", *MODEL,
+                          "--model",
                           twin, "--mock")
 
     def test_protocol_is_supplied_to_a_service_that_has_none(self):

@@ -1,4 +1,4 @@
-"""What AWS's clients do to a request: checksums, aws-chunked and SigV4. It shares no code with ours."""
+"""What AWS's clients do to a request: checksums, aws-chunked and SigV4."""
 
 import base64
 import hashlib

@@ -39,7 +39,8 @@ def outcome(response):
 
 
 def call(server, signer, target="/note", sent=BODY, **options):
-    return server.request("POST", target, sent, signer.headers("POST", target, BODY, JSON, **options))
+    return server.request("POST", target, sent,
+                          signer.headers("POST", target, BODY, JSON, **options))
 
 
 class SigningTest(ServingTest):
@@ -83,7 +84,8 @@ class HeadTest(SigningTest):
                 ("/note", f"{ALGORITHM} x", "IncompleteSignatureException"),
                 ("/open", None, "nobody"), ("/open", "Bearer x", MISSING),
                 ("/either", None, 401), ("/either", "Bearer t0ken", "bearer")]:
-            response = self.server.request("POST", target, headers=token and {"Authorization": token})
+            response = self.server.request("POST", target,
+                                           headers=token and {"Authorization": token})
             self.assertEqual(outcome(response), wanted, (target, token))
             self.assertNotIn("keyId", response.json())
 
@@ -206,10 +208,12 @@ class LookUpTest(SigningTest):
                                       ("SESSION", "other", UNKNOWN), ("NOBODY", None, UNKNOWN),
                                       ("BUSY", None, 503)]:
             for target in ("/note", "/slow"):
-                self.assertEqual(self.outcome(Signer(key_id, "found/secret", token), target), wanted)
+                self.assertEqual(self.outcome(Signer(key_id, "found/secret", token), target),
+                                 wanted)
         for key_id in ("FOUND", "LATER"):
             self.assertEqual(self.outcome(Signer(key_id, "wrong")), WRONG)
-            self.assertEqual(call(self.server, Signer(key_id, "found/secret")).json()["keyId"], key_id)
+            self.assertEqual(call(self.server, Signer(key_id, "found/secret")).json()["keyId"],
+                             key_id)
 
     def test_neither_a_key_of_the_file_nor_a_stale_request_is_looked_up(self):
         self.assertEqual(self.outcome(ada()), "ADA")
@@ -272,14 +276,17 @@ class SettingTest(SigningTest):
     def test_the_debug_log_has_the_canonical_request_and_no_secret(self):
         signer = Signer("TEMPORARY", "wrong", TOKEN)
         target = "/hush/hunter2?pin=hunter2&tea=a+b"
-        headers = {"X-Pins": "hunter2", "X-Safe-hunter2": "x", "Cookie": "hunter2", "X-Tea": "green",
+        headers = {"X-Pins": "hunter2", "X-Safe-hunter2": "x", "Cookie": "hunter2",
+                   "X-Tea": "green",
                    "Host": "hunter2.localhost"}
         right = Signer("TEMPORARY", "temporary/secret", TOKEN)
         right.now = signer.now
         right.headers("POST", target, headers=headers)
-        with serve("parcels", *self.flags, "--log-level", "debug", "--access-log", "text") as server:
+        with serve("parcels", *self.flags, "--log-level", "debug", "--access-log",
+                   "text") as server:
             answers = [
-                server.request("POST", target, headers=signer.headers("POST", target, b"", headers)),
+                server.request("POST", target,
+                               headers=signer.headers("POST", target, b"", headers)),
                 server.request("POST", signer.presign("POST", "/note"))]
         for line in ("1: POST", "2: (hidden)", "3: pin=(hidden)&tea=a%20b", "2: /note",
                      ": x-tea:green", f": {sha256(b'')}", "X-Amz-Security-Token=(hidden)&"):

@@ -79,7 +79,8 @@ def test_boto3_uploads_where_nginx_buffers():
 
 def test_boto3_cannot_upload_with_a_wrong_checksum_or_key():
     upload = {"Bucket": "files", "Key": "a", "Body": b"pear"}
-    check.assertEqual(refusal_of(client("s3").put_object, **upload, ChecksumCRC32="AAAAAA==")[0], 400)
+    check.assertEqual(refusal_of(client("s3").put_object, **upload, ChecksumCRC32="AAAAAA==")[0],
+                      400)
     check.assertEqual(refusal_of(client("s3", ID, "wrong").put_object, **upload)[0], 403)
 
 
@@ -101,7 +102,8 @@ def test_boto3_presigns():
 
 def invoke_with_curl(secret):
     return curl("--aws-sigv4", "aws:amz:eu-west-1:lambda", "--user", f"{ID}:{secret}", "--data",
-                "pear", os.environ["LAMBDA_URL"] + "/2015-03-31/functions/f/invocations?Qualifier=1")
+                "pear",
+                os.environ["LAMBDA_URL"] + "/2015-03-31/functions/f/invocations?Qualifier=1")
 
 
 def test_curl_is_let_in():
