@@ -539,9 +539,11 @@ class MemoryCheckerTest(RecipeTest):
         commands = script("preload").replace("\nLD_PRELOAD=", "\nexec env LD_PRELOAD=")
         with Server(program=["bash", "-ec", commands], listen=None, crashes=True, cwd=self.project,
                     env={**variables(), "SMITHYD_LISTEN": "127.0.0.1:0"}) as server:
-            self.assertEqual(server.request("GET", "/hello/world").status, 200)
-            with self.assertRaises(ConnectionError):
-                server.request("GET", "/hello/world")
+            # On another worker, the second call could begin before the first has ended.
+            with server.connect() as connection:
+                self.assertEqual(connection.request("GET", "/hello/world").status, 200)
+                with self.assertRaises(ConnectionError):
+                    connection.request("GET", "/hello/world")
             server.wait_for_log("ABORTING")
             self.assert_reports(server.log, DISPLAYS["asan-report"])
             server.wait_for_log("restarted")
