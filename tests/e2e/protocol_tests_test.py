@@ -279,6 +279,15 @@ class ProtocolTestsTest(RunnerCase):
             ("response/body/assertion", {"contents": cbor(b"\xa0")}, "body at /message"),
         ])
 
+    def test_a_cbor_refusal_is_shown_as_text(self):
+        request = {"method": "POST", "uri": CBOR_CASE["uri"], "body": cbor(b"\xa1\x64name\x61A"),
+                   "headers": {"smithy-protocol": "rpc-v2-cbor",
+                               "Content-Type": "application/cbor"}}
+        text = '{"__type": "smithy.framework#ValidationException", "message": "1 validation error'
+        self.fails("request", {**CBOR_CASE, **request}, f"refused with 400: {text}")
+        self.fails("malformed", {"id": "Case", "protocol": CBOR, "request": request,
+                                 "response": {"code": 404}}, f"the response's body is {text}")
+
     def test_key_order_matters_only_where_it_is_preserved(self):
         case = {"id": "Case", "protocol": ALLOY, "method": "POST", "uri": "/put", "code": 200,
                 "body": '{"Ranked": {"b": 1, "a": 2}, "loose": {"b": 1, "a": 2}}',

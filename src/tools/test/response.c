@@ -309,6 +309,7 @@ bool trial_check_refusal(const struct trial *trial, smithyd_str bytes)
 	const json_t *response = json_object_get(trial->test->node, "response");
 	const json_t *body = json_object_get(response, "body");
 	struct sent sent;
+	smithyd_str text;
 	bool passed;
 
 	if (!split_response(trial, bytes, &sent))
@@ -316,5 +317,9 @@ bool trial_check_refusal(const struct trial *trial, smithyd_str bytes)
 	passed = check_head(trial, response, &sent);
 	if (body)
 		return check_assertion(trial, body, &sent) && passed;
-	return passed || trial_fail(trial, "the response's body is %.*s", STR_ARG(sent.body));
+	if (passed)
+		return true;
+	text = trial_body_text(trial, sent.body,
+			       sent_header(trial, &sent, SMITHYD_STR("Content-Type")));
+	return trial_fail(trial, "the response's body is %.*s", STR_ARG(text));
 }

@@ -220,10 +220,31 @@ bool trial_check_route(const struct trial *trial, const struct round_trip *trip)
 	       trial_fail(trial, "the request was routed to %s", routed->name);
 }
 
+smithyd_str trial_body_text(const struct trial *trial, smithyd_str body, smithyd_str media_type)
+{
+	struct buffer printed = {0};
+	struct tree tree = {0};
+	struct problem problem;
+	smithyd_str text;
+
+	if (!body.length || trial_syntax_of(media_type) != SYNTAX_CBOR)
+		return body;
+	if (!tree_from_cbor(trial->arena, &tree, body, &problem))
+		tree = (struct tree){.type = TREE_BYTES, .text = body};
+	tree_print(&printed, &tree);
+	text = printed.failed ? (smithyd_str){0} : arena_copy(trial->arena, buffer_str(&printed));
+	buffer_free(&printed);
+	return text.data ? text : SMITHYD_STR("(out of memory)");
+}
+
 bool trial_fail_for_refusal(const struct trial *trial, struct round_trip *trip)
 {
+	smithyd_str text =
+		trial_body_text(trial, buffer_str(&trip->response.body),
+				response_header(&trip->response, SMITHYD_STR("Content-Type")));
+
 	return trial_fail(trial, "the request was refused with %d: %.*s", trip->response.status,
-			  STR_ARG(buffer_str(&trip->response.body)));
+			  STR_ARG(text));
 }
 
 static bool run_request(const struct trial *trial, struct round_trip *trip)

@@ -63,6 +63,9 @@ bool trial_receive(const struct trial *trial, struct round_trip *trip, smithyd_s
 /* Whether the request reached the case's operation, or none. */
 bool trial_check_route(const struct trial *trial, const struct round_trip *trip);
 
+/* A body for the report: CBOR in its diagnostic notation, and any other as it is. */
+smithyd_str trial_body_text(const struct trial *trial, smithyd_str body, smithyd_str media_type);
+
 /* Reports the refusal that the response holds, and returns false. */
 bool trial_fail_for_refusal(const struct trial *trial, struct round_trip *trip);
 
