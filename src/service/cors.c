@@ -27,6 +27,7 @@ struct cors {
 
 struct builder {
 	struct arena *arena;
+	bool has_mock; /* whose answers Prefer chooses */
 	struct buffer list, prefixes;
 };
 
@@ -153,6 +154,8 @@ static bool list_allowed(struct builder *builder, const struct api *api, const j
 	/* A browser asks for Accept if its value is long, or has a quote. */
 	add_listed(builder,
 		   SMITHYD_STR("Accept Content-Type Content-Encoding Traceparent Tracestate"));
+	if (builder->has_mock)
+		add_name(builder, SMITHYD_STR("Prefer"));
 	for (size_t i = 0; i < endpoint->dialect_count; i++)
 		allow_for_protocol(builder, endpoint->dialects[i].protocol);
 	if (endpoint->query_compatible)
@@ -177,6 +180,8 @@ static bool list_exposed(struct builder *builder, const struct api *api, const j
 	const struct endpoint *endpoint = api->endpoint;
 
 	add_listed(builder, SMITHYD_STR("X-Request-Id Retry-After Allow Accept-Encoding"));
+	if (builder->has_mock)
+		add_name(builder, SMITHYD_STR("Preference-Applied"));
 	for (size_t i = 0; i < endpoint->dialect_count; i++) {
 		const struct protocol *protocol = endpoint->dialects[i].protocol;
 
@@ -259,7 +264,7 @@ bool cors_compile(smithyd_service *service, struct api *api, struct problem *pro
 {
 	const json_t *trait = model_trait(api->schema->service, "smithy.api#cors");
 	const json_t *max_age = json_object_get(trait, "maxAge");
-	struct builder builder = {.arena = &service->arena};
+	struct builder builder = {.arena = &service->arena, .has_mock = service->settings->mock};
 	struct cors *cors;
 
 	if (!trait && !service->settings->cors_origins.count)

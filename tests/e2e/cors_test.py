@@ -108,11 +108,12 @@ class ImpliedTest(ServingTest):
 
     def test_a_named_origin_keeps_its_credentials_beside_any_origin(self):
         with self.mock(f"*,{ORIGIN}", service="@httpBasicAuth") as server:
-            for origin, outcome in [(ORIGIN, (ORIGIN, "true", "Origin")),
-                                    ("https://b.example", ("*", None, "Origin"))]:
-                for response in (put(server, origin), preflight(server, [], origin)):
+            for origin, outcome in [(ORIGIN, (ORIGIN, "true")), ("https://b.example", ("*", None))]:
+                for response, vary in [(put(server, origin), "Origin, Prefer"),
+                                       (preflight(server, [], origin), "Origin")]:
                     self.assertEqual(tuple(map(response.headers.get,
-                                               (ALLOW_ORIGIN, CREDENTIALS, "vary"))), outcome)
+                                               (ALLOW_ORIGIN, CREDENTIALS, "vary"))),
+                                     (*outcome, vary))
 
     def test_a_wildcard_is_spelled_out_for_credentials_but_never_covers_authorization(self):
         with self.mock(service='@cors(additionalAllowedHeaders: ["*"], '

@@ -18,6 +18,7 @@ struct answer {
 	const struct operation *operation;
 	const struct example *example;   /* or NULL */
 	const struct bindings *bindings; /* or NULL */
+	const struct error *error;       /* NULL for an output */
 };
 
 const struct binding *answer_binding(const struct bindings *bindings, const struct member *member)
@@ -58,7 +59,7 @@ static smithyd_str body_type(const struct answer *answer)
 
 	while (!dialect->protocol->http_bindings)
 		dialect++;
-	if (answer->operation->output.events && !(answer->example && answer->example->error))
+	if (answer->operation->output.events && !answer->error)
 		return smithyd_str_from(framing_exists((struct framing){dialect, false})
 						? AMAZON_EVENTS
 						: SERVER_SENT_EVENTS);
@@ -84,6 +85,18 @@ bool answer_binds_checksum(const struct binding *binding)
 	       checksum_in_field(binding->name) != DIGEST_COUNT;
 }
 
+/* Models often give Retry-After as a string, which clients then read as seconds. */
+static bool make_delay(const struct answer *answer, struct sample_order order, void *slot)
+{
+	struct problem problem;
+
+	return order.binding && order.binding->location == LOCATION_HEADER &&
+	       order.member->kind == SMITHYD_KIND_STRING &&
+	       str_equal_ignoring_case(order.binding->name, SMITHYD_STR("Retry-After")) &&
+	       smithyd_value_set_str(slot_handle(order.member, slot), SMITHYD_STR("1")) &&
+	       is_valid(answer, order, slot, &problem);
+}
+
 static bool make_validly(const struct answer *answer, struct sample_order order, void *slot)
 {
 	smithyd_str harmless = harmless_header(answer, order.binding);
@@ -98,7 +111,7 @@ static bool make_validly(const struct answer *answer, struct sample_order order,
 	if (harmless.data && smithyd_value_set_str(slot_handle(order.member, slot), harmless) &&
 	    is_valid(answer, order, slot, &problem))
 		return true;
-	return sample_make(answer->sampler, order, slot);
+	return make_delay(answer, order, slot) || sample_make(answer->sampler, order, slot);
 }
 
 /* Fills a slot, or leaves it empty if that is allowed and nothing valid is found. */
@@ -243,6 +256,7 @@ static void *begin(struct answer *answer, const struct error *error, const struc
 {
 	const struct endpoint *endpoint = answer->endpoint;
 
+	answer->error = error;
 	if (endpoint->routes)
 		answer->bindings = error ? &endpoint->error_bindings[error->index]
 					 : &endpoint->output_bindings[answer->operation->index];
@@ -252,7 +266,7 @@ static void *begin(struct answer *answer, const struct error *error, const struc
 const void *answer_from_example(struct sampler *sampler, const struct endpoint *endpoint,
 				const struct example *example)
 {
-	struct answer answer = {sampler, endpoint, example->operation, example, NULL};
+	struct answer answer = {sampler, endpoint, example->operation, example, NULL, NULL};
 	const struct shape *shape = example_message(example)->root.shape;
 	void *structure = begin(&answer, example->error, example_message(example));
 
@@ -273,7 +287,7 @@ void answer_read_part(struct sampler *sampler, const struct endpoint *endpoint,
 		      const struct example *example, const struct member *member,
 		      const json_t *node, void *slot)
 {
-	struct answer answer = {sampler, endpoint, example->operation, example, NULL};
+	struct answer answer = {sampler, endpoint, example->operation, example, NULL, NULL};
 	struct sample_order order = {.member = member};
 
 	read_member(&answer, order, node, slot);
@@ -281,18 +295,19 @@ void answer_read_part(struct sampler *sampler, const struct endpoint *endpoint,
 }
 
 const void *answer_from_nothing(struct sampler *sampler, const struct endpoint *endpoint,
-				const struct operation *operation)
+				const struct operation *operation, const struct error *error)
 {
-	struct answer answer = {sampler, endpoint, operation, NULL, NULL};
-	const struct shape *shape = operation->output.root.shape;
-	void *structure = begin(&answer, NULL, &operation->output);
+	struct answer answer = {sampler, endpoint, operation, NULL, NULL, NULL};
+	const struct message *message = error ? &error->message : &operation->output;
+	const struct shape *shape = message->root.shape;
+	void *structure = begin(&answer, error, message);
 
 	for (size_t i = 0; structure && i < shape->member_count; i++) {
 		const struct member *member = &shape->members[i];
 		struct sample_order order = {member, answer_binding(answer.bindings, member), 0,
 					     false};
 
-		if (member == operation->output.events)
+		if (member == message->events)
 			continue;
 		if (member->required || (!member->internal && member != shape->unknown))
 			make_up(&answer, order, slot_in(structure, member));

@@ -18,9 +18,9 @@ void answer_read_part(struct sampler *sampler, const struct endpoint *endpoint,
 		      const struct example *example, const struct member *member,
 		      const json_t *node, void *slot);
 
-/* An output that is all made up. NULL when memory runs out. */
+/* An error, or for NULL the output, that is all made up. NULL when memory runs out. */
 const void *answer_from_nothing(struct sampler *sampler, const struct endpoint *endpoint,
-				const struct operation *operation);
+				const struct operation *operation, const struct error *error);
 
 /* A member's binding among the bindings (or NULL); NULL if it is in the body. */
 const struct binding *answer_binding(const struct bindings *bindings, const struct member *member);

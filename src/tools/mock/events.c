@@ -113,6 +113,32 @@ const struct playlist *playlist_from_nothing(struct sampler *sampler,
 	return playlist;
 }
 
+const struct playlist *playlists_of_errors(struct sampler *sampler, const struct endpoint *endpoint,
+					   const struct shape *shape)
+{
+	const struct event_set *set = endpoint_events(endpoint, shape);
+	struct playlist *playlists =
+		ARENA_ARRAY(&sampler->arena, struct playlist, shape->member_count);
+	const void **events = ARENA_ARRAY(&sampler->arena, const void *, shape->member_count);
+	struct problem problem;
+
+	if (!playlists || !events)
+		return NULL;
+	for (size_t i = 0; i < shape->member_count; i++) {
+		const struct member *member = &shape->members[i];
+
+		if (!event_set_bindings(set, member)->is_error)
+			continue;
+		if ((events[i] = sample_event(sampler, endpoint, set, member, &problem)))
+			playlists[i] = (struct playlist){&events[i], 1};
+		else
+			log_warning("%s$%s: the mock cannot make this error up: %s; write one in "
+				    "@examples",
+				    shape->source->id, member_name(member), problem.text);
+	}
+	return playlists;
+}
+
 static const void *read_event(struct sampler *sampler, const struct endpoint *endpoint,
 			      const struct example *example, const json_t *node,
 			      struct problem *problem)

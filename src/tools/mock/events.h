@@ -25,6 +25,13 @@ const struct playlist *playlist_from_nothing(struct sampler *sampler,
 					     const struct endpoint *endpoint,
 					     const struct operation *operation);
 
+/*
+ * By the members of an output's union, a playlist of just that error. It is empty for any other
+ * event, and for an error that cannot be made. NULL when memory runs out.
+ */
+const struct playlist *playlists_of_errors(struct sampler *sampler, const struct endpoint *endpoint,
+					   const struct shape *shape);
+
 /* A valid value of the set's union with that member, or NULL and the problem. */
 const void *sample_event(struct sampler *sampler, const struct endpoint *endpoint,
 			 const struct event_set *set, const struct member *member,

@@ -13,42 +13,8 @@
 #include "schema/compare.h"
 #include "schema/slot.h"
 #include "service/auth.h"
-#include "tools/mock/answer.h"
-#include "tools/mock/match.h"
+#include "tools/mock/choice.h"
 #include "tools/mock/play.h"
-#include "tools/value_json.h"
-
-/* An entry of @examples, ready to be matched and sent. */
-struct scene {
-	const void *input;
-	const struct error *error; /* NULL for an output */
-	const void *answer;
-	const struct playlist *playlist; /* NULL if the example gives no events */
-	struct scene *next;
-};
-
-/* An output member that repeats an input member. */
-struct mirror {
-	const struct member *from;
-	const struct member *to;
-	const struct binding *binding; /* of `to`, or NULL */
-	struct mirror *next;
-};
-
-/* How one operation is answered. */
-struct script {
-	struct scene *scenes;
-	const void *output;              /* when no scene matches, before the mirrors */
-	const struct playlist *playlist; /* unless a scene has its own; NULL with no event stream */
-	struct mirror *mirrors;
-	smithyd_str token_path; /* from the output to its pagination token, or absent */
-};
-
-struct mock {
-	const struct endpoint *endpoint;
-	struct sampler sampler;
-	struct script *scripts; /* by operation */
-};
 
 /* Answering */
 
@@ -123,142 +89,85 @@ static bool repeats_announced_token(const struct script *script, const struct mi
 	return false;
 }
 
-static smithyd_status answer(smithyd_call *call, smithyd_value handle)
+/* The output for a request that no example answers, or NULL when memory runs out. */
+static void *improvise(const struct cue *cue, int status)
+{
+	const struct script *script = cue->script;
+	const struct shape *shape = call_operation(cue->call)->output.root.shape;
+	void *output = copy_structure(cue->call, shape, script->output);
+
+	if (!output)
+		return NULL;
+	if (script->token_path.data)
+		drop_token(cue->call, shape, output, script->token_path);
+	for (const struct mirror *mirror = script->mirrors; mirror; mirror = mirror->next)
+		if (!repeats_announced_token(script, mirror, cue->input))
+			apply_mirror(cue->mock, mirror, cue->input, output);
+	if (status) {
+		const struct member *member = script->status->member;
+
+		slot_mark_present(member, slot_in(output, member));
+		value_set_integer(member->kind, slot_in(output, member), status);
+	}
+	return output;
+}
+
+/* Where the model binds the header, a second line could break its constraints. */
+static bool binds_preference_applied(const struct cue *cue, const struct error *error)
+{
+	const struct endpoint *endpoint = cue->mock->endpoint;
+	const struct bindings *bindings;
+
+	if (!cue_is_rest(cue))
+		return false;
+	bindings = error ? &endpoint->error_bindings[error->index]
+			 : &endpoint->output_bindings[call_operation(cue->call)->index];
+	for (size_t i = 0; i < bindings->bound_count; i++)
+		if (bindings->bound[i].location == LOCATION_HEADER &&
+		    str_equal_ignoring_case(bindings->bound[i].name,
+					    SMITHYD_STR(PREFERENCE_APPLIED)))
+			return true;
+	return false;
+}
+
+static smithyd_status perform(const struct cue *cue, struct choice choice)
+{
+	const struct message *message =
+		choice.error ? &choice.error->message : &call_operation(cue->call)->output;
+	const void *structure = choice.scene   ? choice.scene->answer
+				: choice.error ? cue->mock->errors[choice.error->index]
+					       : improvise(cue, choice.status);
+	struct performance performance = {0};
+
+	if (!structure)
+		return smithyd_call_fail(cue->call, "out of memory");
+	performance.answer = slot_handle(&message->root, structure);
+	if (!choice.error)
+		performance.playlist = choice.playlist ? choice.playlist : cue->script->playlist;
+	if (cue->wanted.applied.data && !binds_preference_applied(cue, choice.error))
+		performance.applied = cue->wanted.applied;
+	return play_answer(cue->call, cue->input, &performance);
+}
+
+static smithyd_status answer(smithyd_call *call, smithyd_value input)
 {
 	const struct operation *operation = call_operation(call);
 	const struct mock *mock =
 		(struct mock *)smithyd_call_state(call) + operation->schema->position;
-	const struct script *script = &mock->scripts[operation->index];
-	const struct bindings *bindings = mock->endpoint->input_bindings;
-	const struct member *root = &operation->output.root;
-	const void *input = handle.place_;
-	void *output;
+	struct cue cue = {.call = call,
+			  .mock = mock,
+			  .script = &mock->scripts[operation->index],
+			  .input = input.place_};
+	struct choice choice;
 
-	for (const struct scene *scene = script->scenes; scene; scene = scene->next) {
-		if (!input_matches(operation, bindings ? &bindings[operation->index] : NULL,
-				   scene->input, input))
-			continue;
-		if (scene->error)
-			return play_answer(call, input,
-					   slot_handle(&scene->error->message.root, scene->answer),
-					   NULL);
-		return play_answer(call, input, slot_handle(root, scene->answer),
-				   scene->playlist ? scene->playlist : script->playlist);
-	}
-	output = copy_structure(call, root->shape, script->output);
-	if (!output)
+	/* RFC 7240 wants this with no Prefer too, or a cache would give the usual answer to all. */
+	smithyd_call_add_header(call, "Vary", SMITHYD_STR("Prefer"));
+	if (!preferences_read(call, &cue.wanted))
 		return smithyd_call_fail(call, "out of memory");
-	if (script->token_path.data)
-		drop_token(call, root->shape, output, script->token_path);
-	for (const struct mirror *mirror = script->mirrors; mirror; mirror = mirror->next)
-		if (!repeats_announced_token(script, mirror, input))
-			apply_mirror(mock, mirror, input, output);
-	return play_answer(call, input, slot_handle(root, output), script->playlist);
+	return choice_make(&cue, &choice) ? perform(&cue, choice) : choice_refuse(&cue);
 }
 
-/* Preparing */
-
-static bool prepare_scenes(struct mock *mock, const struct operation *operation,
-			   struct script *script)
-{
-	struct arena *arena = &mock->sampler.arena;
-	struct scene **link = &script->scenes;
-	struct example example;
-	struct problem problem;
-
-	for (size_t i = 0; example_at(operation, i, &example); i++) {
-		struct scene *scene = ARENA_NEW(arena, struct scene);
-
-		if (example.undeclared_error) {
-			example_warn(&example,
-				     "its error is not among the operation's; add it there");
-			continue;
-		}
-		if (!scene || !(scene->answer = answer_from_example(&mock->sampler, mock->endpoint,
-								    &example)))
-			return false;
-		if (!script->output && !example.error && example.answer)
-			script->output = scene->answer;
-		if (example.events && !(scene->playlist = playlist_from_example(
-						&mock->sampler, mock->endpoint, &example)))
-			return false;
-		if (!script->playlist)
-			script->playlist = scene->playlist;
-		scene->error = example.error;
-		scene->input = example_build(arena, &operation->input, example.input, &problem);
-		if (!scene->input) {
-			mock->sampler.out_of_memory |= value_lacked_memory(&problem);
-			example_warn(&example, "no request can match its input: %s", problem.text);
-			continue;
-		}
-		*link = scene;
-		link = &scene->next;
-	}
-	return true;
-}
-
-/* The input's stream is not the output's, and its media type would mislabel the events. */
-static bool belongs_to_events(const struct message *output, const struct member *member,
-			      const struct binding *binding)
-{
-	return member == output->events ||
-	       (output->events && binding && binding->location == LOCATION_HEADER &&
-		str_equal_ignoring_case(binding->name, SMITHYD_STR("Content-Type")));
-}
-
-static bool prepare_mirrors(struct mock *mock, const struct operation *operation,
-			    struct script *script)
-{
-	const struct shape *output = operation->output.root.shape;
-	const struct bindings *bindings = mock->endpoint->output_bindings;
-
-	for (size_t i = 0; i < output->member_count; i++) {
-		const struct member *to = &output->members[i];
-		const struct member *from = shape_member(operation->input.root.shape, NAMING_MEMBER,
-							 to->names[NAMING_MEMBER]);
-		const struct binding *binding =
-			answer_binding(bindings ? &bindings[operation->index] : NULL, to);
-		struct mirror *mirror;
-
-		if (!from || belongs_to_events(&operation->output, to, binding) ||
-		    answer_binds_checksum(binding) || from->source->target != to->source->target ||
-		    from->shape != to->shape)
-			continue;
-		mirror = ARENA_NEW(&mock->sampler.arena, struct mirror);
-		if (!mirror)
-			return false;
-		*mirror = (struct mirror){from, to, binding, script->mirrors};
-		script->mirrors = mirror;
-	}
-	return true;
-}
-
-/* The service's @paginated has defaults for its operations'. */
-static smithyd_str token_path_of(const struct schema *schema, const struct operation *operation)
-{
-	const json_t *own = model_trait(operation->source, "smithy.api#paginated");
-	const json_t *path = json_object_get(own, "outputToken");
-
-	if (own && !path)
-		path = json_object_get(model_trait(schema->service, "smithy.api#paginated"),
-				       "outputToken");
-	return node_string(path);
-}
-
-static bool prepare_script(struct mock *mock, const struct operation *operation)
-{
-	struct script *script = &mock->scripts[operation->index];
-
-	if (!prepare_scenes(mock, operation, script) || !prepare_mirrors(mock, operation, script))
-		return false;
-	if (!script->output)
-		script->output = answer_from_nothing(&mock->sampler, mock->endpoint, operation);
-	if (operation->output.events && !script->playlist &&
-	    !(script->playlist = playlist_from_nothing(&mock->sampler, mock->endpoint, operation)))
-		return false;
-	script->token_path = token_path_of(mock->endpoint->schema, operation);
-	return script->output && !mock->sampler.out_of_memory;
-}
+/* Starting */
 
 /* The plugin's state is a mock for each service, by its position, and then one that is all zero. */
 static void free_mocks(void *state)
@@ -283,7 +192,7 @@ static bool begin_mock(struct mock *mock, smithyd_service *service, const struct
 
 		if (service_handled_by(service, operation))
 			continue;
-		if (!prepare_script(mock, operation))
+		if (!script_prepare(mock, operation))
 			return false;
 		handler = service_handle(service, operation, answer);
 		handler_mark_as_mock(handler);
@@ -291,7 +200,7 @@ static bool begin_mock(struct mock *mock, smithyd_service *service, const struct
 			smithyd_handler_set_whole_body(handler);
 		++*count;
 	}
-	return mock->scripts;
+	return mock->scripts && script_prepare_errors(mock);
 }
 
 smithyd_status mock_init(smithyd_service *service)

@@ -5,8 +5,8 @@
 #include <smithyd/service.h>
 
 /*
- * A plugin, to be added after the real ones. It handles each operation that has no handler and is
- * not an event stream, with no authentication, and says so in the log.
+ * A plugin, to be added after the real ones. It handles each operation that has no handler, with
+ * no authentication, and says so in the log.
  */
 smithyd_status mock_init(smithyd_service *service);
 

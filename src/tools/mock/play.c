@@ -11,6 +11,7 @@
 
 #include "call/call.h"
 #include "schema/slot.h"
+#include "tools/mock/prefer.h"
 
 /* One direction. */
 struct channel {
@@ -21,8 +22,7 @@ struct channel {
 struct player {
 	struct channel input, output;
 	bool is_listening;
-	smithyd_value answer;
-	const struct playlist *playlist;
+	struct performance performance;
 	size_t sent;
 };
 
@@ -54,15 +54,24 @@ static int take_events(struct player *player)
 static int send_events(struct player *player)
 {
 	const struct channel *output = &player->output;
+	const struct playlist *playlist = player->performance.playlist;
 
-	for (; player->sent < player->playlist->count; player->sent++) {
+	for (; player->sent < playlist->count; player->sent++) {
 		int result = smithyd_abi_send(output->stream, output->set->root->fingerprint,
-					      player->playlist->events[player->sent], NULL);
+					      playlist->events[player->sent], NULL);
 
 		if (result < 0)
 			return result;
 	}
 	return SMITHYD_STREAM_END;
+}
+
+/* The header is added last, so that the refusal of an event does not carry it. */
+static smithyd_status send_answer(smithyd_call *call, smithyd_value answer, smithyd_str applied)
+{
+	if (applied.data)
+		smithyd_call_add_header(call, PREFERENCE_APPLIED, applied);
+	return smithyd_call_send(call, answer);
 }
 
 /* If an event was refused, the refusal takes the place of the answer. */
@@ -71,7 +80,7 @@ static void answer_after_input(smithyd_call *call, void *data)
 	struct player *player = data;
 
 	if (take_events(player) != SMITHYD_STREAM_AGAIN)
-		smithyd_call_send(call, player->answer);
+		send_answer(call, player->performance.answer, player->performance.applied);
 }
 
 static void play_on(smithyd_call *call, void *data)
@@ -97,29 +106,30 @@ static smithyd_status answer_with_events(smithyd_call *call, struct player *play
 
 	if (!stream)
 		return smithyd_call_fail(call, "out of memory");
-	memcpy(output, player->answer.place_, message->root.size);
+	memcpy(output, player->performance.answer.place_, message->root.size);
 	memcpy(slot_in(output, message->events), (const void *)&stream, sizeof(void *));
 	player->output = channel_of(call, message->events, stream);
 	smithyd_stream_on_ready(stream, play_on, player);
 	if (player->is_listening)
 		smithyd_stream_on_ready(player->input.stream, play_on, player);
-	return smithyd_call_send(call, slot_handle(&message->root, output));
+	return send_answer(call, slot_handle(&message->root, output), player->performance.applied);
 }
 
-smithyd_status play_answer(smithyd_call *call, const void *input, smithyd_value answer,
-			   const struct playlist *playlist)
+smithyd_status play_answer(smithyd_call *call, const void *input,
+			   const struct performance *performance)
 {
+	const struct playlist *playlist = performance->playlist;
 	const struct operation *operation = call_operation(call);
 	const struct member *events = operation->input.events;
 	struct player *player;
 
 	/* A duplex client may wait for the answer before it sends, so an error goes at once. */
 	if (!playlist && (!events || operation->output.events))
-		return smithyd_call_send(call, answer);
+		return send_answer(call, performance->answer, performance->applied);
 	player = smithyd_alloc(call, sizeof(*player));
 	if (!player)
 		return smithyd_call_fail(call, "out of memory");
-	*player = (struct player){.is_listening = events, .answer = answer, .playlist = playlist};
+	*player = (struct player){.is_listening = events, .performance = *performance};
 	if (events)
 		player->input = channel_of(call, events, value_pointer(slot_in(input, events)));
 	if (playlist)

@@ -4,12 +4,15 @@
 
 #include "tools/mock/events.h"
 
-/*
- * Answers with an output or an error, and returns what the handler should. An output that has an
- * event stream comes with a playlist, and any other answer with NULL. Neither is changed, and both
- * must last as the call does.
- */
-smithyd_status play_answer(smithyd_call *call, const void *input, smithyd_value answer,
-			   const struct playlist *playlist);
+/* What it points to is not changed, and must last as the call does. */
+struct performance {
+	smithyd_value answer;            /* an output or an error */
+	const struct playlist *playlist; /* NULL unless it is an output with an event stream */
+	smithyd_str applied;             /* the value of Preference-Applied, or absent */
+};
+
+/* Answers, and returns what the handler should. */
+smithyd_status play_answer(smithyd_call *call, const void *input,
+			   const struct performance *performance);
 
 #endif
