@@ -6,6 +6,8 @@ input, with only its required members, and with the input of each valid example.
 
 An input stream gets one event of each kind, and an output stream must have one of each, in both
 framings where the protocol has two. The restJson1 suite's operations with events are called too.
+
+Each error is asked for once with Prefer: by its status where that is enough, and else by its name.
 """
 
 import argparse
@@ -120,6 +122,16 @@ class Model:
         return {name: member for name, member in self.members(stream).items()
                 if not self.has(member, "error")}
 
+    def errors(self, name):
+        """The ids of an operation's errors, and of its service's."""
+        return list(dict.fromkeys(error["target"] for shape in (self.operations[name], self.service)
+                                  for error in shape.get("errors", [])))
+
+    def status(self, error):
+        member = {"target": error}
+        return self.trait(member, "httpError") or {"client": 400, "server": 500}[
+            self.trait(member, "error")]
+
     def check(self, member, value, path=""):
         """Raises Mismatch unless the value is valid, in the form that awsJson gives it."""
         kind = self.target(member)["type"]
@@ -213,10 +225,11 @@ class Model:
         return shapes
 
 
-def call_by_target(server, model, name, value, version):
+def call_by_target(server, model, name, value, version, headers=None):
     target = f"{model.service_id.split('#')[1]}.{name.split('#')[1]}"
     return server.request("POST", "/", json.dumps(value), {
-        "X-Amz-Target": target, "Content-Type": f"application/x-amz-json-{version}"})
+        "X-Amz-Target": target, "Content-Type": f"application/x-amz-json-{version}",
+        **(headers or {})})
 
 
 def as_text(model, member, value):
@@ -225,13 +238,11 @@ def as_text(model, member, value):
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def call_by_route(server, model, name, value, accept=None):
+def call_by_route(server, model, name, value, headers=None):
     operation = model.operations[name]
     http = operation["traits"]["smithy.api#http"]
     members = model.members(operation.get("input", UNIT))
-    target, query, headers, document, body = http["uri"], [], {}, {}, None
-    if accept:
-        headers["Accept"] = accept
+    target, query, headers, document, body = http["uri"], [], dict(headers or {}), {}, None
     for key, item in value.items():
         member = members[key]
         if model.has(member, "httpLabel"):
@@ -275,14 +286,18 @@ def read_bound_output(model, output, response):
     return value
 
 
+def send(server, model, name, value, headers=None):
+    traits = model.service["traits"]
+    if "aws.protocols#restJson1" in traits:
+        return call_by_route(server, model, name, value, headers)
+    return call_by_target(server, model, name, value,
+                          "1.0" if "aws.protocols#awsJson1_0" in traits else "1.1", headers)
+
+
 def call(server, model, name, value):
     """The response, and the output that it holds."""
     traits = model.service["traits"]
-    if "aws.protocols#restJson1" in traits:
-        response = call_by_route(server, model, name, value)
-    else:
-        response = call_by_target(server, model, name, value,
-                                  "1.0" if "aws.protocols#awsJson1_0" in traits else "1.1")
+    response = send(server, model, name, value)
     demand(200 <= response.status < 300, "", repr(response))
     if "aws.protocols#restJson1" in traits:
         output = model.operations[name].get("output", UNIT)
@@ -344,7 +359,7 @@ def check_events(server, model, name, full):
         return
     if stream := model.event_stream(operation, "output"):
         key, member = stream
-        response = call_by_route(server, model, name, full, "text/event-stream")
+        response = call_by_route(server, model, name, full, {"Accept": "text/event-stream"})
         demand(response.headers["content-type"] == "text/event-stream", "", repr(response))
         sent = read_bound_output(model, operation["output"], response)[key]
         framed = call(server, model, name, full)[1][key]
@@ -370,6 +385,48 @@ def check_operation(server, model, name, full):
                "the mock made a token up, so a paginator would not end")
     check_examples(server, model, name)
     check_events(server, model, name, full)
+
+
+def check_error(server, model, name, full, error):
+    status, short = model.status(error), error.split("#")[1]
+    is_alone = [model.status(each) for each in model.errors(name)].count(status) == 1
+    preference = f"code={status if is_alone else short}"
+    response = send(server, model, name, full, {"Prefer": preference})
+    demand((response.status, response.headers.get("preference-applied")) == (status, preference),
+           short, repr(response))
+    if "aws.protocols#restJson1" in model.service["traits"]:
+        named = response.headers["x-amzn-errortype"]
+        value = read_bound_output(model, {"target": error}, response)
+    else:
+        value = response.json()
+        named = value.pop("__type")
+    demand(named in (short, error), short, f"the error is {named}")
+    model.check({"target": error}, value, short)
+
+
+def check_error_event(server, model, name, full, error):
+    short = error.split("#")[1]
+    response = send(server, model, name, full, {"Prefer": f"code={short}"})
+    demand(response.status == 200, short, repr(response))
+    *_, (kind, _, payload) = frames.split_frames(response.body, ends_in_error=True)
+    _, stream = model.event_stream(model.operations[name], "output")
+    member = model.members(stream).get(kind, UNIT)
+    demand(member["target"] == error, short, f"the last event is {kind}")
+    model.check(member, json.loads(payload), short)
+
+
+def error_checks(model):
+    """For each error, how to check it and an operation that has it."""
+    checks = {}
+    for name, operation in model.operations.items():
+        _, stream = model.event_stream(operation, "output") or (None, UNIT)
+        for error in model.errors(name):
+            checks.setdefault((check_error, error), name)
+        for member in model.members(stream).values():
+            if model.has(member, "error") and member["target"] not in model.errors(name):
+                checks.setdefault((check_error_event, member["target"]), name)
+    return [(name, functools.partial(check, error=error))
+            for (check, error), name in checks.items()]
 
 
 def count_satisfied(path, smithyd):
@@ -406,9 +463,10 @@ def main():
         inputs = full_inputs(model, arguments.smithyd)
         with Server("--model", path, "--service", model.service_id, "--mock",
                     program=[arguments.smithyd]) as server:
-            for name in model.operations:
+            for name, check in [*((name, check_operation) for name in model.operations),
+                                *error_checks(model)]:
                 try:
-                    check_operation(server, model, name, inputs[name])
+                    check(server, model, name, inputs[name])
                     passed += 1
                 except (Mismatch, AssertionError) as mismatch:
                     print(f"{name}: {str(mismatch)[:1000]}")

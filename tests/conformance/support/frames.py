@@ -49,16 +49,17 @@ def write_frames(model, stream, events):
                     for name, value in events.items())
 
 
-def split_frames(data):
-    """Each frame's name, headers and payload. All must be events."""
+def split_frames(data, ends_in_error=False):
+    """Each frame's name, headers and payload. All must be events, or all but the last."""
     while data:
         size = int.from_bytes(data[:4], "big")
         whole, data = data[:size], data[size:]
         assert whole[:12] == checked(whole[:8]) and whole == checked(whole[:-4]), "a checksum"
         end = 12 + int.from_bytes(whole[4:8], "big")
         headers = unpack_headers(whole[12:end])
-        assert headers[":message-type"] == "event", headers
-        yield headers[":event-type"], headers, whole[end:-4]
+        kind = "exception" if ends_in_error and not data else "event"
+        assert headers[":message-type"] == kind, headers
+        yield headers[f":{kind}-type"], headers, whole[end:-4]
 
 
 def read_event(model, member, headers, payload):
