@@ -232,12 +232,22 @@ static COLD smithyd_status refuse_stale(smithyd_call *call, const char *name)
 	return smithyd_call_fail(call, "%s " CALL_STALE, name);
 }
 
+/* A header for several services puts the service's id and a dot before an operation's name. */
+static COLD bool is_named(const struct operation *operation, const char *name)
+{
+	const char *dot = strrchr(name, '.');
+
+	if (dot && !smithyd_str_is(str_between(name, dot), operation->schema->service->id))
+		return false;
+	return strcmp(dot ? dot + 1 : name, operation->name) == 0;
+}
+
 NEVER_INLINE smithyd_status smithyd_abi_reply(smithyd_call *call, const char *operation,
 					      uint64_t fingerprint, const void *output)
 {
 	if (likely(fingerprint == call_operation(call)->fingerprint))
 		return answer_with(call, NULL, output, STACK_GAP_OF_CALLER());
-	if (strcmp(operation, call_operation(call)->name) == 0)
+	if (is_named(call_operation(call), operation))
 		return refuse_stale(call, operation);
 	return smithyd_call_fail(call, "it was given the reply of %s%s", operation,
 				 call_operation(call)->source ? "; use its own"
@@ -254,9 +264,12 @@ NEVER_INLINE smithyd_status smithyd_abi_raise(smithyd_call *call, const char *na
 					 "it raised %s, which it does not declare; add that to %s "
 					 "errors in the model",
 					 name, call->kind == CALL_SERVED ? "its" : "the service's");
-	return error->fingerprint == fingerprint
-		       ? answer_with(call, error, value, STACK_GAP_OF_CALLER())
-		       : refuse_stale(call, name);
+	if (error->fingerprint == fingerprint)
+		return answer_with(call, error, value, STACK_GAP_OF_CALLER());
+	if (call_operation(call)->schema->title)
+		return smithyd_call_fail(
+			call, "it raised another service's %s, or that error " CALL_STALE, name);
+	return refuse_stale(call, name);
 }
 
 /* An input is no answer, even if its shape is the output's. */
