@@ -117,7 +117,7 @@ const struct command commands[] = {
 		.manual = "smithyd-gen(7)",
 		.topics = TOPIC_MODEL | TOPIC_SERVICE,
 		.options = {[GEN_PREFIX] = {"prefix", 0, "NAME",
-					    "of C names; by default, from the service's name"},
+					    "of C names; by default, from each service's name"},
 			    [GEN_OUTPUT] = {"output", 'o', "FILE",
 					    "write here, not to standard output"},
 			    [GEN_STUBS] = {"stubs", 0, NULL, "also write a handlers.c to fill in"}},

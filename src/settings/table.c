@@ -26,7 +26,7 @@ const struct setting settings_table[] = {
 	 &setting_path, FIELD(docs_assets), .topic = TOPIC_SERVING},
 
 	{"protocol", "NAME", NULL, "use only this protocol, or supply it",
-	 &setting_names, FIELD(protocols), .topic = TOPIC_PROTOCOL},
+	 &setting_names, FIELD(protocols), .topic = TOPIC_SERVICE},
 	{"base-path", "PATH", NULL, "serve every route under this prefix",
 	 &setting_url_path, FIELD(base_path), .topic = TOPIC_PROTOCOL},
 	{"waive-pattern", "ID", NULL, "do not enforce this shape's @pattern",

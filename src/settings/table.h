@@ -7,7 +7,7 @@
 /* What a setting bears on. A command takes the flags of some topics only. */
 enum setting_topic {
 	TOPIC_MODEL = 1 << 0,
-	TOPIC_SERVICE = 1 << 1,
+	TOPIC_SERVICE = 1 << 1, /* which services are chosen */
 	TOPIC_PROTOCOL = 1 << 2,
 	TOPIC_SERVING = 1 << 3,
 	TOPIC_ALL = (1 << 4) - 1

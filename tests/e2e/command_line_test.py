@@ -46,8 +46,8 @@ class UsageTest(unittest.TestCase):
 
     def test_help_lists_only_what_a_command_takes(self):
         self.assertEqual(re.findall(r"^  (?:-\w, )?--([\w-]+)", run("gen", "-h").stdout, re.M),
-                         ["prefix", "output", "stubs", "config", "model", "service", "help",
-                          "version"])
+                         ["prefix", "output", "stubs", "config", "model", "service", "protocol",
+                          "help", "version"])
 
     def test_wrong_usage_exits_2_and_says_what_to_do(self):
         for args, words in [

@@ -37,8 +37,8 @@ const char *gen_note_route(struct gen_plan *plan, const struct operation *operat
 	smithyd_str uri = node_string(json_object_get(http, "uri"));
 
 	if (!method.data || !uri.data)
-		return operation->name;
-	return gen_format(plan, "%s: %s %s", operation->name, method.data, uri.data);
+		return operation->title;
+	return gen_format(plan, "%s: %s %s", operation->title, method.data, uri.data);
 }
 
 static void add_fact(struct buffer *facts, const char *fact)

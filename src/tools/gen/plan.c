@@ -18,10 +18,10 @@ enum rank {
 };
 
 struct planner {
-	struct gen_plan *plan;
-	struct buffer claims; /* of struct name_claim, at file scope */
-	const char *owner;    /* the name and id of the shape whose claims are being made */
-	const char *word;     /* its name in snake case */
+	struct gen_plan *plan; /* of the service whose claims are being made */
+	struct buffer claims;  /* of struct name_claim, at file scope, from every service */
+	const char *owner;     /* the name and id of the shape that claims, then its service's id */
+	const char *word;      /* the shape's name in snake case */
 	bool for_events; /* names are being claimed that only event streams need; they rank last */
 };
 
@@ -59,12 +59,12 @@ static void *allocate(struct gen_plan *plan, size_t count, size_t size)
 	return array;
 }
 
-static const char *snake_case(struct gen_plan *plan, smithyd_str text)
+const char *gen_snake_case(struct gen_plan *plan, smithyd_str text)
 {
 	return checked(plan, names_snake_case(&plan->arena, text)).data;
 }
 
-static const char *upper_case(struct gen_plan *plan, const char *name)
+const char *gen_upper_case(struct gen_plan *plan, const char *name)
 {
 	struct buffer upper = {0};
 
@@ -128,7 +128,7 @@ static void reach_shapes(struct gen_plan *plan, bool for_events)
 	for (size_t i = 0; walk.queue && i < schema->operation_count; i++)
 		if (schema->operations[i].has_event_stream == for_events)
 			reach_operation(&walk, &schema->operations[i]);
-	for (size_t next = 0; next < walk.count; next++) {
+	for (size_t next = 0; walk.queue && next < walk.count; next++) {
 		for (size_t i = 0; i < walk.queue[next]->member_count; i++) {
 			const struct member *member = &walk.queue[next]->members[i];
 
@@ -144,8 +144,9 @@ static void reach_shapes(struct gen_plan *plan, bool for_events)
 
 static void set_owner(struct planner *planner, const char *name, const char *id)
 {
-	planner->owner = gen_format(planner->plan, "%s %s", name, id);
-	planner->word = snake_case(planner->plan, smithyd_str_from(name));
+	planner->owner =
+		gen_format(planner->plan, "%s %s %s", name, id, planner->plan->schema->service->id);
+	planner->word = gen_snake_case(planner->plan, smithyd_str_from(name));
 }
 
 /* A name that has been claimed already keeps its rank. */
@@ -174,10 +175,11 @@ static void claim_constant(struct planner *planner, enum rank rank, const char *
 			   smithyd_str name)
 {
 	struct gen_plan *plan = planner->plan;
-	const char *word = snake_case(plan, name);
+	const char *word = gen_snake_case(plan, name);
 
 	claim(planner, rank, result,
-	      upper_case(plan, gen_format(plan, "%s_%s_%s", plan->prefix, planner->word, word)));
+	      gen_upper_case(plan,
+			     gen_format(plan, "%s_%s_%s", plan->prefix, planner->word, word)));
 }
 
 static void claim_values(struct planner *planner, struct gen_type *type)
@@ -251,29 +253,37 @@ static void claim_for_type(struct planner *planner, struct gen_type *type)
 
 static void claim_for_operation(struct planner *planner, struct gen_operation *names)
 {
+	struct gen_plan *plan = planner->plan;
+
 	set_owner(planner, names->operation->name, names->operation->source->id);
 	claim_derived(planner, RANK_OPERATION, &names->handler, "", "_handler");
 	claim_derived(planner, RANK_OPERATION, &names->on, "on_", "");
 	claim_derived(planner, RANK_OPERATION, &names->reply, "reply_", "");
 	claim_derived(planner, RANK_PRIVATE, &names->invoker, "abi_invoke_", "");
 	claim(planner, RANK_PRIVATE, &names->stub,
-	      gen_format(planner->plan, "handle_%s", planner->word));
+	      plan->schema->title ? gen_format(plan, "handle_%s_%s", plan->word, planner->word)
+				  : gen_format(plan, "handle_%s", planner->word));
 }
 
-static void settle_file_scope(struct planner *planner)
+static void settle_file_scope(struct gen_project *project, const struct buffer *all)
 {
-	struct gen_plan *plan = planner->plan;
-	struct name_claim *claims = (struct name_claim *)(void *)planner->claims.data;
-	size_t count = planner->claims.length / sizeof(*claims);
+	struct gen_plan *first = project->plans;
+	struct name_claim *claims = (struct name_claim *)(void *)all->data;
+	size_t count = all->length / sizeof(*claims);
 
-	plan->failed = plan->failed || planner->claims.failed ||
-		       !names_settle(&plan->arena, NAME_SCOPE_FILE, claims, count);
-	for (size_t i = 0; !plan->failed && i < count; i++)
-		if (*claims[i].result != claims[i].wanted &&
-		    claims[i].rank % RANK_COUNT != RANK_PRIVATE)
-			buffer_format(&plan->yielded, "\n    %s, of %.*s", *claims[i].result,
-				      (int)strcspn(claims[i].owner, " "), claims[i].owner);
-	plan->failed |= plan->yielded.failed;
+	first->failed = gen_project_failed(project) || all->failed ||
+			!names_settle(&first->arena, NAME_SCOPE_FILE, claims, count);
+	for (size_t i = 0; !first->failed && i < count; i++) {
+		const char *owner = claims[i].owner;
+
+		if (*claims[i].result == claims[i].wanted ||
+		    claims[i].rank % RANK_COUNT == RANK_PRIVATE)
+			continue;
+		buffer_format(&project->yielded, "\n    %s, of %.*s", *claims[i].result,
+			      (int)strcspn(owner, " "), owner);
+		if (project->count > 1)
+			buffer_format(&project->yielded, " in%s", strrchr(owner, ' '));
+	}
 }
 
 static void claim_for_operations(struct planner *planner, bool for_events)
@@ -290,16 +300,22 @@ static void claim_for_operations(struct planner *planner, bool for_events)
 			claim_for_operation(planner, &plan->operations[i]);
 }
 
-static void name_file_scope(struct gen_plan *plan)
+/* The services' names are settled together, since one prefix may be the start of another. */
+static void name_file_scope(struct gen_project *project)
 {
-	struct planner planner = {.plan = plan};
+	struct planner planner = {0};
 
-	set_owner(&planner, "Abi", "");
-	claim_derived(&planner, RANK_PRIVATE, &plan->abi_model, "", "_model");
-	claim_derived(&planner, RANK_PRIVATE, &plan->abi_shapes, "", "_shapes");
-	claim_for_operations(&planner, false);
-	claim_for_operations(&planner, true);
-	settle_file_scope(&planner);
+	for (size_t i = 0; i < project->count; i++) {
+		struct gen_plan *plan = &project->plans[i];
+
+		planner = (struct planner){.plan = plan, .claims = planner.claims};
+		set_owner(&planner, "Abi", "");
+		claim_derived(&planner, RANK_PRIVATE, &plan->abi_model, "", "_model");
+		claim_derived(&planner, RANK_PRIVATE, &plan->abi_shapes, "", "_shapes");
+		claim_for_operations(&planner, false);
+		claim_for_operations(&planner, true);
+	}
+	settle_file_scope(project, &planner.claims);
 	buffer_free(&planner.claims);
 }
 
@@ -320,7 +336,7 @@ static void name_members(struct gen_plan *plan, struct gen_type *type)
 		claims[count++] = (struct name_claim){type->name, 0, "", 1, &held[1]};
 	}
 	for (size_t i = 0; i < shape->member_count; i++) {
-		const char *word = snake_case(plan, shape->members[i].names[NAMING_MEMBER]);
+		const char *word = gen_snake_case(plan, shape->members[i].names[NAMING_MEMBER]);
 
 		if (ascii_is_digit(word[0]))
 			word = gen_format(plan, "_%s", word);
@@ -369,48 +385,17 @@ static void sort_schema(struct gen_plan *plan)
 	      compare_operations);
 }
 
-static bool choose_prefix(struct gen_plan *plan, const char *prefix, struct problem *problem)
+void gen_fill_plans(struct gen_project *project)
 {
-	const char *upper;
+	for (size_t i = 0; i < project->count; i++)
+		sort_schema(&project->plans[i]);
+	if (!gen_project_failed(project))
+		name_file_scope(project);
+	for (size_t i = 0; i < project->count && !gen_project_failed(project); i++) {
+		struct gen_plan *plan = &project->plans[i];
 
-	if (!prefix)
-		prefix = snake_case(plan, smithyd_str_from(plan->schema->service->name));
-	upper = upper_case(plan, prefix);
-	plan->prefix = prefix;
-	plan->guard = gen_format(plan, "SMITHYD_GEN_%s_H", upper);
-	if (plan->failed)
-		return problem_out_of_memory(problem);
-	if (!names_is_plain(prefix))
-		return problem_set(
-			problem,
-			"the prefix \"%s\" cannot start a C name; give --prefix letters "
-			"and digits, a letter first, with single underscores between words",
-			prefix);
-	if (!strcmp(upper, "SMITHYD") || !strncmp(upper, "SMITHYD_", strlen("SMITHYD_")))
-		return problem_set(problem,
-				   "the prefix \"%s\" would mix the model's names with smithyd's "
-				   "own; choose another with --prefix",
-				   prefix);
-	return true;
-}
-
-bool gen_plan_make(struct gen_plan *plan, const struct schema *schema, const char *prefix,
-		   struct problem *problem)
-{
-	plan->schema = schema;
-	if (!choose_prefix(plan, prefix, problem))
-		return false;
-	sort_schema(plan);
-	if (!plan->failed)
-		name_file_scope(plan);
-	for (size_t i = 0; !plan->failed && i < schema->shape_count; i++)
-		if (plan->types[i].shape && kind_is_record(plan->types[i].shape->kind))
-			name_members(plan, &plan->types[i]);
-	return !plan->failed || problem_out_of_memory(problem);
-}
-
-void gen_plan_free(struct gen_plan *plan)
-{
-	buffer_free(&plan->yielded);
-	arena_free(&plan->arena);
+		for (size_t j = 0; !plan->failed && j < plan->schema->shape_count; j++)
+			if (plan->types[j].shape && kind_is_record(plan->types[j].shape->kind))
+				name_members(plan, &plan->types[j]);
+	}
 }

@@ -61,7 +61,7 @@ static void write_handler(struct gen_plan *plan, const struct gen_operation *nam
 	gen_line(out, 1,
 		 "return smithyd_call_reject(call, 501, \"NotImplementedException\", "
 		 "\"%s is not implemented\");",
-		 operation->name);
+		 operation->title);
 	buffer_append_text(out, "}\n");
 }
 
@@ -95,25 +95,35 @@ static void write_look_up(struct buffer *out, struct buffer *registrations)
 	gen_line(registrations, 1, "smithyd_service_find_keys(service, authenticate_with_key);");
 }
 
+/* The schemes that have an authenticator so far. A plugin sets one for all of its services. */
+struct schemes {
+	struct table ids;
+	struct table names; /* of their functions, after "authenticate_" */
+};
+
 /* Writes an authenticator for each of the service's schemes, and the lines that register them. */
 static void write_authenticators(struct gen_plan *plan, const struct model *model,
-				 struct buffer *out, struct buffer *registrations)
+				 struct schemes *done, struct buffer *out,
+				 struct buffer *registrations)
 {
 	json_t *traits = plan->schema->service->traits;
-	struct table names = {0};
 
 	for (void *at = json_object_iter(traits); at; at = json_object_iter_next(traits, at)) {
 		const char *id = json_object_iter_key(at);
 		smithyd_str name;
 
-		if (strcmp(id, SIGV4_TRAIT) == 0)
-			write_look_up(out, registrations);
-		if (strcmp(id, SIGV4_TRAIT) == 0 || !auth_is_scheme(model, plan->schema, id))
+		if (!auth_is_scheme(model, plan->schema, id) ||
+		    table_get(&done->ids, smithyd_str_from(id)))
 			continue;
+		plan->failed |= !table_put(&done->ids, &plan->arena, smithyd_str_from(id), id);
+		if (strcmp(id, SIGV4_TRAIT) == 0) {
+			write_look_up(out, registrations);
+			continue;
+		}
 		name = names_snake_case(&plan->arena, smithyd_str_from(strchr(id, '#')));
-		if (name.data && table_get(&names, name))
-			name = arena_format(&plan->arena, "%s_%zu_", name.data, names.count);
-		if (!name.data || !table_put(&names, &plan->arena, name, id)) {
+		if (name.data && table_get(&done->names, name))
+			name = arena_format(&plan->arena, "%s_%zu_", name.data, done->names.count);
+		if (!name.data || !table_put(&done->names, &plan->arena, name, id)) {
 			plan->failed = true;
 			return;
 		}
@@ -136,24 +146,46 @@ static void write_authenticators(struct gen_plan *plan, const struct model *mode
 	}
 }
 
-void gen_write_stubs(struct gen_plan *plan, const struct model *model, const char *header,
-		     struct buffer *out)
+static void write_handlers(struct gen_plan *plan, struct buffer *out, struct buffer *registrations)
 {
-	struct buffer registrations = {0};
-
-	buffer_format(out, "/* The handlers of %s. */\n#include \"%s\"\n",
-		      plan->schema->service->id, header);
-	write_authenticators(plan, model, out, &registrations);
 	for (size_t i = 0; i < plan->schema->operation_count; i++) {
 		const struct gen_operation *names = &plan->operations[i];
 
 		write_handler(plan, names, out);
-		gen_line(&registrations, 1, "%s(service, %s);", names->on, names->stub);
+		gen_line(registrations, 1, "%s(service, %s);", names->on, names->stub);
 	}
+}
+
+static void write_opening(struct gen_project *project, const char *header, struct buffer *out)
+{
+	struct buffer text = {0};
+
+	buffer_append_text(&text, "The handlers of ");
+	for (size_t i = 0; i < project->count; i++)
+		buffer_format(&text, "%s%s", project->plans[i].schema->service->id,
+			      i + 1 < project->count ? ", " : ".");
+	if (project->count == 1)
+		buffer_format(out, "/* %s */\n", gen_keep(project->plans, &text).data);
+	else
+		gen_comment(out, 0, gen_keep(project->plans, &text));
+	buffer_format(out, "#include \"%s\"\n", header);
+}
+
+void gen_write_stubs(struct gen_project *project, const struct model *model, const char *header,
+		     struct buffer *out)
+{
+	struct buffer registrations = {0};
+	struct schemes schemes = {0};
+
+	write_opening(project, header, out);
+	for (size_t i = 0; i < project->count; i++)
+		write_authenticators(&project->plans[i], model, &schemes, out, &registrations);
+	for (size_t i = 0; i < project->count; i++)
+		write_handlers(&project->plans[i], out, &registrations);
 	if (!registrations.length)
 		buffer_append_text(&registrations, "\t(void)service;\n");
 	buffer_format(out,
 		      "\nsmithyd_status smithyd_plugin_init(smithyd_service *service)\n"
 		      "{\n%s\treturn SMITHYD_OK;\n}\n",
-		      gen_keep(plan, &registrations).data);
+		      gen_keep(project->plans, &registrations).data);
 }

@@ -109,10 +109,16 @@ static bool has_member(const struct gen_type *record, const char *name)
 static const char *unhidden_type(struct gen_plan *plan, const struct gen_type *container,
 				 const struct member *member)
 {
+	const struct gen_type *type = gen_type_of(plan, member->shape);
 	const char *name = slot_type(plan, member);
 
 	if (!has_member(container, name))
 		return name;
+	/* An alias has no tag. */
+	if (member->presence == PRESENCE_IMPLIED && type->original)
+		name = type->original->name;
+	else if (member->presence == PRESENCE_NULLABLE && type->original_wrapper)
+		name = type->original_wrapper->nullable;
 	if (member->kind == SMITHYD_KIND_INT_ENUM)
 		return "int32_t";
 	if (member->kind == SMITHYD_KIND_ENUM && member->presence == PRESENCE_IMPLIED)
@@ -291,15 +297,20 @@ static void write_entry(struct writer *writer, const struct gen_type *map)
 	assert_layout(writer, map->entry, map->shape->element_size, fields, COUNT_OF(fields));
 }
 
-static void write_find(struct writer *writer, const struct gen_type *map)
+const char *gen_find_signature(struct gen_plan *plan, const struct gen_type *map)
 {
-	struct gen_plan *plan = writer->plan;
 	const struct member *key = &map->shape->members[0], *value = &map->shape->members[1];
 
+	return gen_format(plan, "const %s *%s(%s map, %s key)", slot_type(plan, value), map->find,
+			  map->name, slot_type(plan, key));
+}
+
+static void write_find(struct writer *writer, const struct gen_type *map)
+{
+	const struct member *key = &map->shape->members[0];
+
 	buffer_append_char(writer->out, '\n');
-	gen_open_function(writer->sections,
-			  gen_format(plan, "const %s *%s(%s map, %s key)", slot_type(plan, value),
-				     map->find, map->name, slot_type(plan, key)));
+	gen_open_function(writer->sections, gen_find_signature(writer->plan, map));
 	buffer_format(&writer->sections->definitions,
 		      "\tfor (size_t i = 0; i < map.count; i++)\n"
 		      "\t\tif (%s)\n"
@@ -337,7 +348,7 @@ static void write_collection(struct writer *writer, const struct gen_type *type)
 	const struct field count = {"count", offsetof(struct collection, count)};
 	const struct member *item;
 
-	if (!kind_is_collection(shape->kind) || writer->is_written[shape->index])
+	if (!kind_is_collection(shape->kind) || type->original || writer->is_written[shape->index])
 		return;
 	writer->is_written[shape->index] = true;
 	item = &shape->members[shape->member_count - 1];
@@ -449,17 +460,28 @@ static void write_forward(struct writer *writer, const struct gen_type *type)
 		write_nullable(writer, type);
 }
 
+static void write_first_wrapper(struct writer *writer, const struct gen_type *type)
+{
+	if (!type->nullable || type->original_wrapper)
+		return;
+	if (writer->title)
+		start_declaration(writer, SMITHYD_STR(""));
+	write_nullable(writer, type);
+}
+
 void gen_write_types(struct gen_plan *plan, struct gen_sections *sections)
 {
 	static const struct {
 		const char *title;
 		void (*write)(struct writer *writer, const struct gen_type *type);
+		bool is_for_aliases;
 	} parts[] = {
-		{"Types that are defined below", write_forward},
-		{"Enums", write_any_enum},
-		{"Lists and maps", write_collection},
-		{"Structures and unions", write_record},
-		{"Entries of maps that hold those", write_late_entry},
+		{"Shared types that no service above has as nullable", write_first_wrapper, true},
+		{"Types that are defined below", write_forward, false},
+		{"Enums", write_any_enum, false},
+		{"Lists and maps", write_collection, false},
+		{"Structures and unions", write_record, false},
+		{"Entries of maps that hold those", write_late_entry, false},
 	};
 	size_t count = plan->schema->shape_count;
 	struct writer writer = {plan, sections, &sections->interface,
@@ -468,8 +490,11 @@ void gen_write_types(struct gen_plan *plan, struct gen_sections *sections)
 	plan->failed |= !writer.is_written;
 	for (size_t part = 0; writer.is_written && part < COUNT_OF(parts); part++) {
 		writer.title = parts[part].title;
-		for (size_t i = 0; i < count; i++)
-			if (gen_type_of(plan, plan->shapes[i])->shape)
-				parts[part].write(&writer, gen_type_of(plan, plan->shapes[i]));
+		for (size_t i = 0; i < count; i++) {
+			const struct gen_type *type = gen_type_of(plan, plan->shapes[i]);
+
+			if (type->shape && (type->original != NULL) == parts[part].is_for_aliases)
+				parts[part].write(&writer, type);
+		}
 	}
 }

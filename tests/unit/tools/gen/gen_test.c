@@ -1,5 +1,6 @@
 /* The generator's text, and its conduct when memory runs out. tests/e2e compiles its output. */
 #include "base/utf8.h"
+#include "protocol/choice.h"
 #include "support/allocation.h"
 #include "support/test.h"
 #include "tools/gen/plan.h"
@@ -95,6 +96,7 @@ END_TEST
 static const char model_text[] =
 	"$version: \"2\"\nnamespace a\n"
 	"@httpBearerAuth service Shop { operations: [Get] }\n"
+	"@httpBearerAuth @httpBasicAuth service Till { operations: [Get] }\n"
 	"/// Gets it.\n"
 	"operation Get { input := { @length(max: 3) tags: Tags, pay: Pay, int: Kind = \"A\"\n}\n"
 	"  errors: [TagsEntry] }\n"
@@ -103,46 +105,66 @@ static const char model_text[] =
 	"union Pay { cash: Unit, kind: Kind }\n"
 	"enum Kind { A, UNSET }\n";
 
-static bool generate(const struct model *model, const struct schema *schema, struct buffer *out)
+static const char namesake_text[] = "$version: \"2\"\nnamespace b\n"
+				    "service Shop { operations: [Put] }\n"
+				    "operation Put { input := { tags: a#Tags, kinds: Kinds } }\n"
+				    "@sparse list Kinds { member: a#Kind }\n";
+
+static bool generate(const struct model *model, struct schema *const *schemas, size_t count,
+		     struct buffer *out)
 {
-	struct gen_plan plan = {0};
+	struct gen_project project = {0};
 	struct problem problem;
-	bool ok = gen_plan_make(&plan, schema, NULL, &problem);
+	bool ok = gen_project_make(&project, schemas, count, NULL, &problem);
 
 	if (ok) {
-		gen_write_header(&plan, "smithyd gen", out);
-		gen_write_stubs(&plan, model, "shop.h", out);
-		ok = !plan.failed && !out->failed;
+		gen_write_header(&project, "smithyd gen", out);
+		gen_write_stubs(&project, model, "shop.h", out);
+		ok = !gen_project_failed(&project) && !out->failed;
 	}
-	gen_plan_free(&plan);
+	gen_project_free(&project);
 	return ok;
 }
 
-TEST(a_failed_allocation_never_gives_wrong_code)
+static const size_t service_counts[] = {1, 3};
+
+TEST_EACH(a_failed_allocation_never_gives_wrong_code, service_counts)
 {
-	const struct model_source source = {"shop.smithy", smithyd_str_from(model_text)};
+	static const char *const ids[] = {"a#Shop", "a#Till", "b#Shop"};
+	const struct model_source sources[] = {{"a.smithy", smithyd_str_from(model_text)},
+					       {"b.smithy", smithyd_str_from(namesake_text)}};
 	struct problem problem;
-	struct model *model = model_from_sources(&source, 1, &problem);
+	struct model *model = model_from_sources(sources, COUNT_OF(sources), &problem);
+	const struct model_shape *shapes[COUNT_OF(ids)];
+	struct model_shapes services = {.items = shapes, .count = service_counts[_i]};
+	struct schema *schemas[COUNT_OF(ids)] = {0};
 	struct buffer right = {0};
-	struct schema *schema;
 
 	ck_assert_msg(model, "%s", problem.text);
-	schema = schema_compile(model, model_find(model, "a#Shop"), &(struct schema_options){0},
-				&problem);
-	ck_assert(schema && generate(model, schema, &right));
+	for (size_t i = 0; i < COUNT_OF(ids); i++)
+		shapes[i] = model_find(model, ids[i]);
+	for (size_t i = 0; i < services.count; i++) {
+		struct schema_options options = options_among((struct schema_options){0}, services,
+							      i ? schemas[i - 1] : NULL);
+
+		schemas[i] = schema_compile(model, shapes[i], &options, &problem);
+		ck_assert_msg(schemas[i], "%s", problem.text);
+	}
+	ck_assert(generate(model, schemas, services.count, &right));
 	for (size_t nth = 1, failed = 1; failed; nth++) {
 		struct buffer out = {0};
 		bool is_wrong;
 
 		allocation_watch(nth);
-		is_wrong = generate(model, schema, &out) &&
+		is_wrong = generate(model, schemas, services.count, &out) &&
 			   !smithyd_str_equal(buffer_str(&out), buffer_str(&right));
 		buffer_free(&out);
 		failed = allocation_stop();
 		ck_assert_msg(!is_wrong && !allocation_live(), "allocation %zu", nth);
 	}
 	buffer_free(&right);
-	schema_free(schema);
+	for (size_t i = 0; i < services.count; i++)
+		schema_free(schemas[i]);
 	model_free(model);
 }
 END_TEST
