@@ -30,6 +30,9 @@
 #define CALL_STALE \
 	"has changed since the plugin's header was generated; run smithyd gen and rebuild it"
 
+/* Likewise, for a shape that was not found. */
+#define CALL_MISSING "is in no service that is served, or " CALL_STALE
+
 enum step {
 	STEP_BEFORE_BODY,
 	STEP_BEFORE_DECODE,

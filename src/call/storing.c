@@ -108,7 +108,7 @@ static const struct member *root_for(smithyd_call *call, const char *id, uint64_
 	if (is_known && !root)
 		call_spoil_for_memory(call);
 	else
-		reason = smithyd_format(call, "%s " CALL_STALE, id).data;
+		reason = smithyd_format(call, "%s %s", id, root ? CALL_STALE : CALL_MISSING).data;
 	if (reason)
 		call_spoil(call, reason);
 	return NULL;

@@ -262,7 +262,9 @@ NEVER_INLINE smithyd_status smithyd_abi_publish(smithyd_topic *topic, const char
 	struct buffer out = {0};
 	struct arena scratch = {0};
 	struct encoder encoder = {.out = &out, .arena = &scratch, .dead = STACK_GAP_OF_CALLER()};
-	const char *cause = topic ? "it " CALL_STALE : "the topic is NULL";
+	const char *cause = set     ? "it " CALL_STALE
+			    : topic ? "it " CALL_MISSING
+				    : "the topic is NULL";
 	struct entry *entry = NULL;
 
 	if (set && set->root->fingerprint == fingerprint)
