@@ -75,8 +75,9 @@ struct model_shape {
 
 	/* Of a service: every operation that it reaches, through resources too, each once. */
 	struct model_shapes operations;
-	const char *version; /* "" if it has none */
-	json_t *rename;      /* an object from shape id to name, or NULL */
+	struct model_shapes binders; /* for each of those, its resource, or else the service */
+	const char *version;         /* "" if it has none */
+	json_t *rename;              /* an object from shape id to name, or NULL */
 };
 
 struct model;

@@ -140,7 +140,10 @@ static bool check_service(struct assembly *assembly, struct definition *service)
 		if (!follow(&closure, reached))
 			return false;
 		if (reached->shape.type == MODEL_OPERATION &&
-		    !ARRAY_ADD(&assembly->model->arena, service->shape.operations, &reached->shape))
+		    (!ARRAY_ADD(&assembly->model->arena, service->shape.operations,
+				&reached->shape) ||
+		     !ARRAY_ADD(&assembly->model->arena, service->shape.binders,
+				&closure.reached_from[reached->shape.index]->shape)))
 			return problem_out_of_memory(assembly->problem);
 	}
 	return shape_is_mixin(&service->shape) ||
