@@ -8,28 +8,38 @@
 #include "tools/openapi/writer.h"
 
 struct search {
-	bool *is_answered;
+	struct openapi *openapi;
 	/* A queue, so that no chain of shapes is too long for the stack. */
 	const struct shape **found;
 	size_t count;
 };
 
+static bool is_answered(const struct openapi *openapi, const struct shape *shape)
+{
+	return table_get(&openapi->answered, smithyd_str_from(shape->source->id));
+}
+
 static void reach(struct search *search, const struct shape *shape)
 {
-	if (!shape->member_count || search->is_answered[shape->index])
+	struct openapi *openapi = search->openapi;
+
+	if (!shape->member_count || is_answered(openapi, shape))
 		return;
-	search->is_answered[shape->index] = true;
-	search->found[search->count++] = shape;
+	if (table_put(&openapi->answered, &openapi->arena, smithyd_str_from(shape->source->id),
+		      shape))
+		search->found[search->count++] = shape;
+	else
+		openapi->failed = true;
 }
 
 bool openapi_find_answered_shapes(struct openapi *openapi)
 {
 	const struct schema *schema = openapi->endpoint->schema;
 	struct search search = {
-		.is_answered = arena_calloc(&openapi->arena, schema->shape_count, sizeof(bool)),
+		.openapi = openapi,
 		.found = ARENA_ARRAY(&openapi->arena, const struct shape *, schema->shape_count)};
 
-	if (!search.is_answered || !search.found)
+	if (!search.found)
 		return false;
 	for (size_t i = 0; i < schema->operation_count; i++)
 		reach(&search, schema->operations[i].output.root.shape);
@@ -38,8 +48,17 @@ bool openapi_find_answered_shapes(struct openapi *openapi)
 	for (size_t i = 0; i < search.count; i++)
 		for (size_t j = 0; j < search.found[i]->member_count; j++)
 			reach(&search, search.found[i]->members[j].shape);
-	openapi->is_answered = search.is_answered;
-	return true;
+	return !openapi->failed;
+}
+
+/* One component also serves all the services of a protocol, whichever of them answers with it. */
+static bool is_answered_in_protocol(const struct openapi *openapi, const struct shape *shape)
+{
+	for (size_t i = 0; i < openapi->part_count; i++)
+		if (openapi->parts[i].dialect->protocol == openapi->dialect->protocol &&
+		    is_answered(&openapi->parts[i], shape))
+			return true;
+	return false;
 }
 
 bool openapi_omits_default(const struct openapi *openapi, const struct member *member)
@@ -56,7 +75,7 @@ void openapi_withhold_default(struct openapi *openapi, json_t *property,
 	const json_t *value = json_object_get(property, "default");
 	struct buffer text = {0};
 
-	if (!value || !openapi->is_answered[structure->index] ||
+	if (!value || !is_answered_in_protocol(openapi, structure) ||
 	    !openapi_omits_default(openapi, member))
 		return;
 	buffer_append_text(&text, "If it is absent, its value is `");

@@ -38,7 +38,7 @@ static const char page_template[] = {
 
 struct site {
 	smithyd_service *service;
-	const struct endpoint *endpoint;
+	smithyd_str base_path;
 	smithyd_str path;         /* with no slash at its end, so empty for the root */
 	const char *asset_folder; /* or NULL */
 	struct arena arena;
@@ -46,7 +46,8 @@ struct site {
 	struct problem problem;
 };
 
-static bool is_routed_to(struct site *site, const struct route *route, smithyd_str path)
+static bool is_routed_to(struct site *site, const struct endpoint *endpoint,
+			 const struct route *route, smithyd_str path)
 {
 	smithyd_str query = route->uri;
 	struct request request = {.method = route->method, .path = path};
@@ -54,21 +55,23 @@ static bool is_routed_to(struct site *site, const struct route *route, smithyd_s
 
 	str_split(&query, '?');
 	request.query = query;
-	return router_match(site->endpoint->router, &request, &site->arena, &result) &&
-	       result.route && result.route->operation == route->operation;
+	return router_match(endpoint->router, &request, &site->arena, &result) && result.route &&
+	       result.route->operation == route->operation;
 }
 
-static void report_hidden_routes(struct site *site, smithyd_str path)
+static void report_hidden_routes(struct site *site, const struct endpoint *endpoint,
+				 smithyd_str path)
 {
-	for (size_t i = 0; i < site->endpoint->schema->operation_count; i++) {
-		const struct route *route = &site->endpoint->routes[i];
+	for (size_t i = 0; endpoint->routes && i < endpoint->schema->operation_count; i++) {
+		const struct route *route = &endpoint->routes[i];
 
 		if ((smithyd_str_is(route->method, "GET") ||
 		     smithyd_str_is(route->method, "HEAD")) &&
-		    is_routed_to(site, route, path))
-			log_warning("the docs at %s hide %s (%.*s %.*s) there; give --docs another "
-				    "path if clients need it",
-				    path.data, route->operation->name, STR_ARG(route->method),
+		    is_routed_to(site, endpoint, route, path))
+			log_warning("the docs at %.*s%s hide %s (%.*s %.*s%.*s) there; give --docs "
+				    "another path if clients need it",
+				    STR_ARG(site->base_path), path.data, route->operation->title,
+				    STR_ARG(route->method), STR_ARG(site->base_path),
 				    STR_ARG(route->uri));
 	}
 }
@@ -81,13 +84,23 @@ static bool add_page(struct site *site, const char *slash, const char *name, con
 					   "Content-Type: %s\r\nCache-Control: no-cache\r\n"
 					   "X-Content-Type-Options: nosniff\r\n",
 					   media_type);
+	const struct endpoint *endpoint;
 
 	if (!path.data || !headers.data || site->body.failed)
 		return problem_out_of_memory(&site->problem);
-	report_hidden_routes(site, path);
+	/* An empty path hides no more than "/" does, which is a page too. */
+	for (size_t i = 0; path.length && (endpoint = service_endpoint(site->service, i)); i++)
+		report_hidden_routes(site, endpoint, path);
 	service_add_page(site->service, path.data, 200, headers, buffer_str(&site->body));
 	buffer_clear(&site->body);
 	return true;
+}
+
+static void climb(struct buffer *url, smithyd_str path)
+{
+	for (size_t i = 0; i < path.length; i++)
+		if (path.data[i] == '/')
+			buffer_append_text(url, url->length ? "/.." : "..");
 }
 
 static bool add_document(struct site *site)
@@ -95,10 +108,10 @@ static bool add_document(struct site *site)
 	struct buffer root = {0};
 	bool written;
 
-	/* The way up from the document's folder. */
-	for (size_t i = 0; i < site->path.length; i++)
-		if (site->path.data[i] == '/')
-			buffer_append_text(&root, i ? "/.." : "..");
+	/* The way up from the document's folder, and down again so as to name the base path. */
+	climb(&root, site->path);
+	climb(&root, site->base_path);
+	buffer_append_str(&root, site->base_path);
 	written = openapi_write_served_at(site->service, root.length ? buffer_str(&root).data : ".",
 					  &site->body, &site->problem);
 	site->body.failed |= root.failed;
@@ -128,10 +141,20 @@ static void append_as_html(struct buffer *page, const char *text)
 	}
 }
 
+static void append_title(struct site *site)
+{
+	struct buffer title = {0};
+
+	openapi_append_title(site->service, &title);
+	append_as_html(&site->body, buffer_str(&title).data);
+	site->body.failed |= title.failed;
+	buffer_free(&title);
+}
+
 static void fill_placeholder(struct site *site, smithyd_str name, const char *folder)
 {
 	if (smithyd_str_is(name, "title"))
-		append_as_html(&site->body, openapi_title(site->endpoint->schema->service));
+		append_title(site);
 	if (smithyd_str_is(name, "folder"))
 		buffer_append_text(&site->body, folder);
 	for (const struct asset *asset = assets; asset < assets + COUNT_OF(assets); asset++) {
@@ -165,12 +188,13 @@ static bool add_front_page(struct site *site, const char *slash, const char *fol
 
 static bool add_site(struct site *site)
 {
-	const char *last_slash = memrchr(site->path.data, '/', site->path.length);
+	smithyd_str path = site->path.length ? site->path : site->base_path;
+	const char *last_slash = memrchr(path.data, '/', path.length);
 
 	if (!add_document(site) || !add_front_page(site, "/", "./"))
 		return false;
 	if (last_slash) {
-		smithyd_str name = str_between(last_slash, site->path.data + site->path.length);
+		smithyd_str name = str_between(last_slash, path.data + path.length);
 
 		if (!add_front_page(site, "",
 				    arena_format(&site->arena, ".%.*s/", STR_ARG(name)).data))
@@ -189,7 +213,7 @@ smithyd_status docs_init(smithyd_service *service)
 	struct site site = {
 		.service = service,
 		.path = str_make(path.data, path.length - (path.data[path.length - 1] == '/')),
-		.endpoint = service_endpoint(service, 0),
+		.base_path = service_endpoint(service, 0)->base_path,
 		.asset_folder = settings->docs_assets};
 	bool added = add_site(&site);
 
@@ -197,7 +221,6 @@ smithyd_status docs_init(smithyd_service *service)
 	buffer_free(&site.body);
 	if (!added)
 		return smithyd_service_fail(service, "--docs: %s", site.problem.text);
-	log_info("the API's documentation is at %.*s%s", STR_ARG(site.endpoint->base_path),
-		 settings->docs);
+	log_info("the API's documentation is at %.*s%s", STR_ARG(site.base_path), settings->docs);
 	return SMITHYD_OK;
 }

@@ -1,4 +1,4 @@
-/* --docs: the service's OpenAPI document, and Swagger UI to show it. See smithyd-openapi(7). */
+/* --docs: the services' OpenAPI document, and Swagger UI to show it. See smithyd-openapi(7). */
 #ifndef TOOLS_OPENAPI_DOCS_H
 #define TOOLS_OPENAPI_DOCS_H
 

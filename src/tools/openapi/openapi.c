@@ -1,232 +1,131 @@
-/*
- * The OpenAPI document as a whole, and the keys of its paths.
- *
- * OpenAPI tells operations apart by method and path alone, and forbids two paths that differ only
- * in the names of their labels. Smithy does neither, so this is where the two are reconciled.
- */
+/* The OpenAPI document as a whole, from a part for each service that it can describe. */
 #include "tools/openapi/openapi.h"
+
+#include <stdlib.h>
 
 #include "base/log/log.h"
 #include "tools/openapi/writer.h"
 
-struct paths {
-	json_t *items;
-	struct table first_by_outline; /* the route that names the labels of each form of path */
-};
-
-/* Takes the next label from what is left of a URI, and returns its name; absent for none. */
-static smithyd_str next_label(smithyd_str *rest, struct buffer *before)
+static void add_server(struct openapi *first, json_t *document, const char *url)
 {
-	smithyd_str label;
+	smithyd_str base_path = first->endpoint->base_path;
 
-	buffer_append_str(before, str_split(rest, '{'));
-	if (!rest->data)
-		return *rest;
-	label = str_split(rest, '}');
-	return str_split(&label, '+');
+	if (url)
+		openapi_put(first, document, "servers",
+			    json_pack("[{ss ss}]", "url", url, "description", "this server"));
+	else if (base_path.length)
+		openapi_put(first, document, "servers",
+			    json_pack("[{ss%}]", "url", base_path.data, base_path.length));
 }
 
-static smithyd_str path_of(const struct route *route)
-{
-	smithyd_str rest = route->uri;
-
-	return str_split(&rest, '?');
-}
-
-/* A route's path as OpenAPI writes it; or, with no names in its labels, its outline. */
-static const char *write_path(struct openapi *openapi, const struct route *route, bool with_names)
-{
-	smithyd_str rest = path_of(route), label;
-	struct buffer path = {0};
-	const char *text;
-
-	while ((label = next_label(&rest, &path)).data)
-		buffer_format(&path, "{%.*s}", with_names ? (int)label.length : 0, label.data);
-	text = openapi_format(openapi, "%s", buffer_str(&path).data);
-	openapi->failed |= path.failed;
-	buffer_free(&path);
-	return text;
-}
-
-static smithyd_str label_name(const struct route *route, size_t label)
-{
-	for (size_t i = 0; i < route->segment_count; i++)
-		if (route->segments[i].type != SEGMENT_LITERAL && !label--)
-			return route->segments[i].text;
-	return SMITHYD_STR("");
-}
-
-/* A label's name is not on the wire, so it can take the one that another route gave its place. */
-static void rename_labels(struct openapi *openapi, json_t *description, const struct route *route,
-			  const struct route *first)
-{
-	const json_t *parameters = json_object_get(description, "parameters");
-
-	for (size_t i = 0; i < json_array_size(parameters); i++) {
-		json_t *parameter = json_array_get(parameters, i);
-		smithyd_str name = node_string(json_object_get(parameter, "name"));
-
-		if (!smithyd_str_is(node_string(json_object_get(parameter, "in")), "path"))
-			continue;
-		for (size_t label = 0; label < route->label_count; label++)
-			if (smithyd_str_equal(label_name(route, label), name)) {
-				name = label_name(first, label);
-				break;
-			}
-		openapi_put(openapi, parameter, "name", json_stringn(name.data, name.length));
-	}
-}
-
-static const char *method_key(struct openapi *openapi, const struct route *route)
-{
-	static const char *const methods[][2] = {
-		{"GET", "get"},   {"PUT", "put"},         {"POST", "post"},   {"DELETE", "delete"},
-		{"HEAD", "head"}, {"OPTIONS", "options"}, {"PATCH", "patch"}, {"TRACE", "trace"},
-	};
-	const char *key;
-
-	for (size_t i = 0; i < COUNT_OF(methods); i++)
-		if (smithyd_str_is(route->method, methods[i][0]))
-			return methods[i][1];
-	key = openapi_format(openapi, "x-method-%.*s", STR_ARG(route->method));
-	log_warning("%s: OpenAPI 3.1 has no method %.*s, so it is under \"%s\", which tools skip",
-		    route->operation->source->id, STR_ARG(route->method), key);
-	return key;
-}
-
-static bool is_taken(const struct paths *paths, const char *path, const char *method)
-{
-	return json_object_get(json_object_get(paths->items, path), method);
-}
-
-static void add_route(struct openapi *openapi, struct paths *paths, const struct route *route)
-{
-	smithyd_str outline = smithyd_str_from(write_path(openapi, route, false));
-	const struct route *first = table_get(&paths->first_by_outline, outline);
-	json_t *description = openapi_operation(openapi, route->operation);
-	const char *method = method_key(openapi, route);
-	const char *path = write_path(openapi, first ? first : route, true);
-
-	if (first)
-		rename_labels(openapi, description, route, first);
-	else if (!table_put(&paths->first_by_outline, &openapi->arena, outline, route))
-		openapi->failed = true;
-	if (route->literal_count && is_taken(paths, path, method))
-		path = openapi_format(openapi, "%s%.*s", path,
-				      STR_ARG(str_skip(route->uri, path_of(route).length)));
-	else
-		openapi_add_literals(openapi, description, route);
-	/* What is left differs only in a greedy label. A fragment is not sent. */
-	if (is_taken(paths, path, method))
-		path = openapi_format(openapi, "%s#%s", path, route->operation->name);
-	openapi_put(openapi, openapi_object_in(openapi, paths->items, path), method, description);
-}
-
-/* Routes with no query literal go first, since they have no other key to fall back on. */
-static json_t *describe_paths(struct openapi *openapi)
-{
-	const struct endpoint *endpoint = openapi->endpoint;
-	struct paths paths = {.items = json_object()};
-
-	for (int with_literals = 0; with_literals < 2; with_literals++)
-		for (size_t i = 0; i < endpoint->schema->operation_count; i++)
-			if ((endpoint->routes[i].literal_count > 0) == with_literals)
-				add_route(openapi, &paths, &endpoint->routes[i]);
-	return paths.items;
-}
-
-static void add_info(struct openapi *openapi, json_t *document)
-{
-	const struct model_shape *service = openapi->endpoint->schema->service;
-	json_t *info = openapi_put(openapi, document, "info",
-				   json_pack("{ss ss}", "title", openapi_title(service), "version",
-					     *service->version ? service->version : "unversioned"));
-
-	openapi_document(openapi, info, service->traits);
-	if (json_object_get(info, "externalDocs"))
-		openapi_put(openapi, document, "externalDocs",
-			    json_incref(json_object_get(info, "externalDocs")));
-	json_object_del(info, "externalDocs");
-	json_object_del(info, "deprecated");
-	openapi_put_text(openapi, info, "x-protocol", openapi->dialect->protocol->trait);
-}
-
-static json_t *describe(struct openapi *openapi, const char *server_url)
+static json_t *describe(struct openapi *first, const char *server_url)
 {
 	json_t *document = json_pack("{ss}", "openapi", "3.1.0");
-	json_t *components;
 
-	add_info(openapi, document);
-	if (server_url)
-		openapi_put(
-			openapi, document, "servers",
-			json_pack("[{ss ss}]", "url", server_url, "description", "this server"));
-	openapi_put(openapi, document, "paths", describe_paths(openapi));
-	openapi_define_shapes(openapi);
-	components = openapi_object_in(openapi, document, "components");
-	openapi_put(openapi, components, "schemas", json_incref(openapi->schemas));
-	if (json_object_size(openapi->security_schemes))
-		openapi_put(openapi, components, "securitySchemes",
-			    json_incref(openapi->security_schemes));
+	openapi_add_info(first, document);
+	add_server(first, document, server_url);
+	openapi_list_tags(first, document);
+	openapi_put(first, document, "paths", openapi_paths(first));
+	for (size_t i = 0; i < first->part_count; i++)
+		openapi_define_shapes(&first->parts[i]);
+	openapi_put(first, document, "components", openapi_merge_components(first));
 	return document;
 }
 
-static const struct dialect *choose_dialect(const struct endpoint *endpoint,
-					    struct problem *problem)
+/* A service's title may be its id, and a component's name cannot hold "#". */
+static const char *qualifier_of(struct openapi *part)
 {
-	const struct dialect *chosen = NULL;
+	const struct schema *schema = part->endpoint->schema;
+	smithyd_str name = smithyd_str_from(schema->title ? schema->title : schema->service->name);
+	smithyd_str space = str_split(&name, '#');
 
-	for (size_t i = 0; i < endpoint->dialect_count; i++) {
-		const struct dialect *dialect = &endpoint->dialects[i];
-
-		if (dialect->protocol == &simple_rest_json_protocol ||
-		    (dialect->protocol->http_bindings && !chosen))
-			chosen = dialect;
-	}
-	if (!chosen)
-		model_shape_problem(
-			endpoint->schema->service, problem,
-			"OpenAPI can describe only the REST protocols, and the service is "
-			"served in %s; give it @%s or @%s, and each operation @http",
-			endpoint->dialects[0].protocol->name, simple_rest_json_protocol.trait,
-			rest_json_1_protocol.trait);
-	return chosen;
+	return name.data ? openapi_format(part, "%.*s.%s", STR_ARG(space), name.data) : space.data;
 }
 
-const char *openapi_title(const struct model_shape *service)
+static bool begin_part(struct openapi *part)
 {
-	const char *title = node_string(model_trait(service, "smithy.api#title")).data;
+	part->qualifier = qualifier_of(part);
+	part->schemas = json_object();
+	part->security_schemes = json_object();
+	part->pointers = json_object();
+	part->requirements = json_array();
+	part->queue = ARENA_ARRAY(&part->arena, const struct shape *,
+				  part->endpoint->schema->shape_count);
+	return part->schemas && part->security_schemes && part->pointers && part->requirements &&
+	       part->queue && openapi_find_answered_shapes(part);
+}
 
-	return title ? title : service->name;
+static bool begin_parts(const smithyd_service *service, struct openapi *parts, size_t count)
+{
+	const struct endpoint *endpoint;
+	struct openapi *part = parts;
+
+	for (size_t i = 0; (endpoint = service_endpoint(service, i)); i++) {
+		if (!openapi_dialect(endpoint)) {
+			log_warning("%s is left out of the OpenAPI document, which can describe "
+				    "only the REST protocols; it is served in %s",
+				    endpoint->schema->service->id,
+				    endpoint->dialects[0].protocol->name);
+			continue;
+		}
+		*part = (struct openapi){.service = service,
+					 .parts = parts,
+					 .part_count = count,
+					 .endpoint = endpoint,
+					 .dialect = openapi_dialect(endpoint)};
+		if (!begin_part(part++))
+			return false;
+	}
+	return true;
+}
+
+static void free_part(struct openapi *part)
+{
+	json_decref(part->schemas);
+	json_decref(part->security_schemes);
+	json_decref(part->pointers);
+	json_decref(part->requirements);
+	arena_free(&part->arena);
+}
+
+static bool refuse(const smithyd_service *service, struct problem *problem)
+{
+	const struct endpoint *endpoint = service_endpoint(service, 0);
+
+	return model_shape_problem(
+		endpoint->schema->service, problem,
+		"OpenAPI can describe only the REST protocols, and %s is served in %s; give it @%s "
+		"or @%s, and each operation @http",
+		service_endpoint(service, 1) ? "no service has one: this one" : "the service",
+		endpoint->dialects[0].protocol->name, simple_rest_json_protocol.trait,
+		rest_json_1_protocol.trait);
 }
 
 bool openapi_write_served_at(const smithyd_service *service, const char *server_url,
 			     struct buffer *out, struct problem *problem)
 {
-	const struct endpoint *endpoint = service_endpoint(service, 0);
-	struct openapi openapi = {.service = service,
-				  .endpoint = endpoint,
-				  .dialect = choose_dialect(endpoint, problem)};
-	json_t *document = NULL;
+	size_t count = openapi_count_services(service);
+	struct openapi *parts;
+	json_t *document;
+	bool failed;
 
-	if (!openapi.dialect)
-		return false;
-	openapi.schemas = json_object();
-	openapi.security_schemes = json_object();
-	openapi.queue =
-		ARENA_ARRAY(&openapi.arena, const struct shape *, endpoint->schema->shape_count);
-	if (openapi.schemas && openapi.security_schemes && openapi.queue &&
-	    openapi_find_answered_shapes(&openapi))
-		document = describe(&openapi, server_url);
-	if (document && !openapi.failed) {
+	if (!count)
+		return refuse(service, problem);
+	if (!(parts = calloc(count, sizeof(*parts))))
+		return problem_out_of_memory(problem);
+	document = begin_parts(service, parts, count) ? describe(parts, server_url) : NULL;
+	failed = !document;
+	for (size_t i = 0; i < count; i++) {
+		failed |= parts[i].failed;
+		free_part(&parts[i]);
+	}
+	free(parts);
+	if (!failed) {
 		node_write(out, document, 2);
 		buffer_append_char(out, '\n');
 	}
 	json_decref(document);
-	json_decref(openapi.schemas);
-	json_decref(openapi.security_schemes);
-	arena_free(&openapi.arena);
-	return (document && !openapi.failed && !out->failed) || problem_out_of_memory(problem);
+	return (!failed && !out->failed) || problem_out_of_memory(problem);
 }
 
 bool openapi_write(const smithyd_service *service, struct buffer *out, struct problem *problem)

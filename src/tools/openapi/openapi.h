@@ -1,12 +1,13 @@
-/* A service's REST protocol, described in OpenAPI 3.1. See smithyd-openapi(7). */
+/* The services that have a REST protocol, described in OpenAPI 3.1. See smithyd-openapi(7). */
 #ifndef TOOLS_OPENAPI_OPENAPI_H
 #define TOOLS_OPENAPI_OPENAPI_H
 
 #include "service/service.h"
 
 /*
- * Appends the document as indented JSON that ends in a newline. It describes simpleRestJson if the
- * service is served in that, else restJson1; to have neither is a problem. Warnings go to the log.
+ * Appends the document as indented JSON that ends in a newline. It describes each service in
+ * simpleRestJson if it is served in that, else in restJson1. One with neither is left out, and to
+ * have none left is a problem. Warnings go to the log.
  */
 bool openapi_write(const smithyd_service *service, struct buffer *out, struct problem *problem);
 
@@ -14,7 +15,7 @@ bool openapi_write(const smithyd_service *service, struct buffer *out, struct pr
 bool openapi_write_served_at(const smithyd_service *service, const char *server_url,
 			     struct buffer *out, struct problem *problem);
 
-/* The title that the document gives a service. It belongs to the model. */
-const char *openapi_title(const struct model_shape *service);
+/* Appends the document's title. */
+void openapi_append_title(const smithyd_service *service, struct buffer *out);
 
 #endif

@@ -63,28 +63,21 @@ static void add_request_body(struct openapi *openapi, json_t *description,
 			    json_true());
 }
 
-static void add_tags(struct openapi *openapi, json_t *description,
-		     const struct operation *operation)
-{
-	const json_t *tags = model_trait(operation->source, "smithy.api#tags");
-
-	for (size_t i = 0; i < json_array_size(tags); i++)
-		if (node_string(json_array_get(tags, i)).data)
-			openapi_push(openapi, openapi_array_in(openapi, description, "tags"),
-				     json_copy(json_array_get(tags, i)));
-}
-
 json_t *openapi_operation(struct openapi *openapi, const struct operation *operation)
 {
 	const struct route *route = &openapi->endpoint->routes[operation->index];
 	struct bound_message input = openapi_input(openapi, operation);
 	json_t *description =
-		json_pack("{ss ss}", "operationId", operation->name, "summary", operation->name);
+		json_pack("{ss ss}", "operationId", openapi_operation_id(openapi, operation),
+			  "summary", operation->name);
 
 	openapi_put_model_text(openapi, description, "summary",
 			       model_trait(operation->source, "smithy.api#title"));
 	openapi_document(openapi, description, operation->source->traits);
-	add_tags(openapi, description, operation);
+	openapi_put(openapi, description, "tags", openapi_operation_tags(openapi, operation));
+	if (!openapi_has_one_protocol(openapi))
+		openapi_put_text(openapi, description, "x-protocol",
+				 openapi->dialect->protocol->trait);
 	openapi_add_parameters(openapi, description, route);
 	openapi_add_request_checksums(openapi, description, operation);
 	openapi_note_prefix_headers(openapi, description, input.bindings);

@@ -11,8 +11,6 @@
 #include "schema/template.h"
 #include "tools/openapi/writer.h"
 
-#define SCHEMAS "#/components/schemas/"
-
 static json_t *of_type(const char *type, const char *format)
 {
 	return format ? json_pack("{ss ss}", "type", type, "format", format)
@@ -21,7 +19,7 @@ static json_t *of_type(const char *type, const char *format)
 
 json_t *openapi_reference(struct openapi *openapi, const char *name)
 {
-	return json_pack("{ss}", "$ref", openapi_format(openapi, SCHEMAS "%s", name));
+	return json_pack("{so}", "$ref", openapi_pointer(openapi, name));
 }
 
 /* Definitions wait in a queue, so that no chain of shapes is too long for the stack. */
@@ -330,8 +328,8 @@ static json_t *discriminated_variant(struct openapi *openapi, json_t *schema,
 	if (!shape->unknown) {
 		discriminator = openapi_object_in(openapi, schema, "discriminator");
 		openapi_put_text(openapi, discriminator, "propertyName", shape->discriminator.data);
-		openapi_put_text(openapi, openapi_object_in(openapi, discriminator, "mapping"), tag,
-				 openapi_format(openapi, SCHEMAS "%s", name));
+		openapi_put(openapi, openapi_object_in(openapi, discriminator, "mapping"), tag,
+			    openapi_pointer(openapi, name));
 	}
 	return openapi_reference(openapi, name);
 }

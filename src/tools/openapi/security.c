@@ -54,9 +54,10 @@ static bool uses_authorization(const json_t *scheme)
 					SMITHYD_STR(AUTHORIZATION)));
 }
 
-static json_t *requirement_of(const char *name)
+static json_t *requirement_of(struct openapi *openapi, const char *name)
 {
-	return name ? json_pack("{s[]}", name) : json_object();
+	return json_incref(openapi_push(openapi, openapi->requirements,
+					name ? json_pack("{s[]}", name) : json_object()));
 }
 
 /*
@@ -74,12 +75,12 @@ static void require(struct openapi *openapi, json_t *description, const char *na
 			    json_pack("{ss ss ss ss}", "type", "apiKey", "name", AUTHORIZATION,
 				      "in", "header", "description",
 				      "The whole header, which is a member of the input."));
-		openapi_put(openapi, openapi_push(openapi, security, requirement_of(name)),
+		openapi_put(openapi, openapi_push(openapi, security, requirement_of(openapi, name)),
 			    AUTHORIZATION, json_array());
 		if (must_be_sent(authorization))
 			return;
 	}
-	openapi_push(openapi, security, requirement_of(name));
+	openapi_push(openapi, security, requirement_of(openapi, name));
 }
 
 void openapi_add_security(struct openapi *openapi, json_t *description,

@@ -11,15 +11,24 @@
 #include "service/service.h"
 #include "tools/example.h"
 
+/*
+ * One service's part of the document. Each part is written as if it were alone, with components of
+ * its own, and names.c then merges those. What belongs to no part is written through the first.
+ */
 struct openapi {
 	const smithyd_service *service;
+	struct openapi *parts; /* all of the document's, this one among them */
+	size_t part_count;
+	const char *qualifier; /* goes before a name, to tell it from another part's */
 	const struct endpoint *endpoint;
 	const struct dialect *dialect;
-	json_t *schemas;            /* components/schemas */
-	json_t *security_schemes;   /* components/securitySchemes */
+	json_t *schemas;          /* components/schemas */
+	json_t *security_schemes; /* components/securitySchemes */
+	json_t *pointers; /* by a schema's name, the one string that all references to it share */
+	json_t *requirements;       /* every Security Requirement Object */
 	const struct shape **queue; /* the shapes that have been referred to, each once */
 	size_t queue_length;
-	bool *is_answered; /* by a shape's index: an output or an error can hold it */
+	struct table answered; /* by id, the shapes that an output or an error can hold */
 	struct arena arena;
 	bool failed;
 };
@@ -65,6 +74,41 @@ void openapi_add_alternative(struct openapi *openapi, json_t *holder, json_t *sc
 /* Gives an object the description, deprecation and external documentation among some traits. */
 void openapi_document(struct openapi *openapi, json_t *object, const json_t *traits);
 
+/* names.c */
+
+/* The text of a reference to a schema. It follows the schema if that is given another name. */
+json_t *openapi_pointer(struct openapi *openapi, const char *name);
+
+const char *openapi_operation_id(struct openapi *openapi, const struct operation *operation);
+
+/* The Components Object of all parts, once they are complete. */
+json_t *openapi_merge_components(struct openapi *first);
+
+/* info.c */
+
+/* The protocol that a service is described in; NULL if it has none that OpenAPI can describe. */
+const struct dialect *openapi_dialect(const struct endpoint *endpoint);
+
+/* How many services have one, and whether all parts have the same. */
+size_t openapi_count_services(const smithyd_service *service);
+bool openapi_has_one_protocol(const struct openapi *openapi);
+
+/* Gives the document its Info Object. */
+void openapi_add_info(struct openapi *first, json_t *document);
+
+/* paths.c */
+
+/* The Paths Object of all parts. */
+json_t *openapi_paths(struct openapi *first);
+
+/* tags.c */
+
+/* The names of an operation's tags: an array of at least one. */
+json_t *openapi_operation_tags(struct openapi *openapi, const struct operation *operation);
+
+/* Gives the document its list of the tags of all parts. */
+void openapi_list_tags(struct openapi *first, json_t *document);
+
 /* schema.c */
 
 /* The schema of a member's values in a part of a message, less what the member's docs add. */
@@ -91,7 +135,7 @@ void openapi_define_shapes(struct openapi *openapi);
 
 /* defaults.c */
 
-/* Fills in `is_answered`. False when memory runs out. */
+/* Fills in `answered`. False when memory runs out. */
 bool openapi_find_answered_shapes(struct openapi *openapi);
 
 /* Whether an answer leaves a member out when it equals its default. */

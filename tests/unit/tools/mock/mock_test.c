@@ -10,6 +10,7 @@
 #include "tools/openapi/openapi.h"
 
 #define MUSEUM "tests/e2e/plugins/museum.smithy"
+#define MARKET "tests/e2e/plugins/market.smithy"
 #define TICKER "tests/e2e/plugins/ticker.smithy"
 
 static struct settings settings;
@@ -37,7 +38,7 @@ static void unload(smithyd_service *service)
 static const struct {
 	smithyd_init *init;
 	const char *model;
-} plugins[] = {{mock_init, MUSEUM}, {mock_init, TICKER}, {docs_init, MUSEUM}};
+} plugins[] = {{mock_init, MUSEUM}, {mock_init, TICKER}, {docs_init, MUSEUM}, {docs_init, MARKET}};
 
 TEST_EACH(a_built_in_plugin_that_runs_out_of_memory_says_so_and_leaks_nothing, plugins)
 {
@@ -79,7 +80,7 @@ static void free_node(void *memory)
 	free(memory);
 }
 
-static const char *const models[] = {MUSEUM, TICKER, "tests/e2e/plugins/depot.smithy"};
+static const char *const models[] = {MUSEUM, TICKER, MARKET, "tests/e2e/plugins/depot.smithy"};
 
 TEST_EACH(the_openapi_document_is_whole_or_not_written, models)
 {
