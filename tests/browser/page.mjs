@@ -1,7 +1,7 @@
 // Opens the documentation page in Chromium, and sends requests from it as a user would.
 //
 // In:  {chromium, url, assets, operations: [name], screenshot}
-// Out: {title, text, errors: [text], calls: [{url, status, body}]}
+// Out: {title, text, groups: [name], errors: [text], calls: [{url, status, body}]}
 //
 // Nothing leaves the machine. What the page asks of another host is answered from the folder
 // `assets`, so the browser still checks the page's integrity hashes.
@@ -13,7 +13,9 @@ const job = JSON.parse(await text(process.stdin));
 const origin = new URL(job.url).origin;
 
 async function tryOut(page, operation) {
-  const block = page.locator(`.opblock[id$="-${operation}"]`);
+  // In an element's id, Swagger UI puts a backslash before a dot.
+  const ending = JSON.stringify(`-${operation.replaceAll(".", "\\.")}`);
+  const block = page.locator(`.opblock[id$=${ending}]`);
   await block.locator(".opblock-summary-control").click();
   await block.getByRole("button", { name: "Try it out" }).click();
   const [response] = await Promise.all([
@@ -56,6 +58,7 @@ try {
   }
   console.log(JSON.stringify({
     title: await page.title(), text: await page.innerText("body"), errors, calls,
+    groups: await page.locator(".opblock-tag > a").allInnerTexts(),
   }));
 } finally {
   await browser.close();

@@ -1,4 +1,4 @@
-"""--docs in headless Chromium. It leaves a screenshot in build/browser/docs.png."""
+"""--docs in headless Chromium. It leaves screenshots in build/browser/."""
 
 import base64
 import hashlib
@@ -82,6 +82,34 @@ class PageTest(unittest.TestCase):
                 self.assertEqual(seen["errors"], [])
                 self.assertEqual(seen["calls"], [
                     {"url": f"{url}/exhibits/vase-1?lang=en", "status": 200, "body": VASE}])
+
+    def test_several_services_are_grouped_and_work_beneath_a_base_path(self):
+        server, _ = self.serve("--model", model_path("market"), "--mock", "--base-path", "/v1",
+                               "--docs", "/docs", "--docs-assets", ASSETS)
+        url = self.proxy(server, "/team")
+        seen = visit(f"{url}/v1/docs", "GetCrate", screenshot=str(FOLDER / "services.png"))
+        self.assertEqual((seen["title"], seen["errors"]),
+                         ("Fruit <b>& *veg*, Fish and Flowers", []))
+        self.assertEqual(seen["groups"], ["Fruit", "Fruit.Money", "Fruit.Crate", "Fruit.Heavy",
+                                          "Fruit.Apple", "Fish", "Flowers"])
+        for words in ("Fruit <b>& *veg*, version 1", "A box of fruit.", "Sells fish."):
+            self.assertIn(words, seen["text"])
+        self.assertEqual([(call["url"], call["status"]) for call in seen["calls"]],
+                         [(f"{url}/v1/goods/c-1", 200)])
+
+    def test_operations_of_one_name_are_tried_apart(self):
+        with tempfile.TemporaryDirectory() as folder:
+            for name in "AB":
+                Path(folder, f"{name}.smithy").write_text(
+                    f'$version: "2"\nnamespace {name.lower()}\n'
+                    f"@alloy#simpleRestJson service {name} {{ operations: [Act] }}\n"
+                    f'@http(method: "POST", uri: "/{name}")\n'
+                    "operation Act { output := { text: String } }")
+            _, url = self.serve("--model", folder, "--mock", "--docs", "/docs",
+                                "--docs-assets", ASSETS)
+        seen = visit(f"{url}/docs", "B.Act", "A.Act")
+        self.assertEqual([(call["url"], call["status"]) for call in seen["calls"]],
+                         [(f"{url}/B", 200), (f"{url}/A", 200)])
 
     def test_altered_assets_are_refused_and_the_page_says_what_to_do(self):
         _, url = self.serve(*MUSEUM, "--docs", "/docs")

@@ -102,6 +102,19 @@ class ValidateTest(unittest.TestCase):
             with self.subTest(protocol=protocol):
                 self.assert_valid(export("--model", model_path("depot"), "--protocol", protocol))
 
+    def test_several_services_and_their_responses(self):
+        for name, calls in [("town", [("GetLoaf", "GET", "/things/rye"),
+                                      ("Return", "DELETE", "/things/book")]),
+                            ("market", [("GetCrate", "GET", "/goods/1"),
+                                        ("Wrap", "PUT", "/goods/1"),
+                                        ("Gut", "POST", "/goods/1"), ("Weigh", "POST", "/weigh")])]:
+            flags = ["--model", model_path(name), "--base-path", "/v1"]
+            with self.subTest(model=name), Server(*flags, "--mock") as server:
+                responses = [record(operation, server.request(method, f"/v1{target}"))
+                             for operation, method, target in calls]
+                self.assertEqual({each["status"] for each in responses}, {200})
+                self.assert_valid(export(*flags), responses)
+
     def test_the_validators_refuse_what_is_wrong(self):
         document = export(*MUSEUM)
         document["paths"]["/exhibits/{id}"]["get"]["parameters"][0]["in"] = "nowhere"

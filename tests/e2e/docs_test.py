@@ -9,6 +9,7 @@ from urllib.parse import urljoin
 from harness import Server, model_path, run
 
 MUSEUM = ["--model", model_path("museum"), "--mock"]
+TOWN = ["--model", model_path("town"), "--mock"]
 
 
 class DocsTest(unittest.TestCase):
@@ -45,6 +46,32 @@ class DocsTest(unittest.TestCase):
                     self.assertEqual(urljoin(url, document["servers"][0]["url"]),
                                      "http://proxy/v1/")
 
+    def test_links_lead_to_the_base_path_behind_any_prefix(self):
+        for base, setting, pages, root in [("/v1", "/docs", ["/docs", "/docs/"], "../../v1"),
+                                           ("/a/b/", "/", ["", "/"], "../../a/b")]:
+            with Server(*MUSEUM, "--base-path", base, "--docs", setting) as server:
+                base = base.rstrip("/")
+                for page in pages:
+                    text = server.request("GET", base + page).text
+                    url = urljoin(f"http://proxy/team{base}{page}",
+                                  re.search(r'id="document" href="(.*?)"', text)[1])
+                    document = server.request("GET", url.removeprefix("http://proxy/team")).json()
+                    self.assertEqual(document["servers"][0]["url"], root)
+                    self.assertEqual(urljoin(url, root), f"http://proxy/team{base}")
+
+    def test_the_page_is_of_all_services_with_a_rest_protocol(self):
+        with Server(*TOWN, "--service", "Bank", "--service", "Bakery", "--service", "Library",
+                    "--docs", "/docs") as server:
+            self.assertIn("<title>Bakery and Library</title>", server.request("GET", "/docs").text)
+            self.assertEqual(server.log.count("Bank is left out of the OpenAPI document"), 1)
+
+    def test_a_hidden_route_of_any_service_is_reported_with_the_base_path(self):
+        for name, hidden in [("today", "Library.GetToday (GET /v1/things/today)"),
+                             ("docs", "Bakery.GetLoaf (GET /v1/things/{name})")]:
+            with Server(*TOWN, "--base-path", "/v1", "--docs", f"/things/{name}") as server:
+                found = re.findall(r"the docs at (\S+?)/? hide (.*) there", server.log)
+                self.assertEqual(set(found), {(f"/v1/things/{name}", hidden)})
+
     def test_assets_are_pinned_to_a_version_and_a_hash(self):
         with Server(*MUSEUM, "--docs", "/docs") as server:
             page = server.request("GET", "/docs").text
@@ -78,7 +105,9 @@ class DocsTest(unittest.TestCase):
 
     def test_a_path_that_is_not_plain_is_refused(self):
         for path in ("/a//b", "/a/../b", "/.", "//"):
-            self.assertIn("give a plain path", self.refusal(*MUSEUM, "--docs", path))
+            result = run(*MUSEUM, "--docs", path, "--listen", "127.0.0.1:0")
+            self.assertEqual(result.returncode, 2, result.stderr)
+            self.assertIn(f'"{path}" is not a plain URL path', result.stderr)
 
     def test_a_service_with_no_rest_protocol_is_refused(self):
         model = self.model("@aws.protocols#awsJson1_0 service A {}")
