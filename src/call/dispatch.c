@@ -5,7 +5,7 @@
 #include "call/finish.h"
 #include "call/stream.h"
 #include "protocol/switchboard.h"
-#include "service/cors.h"
+#include "service/cors/cors.h"
 
 static bool answer_page(const smithyd_service *service, const struct request *request,
 			struct response *response)

@@ -7,7 +7,7 @@
 #include "protocol/given_headers.h"
 #include "protocol/vary.h"
 #include "service/challenge.h"
-#include "service/cors.h"
+#include "service/cors/cors.h"
 
 uint64_t finish_clock(const struct crew *crew)
 {
@@ -50,7 +50,10 @@ void finish_without_cors(const smithyd_call *call, const struct transaction *tra
 
 static void add_cors_and_vary(const smithyd_call *call, const struct transaction *transaction)
 {
-	const struct cors *cors = call_api(call)->cors;
+	const struct cors *cors =
+		unlikely(call->service->switchboard) && !transaction->operation
+			? cors_choose_for_stray(call->service, transaction->request)
+			: call_api(call)->cors;
 
 	if (cors)
 		cors_add_headers(cors, transaction->request, transaction->response);

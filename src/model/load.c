@@ -260,7 +260,7 @@ struct model *model_load(const char *const *paths, size_t count, struct problem 
 		ok = problem_set(
 			problem,
 			"%s: found no model; list the folders or files that hold it, as in "
-			"\"sources\": [\"model\"]",
+			"\"sources\": [\"model\"], or give --model the project's folder",
 			loader.build_file);
 	return finish_with_checks(&loader, ok);
 }

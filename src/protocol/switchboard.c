@@ -110,6 +110,15 @@ static struct bid best_bid(const struct switchboard *switchboard, const struct r
 	return best;
 }
 
+const struct endpoint *switchboard_find_named(const struct switchboard *switchboard,
+					      const struct request *request)
+{
+	struct request inner = *request;
+
+	inner.path = endpoint_inner_path(switchboard->endpoints[0], request->path);
+	return inner.path.data ? best_bid(switchboard, &inner, true).endpoint : NULL;
+}
+
 const struct endpoint *switchboard_choose(const struct switchboard *switchboard,
 					  const struct request *request, struct arena *arena)
 {

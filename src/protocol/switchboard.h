@@ -19,4 +19,8 @@ const struct switchboard *switchboard_compile(struct arena *arena,
 const struct endpoint *switchboard_choose(const struct switchboard *switchboard,
 					  const struct request *request, struct arena *arena);
 
+/* The one that the request's path or headers name in an RPC protocol, or NULL. */
+const struct endpoint *switchboard_find_named(const struct switchboard *switchboard,
+					      const struct request *request);
+
 #endif

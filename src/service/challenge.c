@@ -41,9 +41,9 @@ static bool has_challenge(const struct response *response, smithyd_str word)
 	smithyd_str lines = str_make(response->headers.data, response->headers.length);
 
 	while (lines.length) {
-		smithyd_str value = str_split(&lines, '\r'), name = str_split(&value, ':');
+		smithyd_str line = str_split(&lines, '\n');
+		smithyd_str value = str_split(&line, '\r'), name = str_split(&value, ':');
 
-		lines = str_skip(lines, lines.length != 0);
 		value = str_trim(value);
 		if (str_equal_ignoring_case(name, SMITHYD_STR(HEADER)) &&
 		    str_equal_ignoring_case(str_split(&value, ' '), word))

@@ -25,8 +25,7 @@ static void say_who_lacks(const smithyd_service *service, struct problem *words)
 static bool is_taken(const smithyd_service *service, const char *id)
 {
 	for (const struct guard *guard = service->guards; guard; guard = guard->next)
-		if (strcmp(guard->scheme, id) == 0 &&
-		    (guard->plugin == service->starting || count_apis_with(service, id) == 1))
+		if (strcmp(guard->scheme, id) == 0 && guard->plugin == service->starting)
 			return true;
 	return false;
 }
@@ -102,7 +101,32 @@ static bool handles_any(const smithyd_service *service, const struct schema *sch
 	return false;
 }
 
-/* Of several plugins' authenticators, a service gets that of the plugin which handles it. */
+static bool handles_some_service(const smithyd_service *service, const struct plugin *plugin)
+{
+	for (size_t i = 0; i < service->api_count; i++)
+		if (handles_any(service, service->apis[i].schema, plugin))
+			return true;
+	return false;
+}
+
+static bool has_real_handlers(const smithyd_service *service, const struct schema *schema)
+{
+	for (size_t i = 0; i < schema->operation_count; i++) {
+		const smithyd_handler *handler = &service->handlers[schema->first_number + i];
+
+		if (handler->plugin && !handler->is_mock)
+			return true;
+	}
+	return false;
+}
+
+/* Whether all that its plugin handles is left out. Its callers are then not those of the rest. */
+static bool is_idle(const smithyd_service *service, const struct guard *guard)
+{
+	return guard->plugin->has_idle_handlers && !handles_some_service(service, guard->plugin);
+}
+
+/* A service gets the authenticator of the plugin that handles it, or else the only one. */
 static bool assign_guard(smithyd_service *service, const struct schema *schema,
 			 struct scheme *scheme, struct problem *problem)
 {
@@ -110,7 +134,7 @@ static bool assign_guard(smithyd_service *service, const struct schema *schema,
 	size_t count = 0;
 
 	for (struct guard *guard = service->guards; guard; guard = guard->next) {
-		if (strcmp(guard->scheme, scheme->id) != 0)
+		if (strcmp(guard->scheme, scheme->id) != 0 || is_idle(service, guard))
 			continue;
 		any = guard;
 		count++;
@@ -125,12 +149,27 @@ static bool assign_guard(smithyd_service *service, const struct schema *schema,
 				scheme->id);
 		own = guard;
 	}
+	if (!own && count == 1 && handles_some_service(service, any->plugin) &&
+	    has_real_handlers(service, schema))
+		log_warning("the callers of %s are judged by the authenticator for %s of %s, which "
+			    "handles other services; if they differ, set one in its own plugin",
+			    schema->service->id, scheme->id, any->plugin->name);
 	if (count == 1)
 		own = any;
 	if (own)
 		own->is_used = true;
 	scheme->guard = own;
 	return true;
+}
+
+static bool is_for_service_left_out(const smithyd_service *service, const struct guard *guard)
+{
+	const struct model_shape *other = NULL;
+
+	while (guard->plugin->has_idle_handlers && (other = service_next_left_out(service, other)))
+		if (model_trait(other, guard->scheme))
+			return true;
+	return false;
 }
 
 /* Otherwise its author would believe that callers are checked. */
@@ -142,15 +181,18 @@ static bool check_used(const smithyd_service *service, const struct guard *guard
 	if (guard->is_used && service->settings->auth == AUTH_NONE)
 		log_warning("--auth none: the authenticator for %s will not be called",
 			    guard->scheme);
-	if (guard->is_used || guard->plugin->has_idle_handlers)
+	if (guard->is_used || is_for_service_left_out(service, guard))
 		return true;
-	if (count_apis_with(service, guard->scheme))
+	if (count_apis_with(service, guard->scheme) && !is_idle(service, guard))
 		return problem_set(
 			problem,
 			"%s: another plugin authenticates %s too, and this one handles no "
 			"service that has it; remove one of the two authenticators",
 			guard->plugin->name, guard->scheme);
-	say_who_lacks(service, &who);
+	if (count_apis_with(service, guard->scheme))
+		problem_set(&who, "the service that it handles does not have");
+	else
+		say_who_lacks(service, &who);
 	return problem_set(problem,
 			   "%s: it authenticates with %s, but %s that trait; add it to the service",
 			   guard->plugin->name, guard->scheme, who.text);

@@ -7,6 +7,7 @@
 /* The operations that a name could mean. */
 struct candidates {
 	const struct operation *first, *second; /* NULL where there are fewer */
+	const struct model_shape *rival; /* a service that is left out, and may be the one meant */
 };
 
 struct query {
@@ -52,18 +53,40 @@ static struct candidates find(const smithyd_service *service, const struct query
 	return found;
 }
 
-/* A header for one service does not name it, so the next three look for signs of which it is. */
+static bool names_served(const smithyd_service *service, smithyd_str name)
+{
+	for (size_t i = 0; i < service->api_count; i++)
+		if (is_called(service->apis[i].schema->service, name))
+			return true;
+	return false;
+}
 
-static bool is_in_service_of_command(const struct query *query, const struct operation *operation)
+static bool names_left_out(const smithyd_service *service, smithyd_str name)
+{
+	const struct model_shape *other = NULL;
+
+	while (name.data && (other = service_next_left_out(service, other)))
+		if (is_called(other, name))
+			return !names_served(service, name);
+	return false;
+}
+
+/*
+ * A header for one service does not name it, so these look for signs of which it is. A mistake
+ * would put a handler behind another service's authentication.
+ */
+
+/* The --service that it was generated with, or absent. */
+static smithyd_str service_in_command(const smithyd_abi_model *header)
 {
 	static const char flag[] = " --service ";
-	const char *at = strstr(query->header->command, flag);
+	const char *at = strstr(header->command, flag);
 
 	if (!at)
-		return false;
+		return (smithyd_str){0};
 	at += strlen(flag);
 	at += *at == '\'';
-	return is_called(operation->schema->service, str_make(at, strcspn(at, "' ")));
+	return str_make(at, strcspn(at, "' "));
 }
 
 static bool has_same_layout(const struct query *query, const struct operation *operation)
@@ -84,32 +107,42 @@ static bool has_same_types(const struct query *query, const struct operation *op
 	return has_same_layout(query, operation) && count >= query->header->shape_count;
 }
 
-static struct candidates find_for_header(const smithyd_service *service, const struct query *query)
+/* A service that is left out and has an operation of that name, or NULL. */
+static const struct model_shape *find_rival(const smithyd_service *service, smithyd_str name)
 {
-	static filter *const signs[] = {is_in_service_of_command, has_same_layout, has_same_types};
-	struct candidates all = find(service, query, is_in_named_service);
+	const struct model_shape *other = NULL;
 
+	while ((other = service_next_left_out(service, other)))
+		for (size_t i = 0; i < other->operations.count; i++)
+			if (smithyd_str_is(
+				    name, model_name_in_service(other, other->operations.items[i])))
+				return other;
+	return NULL;
+}
+
+/* It may give the query its service. */
+static struct candidates find_for_header(const smithyd_service *service, struct query *query)
+{
+	static filter *const signs[] = {has_same_layout, has_same_types};
+	smithyd_str named = service_in_command(query->header);
+	/* Whoever names one service says that all handlers are its own, as for a new version of it.
+	 */
+	bool is_settled = query->service.data || service->settings->services.count == 1;
+	struct candidates all;
+
+	if (!is_settled && (names_served(service, named) || names_left_out(service, named)))
+		query->service = named;
+	all = find(service, query, is_in_named_service);
 	for (size_t i = 0; all.second && i < COUNT_OF(signs); i++) {
 		struct candidates some = find(service, query, signs[i]);
 
 		if (some.first && !some.second)
-			return some;
+			all = some;
 	}
+	if (all.first && !is_settled && !query->service.data &&
+	    (all.rival = find_rival(service, query->operation)) && has_same_types(query, all.first))
+		all.rival = NULL;
 	return all;
-}
-
-/* Whether the name is that of one of the model's services, which is not served. */
-static bool is_left_out(const smithyd_service *service, smithyd_str name)
-{
-	struct model_shapes shapes = model_all_shapes(service->model);
-
-	for (size_t i = 0; i < service->api_count; i++)
-		if (is_called(service->apis[i].schema->service, name))
-			return false;
-	for (size_t i = 0; name.data && i < shapes.count; i++)
-		if (shapes.items[i]->type == MODEL_SERVICE && is_called(shapes.items[i], name))
-			return true;
-	return false;
 }
 
 /* So that one plugin can be deployed with any of its services. */
@@ -171,18 +204,20 @@ smithyd_handler *smithyd_abi_register(smithyd_service *service, const smithyd_ab
 	query.header = model;
 	query.fingerprint = fingerprint;
 	found = find_for_header(service, &query);
-	if (!found.first && is_left_out(service, query.service))
+	if (!found.first && names_left_out(service, query.service))
 		return add_idle_handler(service);
 	if (!found.first)
 		smithyd_service_fail(service,
 				     "it handles %s, which %s does not have; check --model and "
 				     "--service, or run `%s` and rebuild it",
 				     name, what_is_served(service), model->command);
-	else if (found.second)
-		smithyd_service_fail(service,
-				     "it handles %s, which could be %s or %s; generate its header "
-				     "again with --service, and rebuild it",
-				     name, found.first->title, found.second->title);
+	else if (found.second || found.rival)
+		smithyd_service_fail(
+			service,
+			"it handles %s, which could be that of %s or %s; generate its header "
+			"again with --service, and rebuild it",
+			name, found.first->schema->service->id,
+			(found.second ? found.second->schema->service : found.rival)->id);
 	else if (!staleness_check(service, model, found.first, fingerprint, &cause))
 		smithyd_service_fail(service, "%s", cause.text);
 	else
@@ -206,7 +241,7 @@ smithyd_handler *smithyd_service_handle(smithyd_service *service, const char *na
 		return NULL;
 	if (found.first && !found.second)
 		return service_handle(service, found.first, handler);
-	if (is_left_out(service, query.service))
+	if (names_left_out(service, query.service))
 		return add_idle_handler(service);
 	if (found.first)
 		smithyd_service_fail(service, "it handles \"%s\", which must be \"%s\" or \"%s\"",

@@ -101,6 +101,10 @@ static inline struct api *api_of(const smithyd_service *service, const struct sc
 	return &service->apis[schema->position];
 }
 
+/* The model's services that are not served: the first for NULL, and NULL after the last. */
+const struct model_shape *service_next_left_out(const smithyd_service *service,
+						const struct model_shape *after);
+
 /* Whether a plugin is starting. If not, it logs that `what` cannot be set up now. */
 bool registry_is_open(smithyd_service *service, const char *what);
 

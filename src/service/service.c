@@ -7,7 +7,7 @@
 #include "protocol/switchboard.h"
 #include "service/advice/advice.h"
 #include "service/auth.h"
-#include "service/cors.h"
+#include "service/cors/cors.h"
 #include "service/registry.h"
 
 _Thread_local struct activity activity;
@@ -279,6 +279,26 @@ const struct settings *service_settings(const smithyd_service *service)
 const struct endpoint *service_endpoint(const smithyd_service *service, size_t index)
 {
 	return index < service->api_count ? service->apis[index].endpoint : NULL;
+}
+
+/* Whether a shape is a service of the model that is not served. */
+static bool is_left_out(const smithyd_service *service, const struct model_shape *shape)
+{
+	for (size_t i = 0; i < service->api_count; i++)
+		if (service->apis[i].schema->service == shape)
+			return false;
+	return model_is_concrete(shape, MODEL_SERVICE);
+}
+
+const struct model_shape *service_next_left_out(const smithyd_service *service,
+						const struct model_shape *after)
+{
+	struct model_shapes shapes = model_all_shapes(service->model);
+
+	for (size_t i = after ? after->index + 1 : 0; i < shapes.count; i++)
+		if (is_left_out(service, shapes.items[i]))
+			return shapes.items[i];
+	return NULL;
 }
 
 const struct root *service_root(const smithyd_service *service, const struct schema *schema,

@@ -10,9 +10,9 @@
 const struct setting settings_table[] = {
 	{"config", "FILE", NULL, "read settings from this file",
 	 &setting_path, FIELD(config), .topic = TOPIC_MODEL},
-	{"model", "PATH", NULL, "a .smithy or .json file, or a folder",
+	{"model", "PATH", NULL, "a model file, a folder or smithy-build.json",
 	 &setting_paths, FIELD(models), .topic = TOPIC_MODEL},
-	{"service", "ID", NULL, "use only this one of the model's services",
+	{"service", "ID", NULL, "use this service, and not all",
 	 &setting_names, FIELD(services), .topic = TOPIC_SERVICE},
 	{"plugin", "FILE", NULL, "a shared object with handlers",
 	 &setting_paths, FIELD(plugins), .topic = TOPIC_SERVING},

@@ -11,6 +11,7 @@ from signer import Signer
 
 MODEL = ("--model", model_path("town"))
 COIN, CARD = {"Authorization": "Bearer coin"}, {"Authorization": "Bearer card"}
+ALLOWED = "access-control-allow-origin"
 RPC_JSON = {"Smithy-Protocol": "rpc-v2-json", "Content-Type": "application/json"}
 
 
@@ -107,10 +108,18 @@ class TogetherTest(TownTest):
                                      ("/things/today", "GET", None),
                                      ("/service/Bank/operation/Ping", "POST", None),
                                      ("/service/Post/operation/Ping", "POST", "*")):
-            for response in (preflight(self.server, path, origin, method),
-                             self.server.request(method, path, headers={"Origin": origin})):
-                self.assertEqual(response.headers.get("access-control-allow-origin"), wanted,
-                                 (method, path))
+            asked = preflight(self.server, path, origin, method)
+            self.assertEqual(asked.status == 204 and asked.headers.get(ALLOWED) or None, wanted,
+                             path)
+            marker = "rpc-v2-cbor" if "Bank" in path else "rpc-v2-json"
+            sent = self.server.request(method, path,
+                                       headers={"Origin": origin, "Smithy-Protocol": marker})
+            self.assertEqual(sent.headers.get(ALLOWED), wanted, path)
+
+    def test_a_request_for_no_operation_has_the_cors_that_allows_its_origin(self):
+        response = self.server.request("GET", "/none", headers={"Origin": "https://bank.example"})
+        self.assertEqual((response.status, response.headers[ALLOWED]),
+                         (404, "https://bank.example"))
 
     def test_a_preflight_for_a_target_is_for_each_service_that_allows_its_origin(self):
         for origin, wanted in (("https://bank.example", {"X-Bank", "X-Post"}),
@@ -138,6 +147,11 @@ class TogetherTest(TownTest):
 
 
 class ChoosingTest(TownTest):
+    def open_model(self):
+        path = self.folder() / "open.smithy"
+        path.write_text(model_path("town").read_text().replace("@httpBearerAuth", ""))
+        return path
+
     def test_one_plugin_and_its_authenticator_serve_all(self):
         with Server(*MODEL, *self.any) as server:
             self.assertEqual(said(server.request("GET", "/things/today", headers=COIN)),
@@ -166,9 +180,43 @@ class ChoosingTest(TownTest):
                     "handle=Bakery.Ping") as server:
             self.assertEqual(said(server.request("POST", "/", "{}", target("Post.Ping"))), 501)
 
+    def test_a_header_stays_with_the_service_that_it_was_generated_for(self):
+        with Server(*MODEL, *self.shops, "--service", "Post", "--service", "Bakery") as server:
+            self.assertEqual(said(server.request("POST", "/", "{}", target("Post.Ping"))), 501)
+            self.assertIn("oven", said(server.request("POST", "/ping")))
+
+    def test_a_plugin_that_is_left_out_lends_no_authenticator(self):
+        two = ("--service", "Library", "--service", "Post")
+        with Server(*MODEL, *self.shops, *self.library, *two) as server:
+            self.assertEqual([server.request("GET", "/things/today", headers=token).status
+                              for token in (CARD, COIN)], [200, 401])
+        self.assert_fails("Library declares smithy.api#httpBearerAuth, but no plugin", *MODEL,
+                          *self.shops, *two)
+
+    def test_an_authenticator_from_another_services_plugin_gets_a_warning(self):
+        bare = compile_c(PLUGINS / "town.c", self.folder() / "bare.so", "-shared", "-fPIC",
+                         "-DBARE")
+        result = run("check", *MODEL, *self.shops, "--plugin", bare, "--set", "handle=GetToday")
+        self.assertRegex(result.stderr, "callers of tests.town#Library are judged by .*shops.so")
+        self.assertNotIn("judged", run("check", *MODEL, *self.shops, "--mock").stderr)
+
+    def test_preflights_of_rpc_protocols_find_their_service(self):
+        model = self.changed_model("town", '"POST", uri: "/ping")\noperation Ping {',
+                                   '"POST", uri: "/{all+}")\noperation Ping {\n'
+                                   "input := { @required @httpLabel all: String }")
+        model.write_text(model.read_text().replace(
+            '@cors(origin: "*"', '@httpBasicAuth @cors(origin: "https://bank.example"'))
+        with Server("--model", model, "--mock") as server:
+            for path, asked in (("/service/Post/operation/Ping", "smithy-protocol"),
+                                ("/", "x-amz-target")):
+                response = preflight(server, path, "https://bank.example", "POST", asked)
+                self.assertEqual(response.headers.get("access-control-allow-credentials"), "true")
+
     def test_an_authenticator_that_would_not_be_called_stops_the_start(self):
         self.assert_fails("tests.town#Post does not have that trait", *MODEL, *self.any,
                           "--service", "Post")
+        self.assert_fails("does not have that trait", "--model", self.open_model(), *self.any,
+                          "--service", "Post", "--set", "handle=Bakery.Ping")
         self.assert_fails("both handle tests.town#Library and authenticate", *MODEL, *self.library,
                           *self.any, "--set", "handle=Return")
         self.assert_fails("any.so: another plugin authenticates", *MODEL, *self.shops,
@@ -194,7 +242,11 @@ class ChoosingTest(TownTest):
         self.assertRegex(run("check", *flags).stdout,
                          r"(?s)A\.Ping +Ping +no handler.*B\.Ping.*b\.so")
         (folder / "a.smithy").write_text((folder / "a.smithy").read_text().replace("OfA", "OfB"))
-        self.assert_fails("Ping, which could be A.Ping or B.Ping; generate", *flags)
+        self.assert_fails("Ping, which could be that of a#A or b#B; generate", *flags)
+        (folder / "a.smithy").write_text((folder / "a.smithy").read_text().replace("OfB", "OfA"))
+        (folder / "b.smithy").write_text(
+            (folder / "b.smithy").read_text().replace("@aws.protocols#awsJson1_0", ""))
+        self.assert_fails("Ping, which could be that of a#A or b#B; generate", *flags)
 
     def test_routes_that_clash_name_both_and_the_flag(self):
         model = self.changed_model("town", "/things/today", "/ping")
@@ -219,6 +271,15 @@ class ChoosingTest(TownTest):
             self.assertIn("tests.town#Bakery is left out", server.log)
         self.assert_fails("Bakery: it does not have the trait aws.protocols#restJson1", *MODEL,
                           "--service", "Bakery", "--service", "Park", "--protocol", "restJson1")
+
+    def test_protocol_tests_run_in_a_supplied_protocol(self):
+        model = self.changed_model("town", "operation Stroll", """
+            @smithy.test#httpRequestTests([{id: "Walk", protocol: restJson1, method: "POST",
+                                            uri: "/stroll"}])
+            operation Stroll""")
+        self.assertIn("does not have the trait", run("test", "--model", model).stdout)
+        self.assertIn("1 passed, 0 failed",
+                      run("test", "--model", model, "--protocol", "restJson1").stdout)
 
     def test_check_lists_each_service_beneath_the_base_path(self):
         self.assertRegex(run("check", *MODEL, "--mock", "--base-path", "/v1/").stdout,

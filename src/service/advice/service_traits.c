@@ -42,6 +42,9 @@ static bool check_service_trait(struct adviser *adviser, smithyd_str id, struct 
 	/* What counts as a scheme is not served without an authenticator, whatever its name. */
 	if (auth_is_scheme(adviser->model, adviser->schema, id.data))
 		return true;
+	/* The loader has said why this old name was not taken for alloy's. */
+	if (smithyd_str_is(id, "smithy4s.api#simpleRestJson"))
+		return true;
 	if (meant)
 		return model_shape_problem(service, problem,
 					   "its trait %s has no definition, so it would check no "

@@ -115,6 +115,17 @@ static void summarize(const struct runner *runner)
 	fprintf(runner->out, "%zu passed, %zu failed\n", runner->passed, runner->failed);
 }
 
+/* A case runs under --protocol only if that names its own, which may then be supplied. */
+static bool is_served_in(const struct runner *runner, const struct model_shape *service,
+			 const struct protocol *protocol)
+{
+	const struct endpoint_options supplied = {.protocols = &protocol->name,
+						  .protocol_count = 1};
+
+	return runner->settings->protocols.count ? endpoint_has_protocol(service, &supplied)
+						 : model_trait(service, protocol->trait) != NULL;
+}
+
 /* False on a problem, and not for a case that fails. */
 static bool run_case(struct runner *runner, const struct test_case *test)
 {
@@ -129,7 +140,7 @@ static bool run_case(struct runner *runner, const struct test_case *test)
 	if (!protocol) {
 		trial_fail(&trial, "smithyd does not speak %s; --protocol leaves such cases out",
 			   test->protocol);
-	} else if (!model_trait(test->service, protocol->trait)) {
+	} else if (!is_served_in(runner, test->service, protocol)) {
 		trial_fail(&trial, "%s does not have the trait %s", test->service->id,
 			   protocol->trait);
 	} else {

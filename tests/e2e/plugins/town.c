@@ -1,6 +1,7 @@
 /*
  * Plugins for several services, each with a header for one service. What is defined chooses: SHOPS
  * has the bakery and the bank, LIBRARY the library, and otherwise it handles the names in `handle`.
+ * With BARE it has no authenticator.
  */
 #include <smithyd/smithyd.h>
 #include <string.h>
@@ -121,5 +122,10 @@ static void handle(smithyd_service *service)
 smithyd_status smithyd_plugin_init(smithyd_service *service)
 {
 	handle(service);
+#ifdef BARE
+	(void)check_token;
+	return SMITHYD_OK;
+#else
 	return smithyd_service_authenticate_head(service, SMITHYD_AUTH_BEARER, check_token);
+#endif
 }

@@ -112,7 +112,7 @@ static smithyd_status pump(smithyd_call *call, smithyd_value input)
 /* Sends an event, reads one, and then publishes one to a topic that has only this subscriber. */
 static smithyd_status tune(smithyd_call *call, smithyd_value input)
 {
-	const struct schema *schema = service->schema;
+	const struct schema *schema = service->apis->schema;
 	const struct root *root = schema_root(schema, schema_container(schema, "Events"));
 	smithyd_value event = smithyd_call_new_value(call, "Events");
 	smithyd_value output = smithyd_call_new_output(call);

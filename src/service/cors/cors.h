@@ -1,6 +1,6 @@
 /* Cross-origin resource sharing, from the service's @cors and the setting cors-origin. */
-#ifndef SERVICE_CORS_H
-#define SERVICE_CORS_H
+#ifndef SERVICE_CORS_CORS_H
+#define SERVICE_CORS_CORS_H
 
 #include "service/registry.h"
 
@@ -11,6 +11,10 @@ bool cors_compile(smithyd_service *service, struct api *api, struct problem *pro
 const struct endpoint *cors_choose_for_preflight(const smithyd_service *service,
 						 const struct request *request,
 						 struct arena *arena);
+
+/* Among several services, the CORS for a request that has reached no operation; or NULL. */
+const struct cors *cors_choose_for_stray(const smithyd_service *service,
+					 const struct request *request);
 
 /* If the request is a preflight, answers it for an API that has CORS, and returns true. */
 bool cors_answer_preflight(const smithyd_service *service, const struct api *api,
