@@ -11,6 +11,16 @@ static size_t count_apis_with(const smithyd_service *service, const char *id)
 	return count;
 }
 
+static bool is_scheme_left_out(const smithyd_service *service, const char *id)
+{
+	const struct model_shape *other = NULL;
+
+	while ((other = service_next_left_out(service, other)))
+		if (model_trait(other, id))
+			return true;
+	return false;
+}
+
 /* The subject of "the trait" in a message. */
 static void say_who_lacks(const smithyd_service *service, struct problem *words)
 {
@@ -18,6 +28,20 @@ static void say_who_lacks(const smithyd_service *service, struct problem *words)
 		problem_set(words, "%s does not have", service->apis->schema->service->id);
 	else
 		problem_set(words, "none of the services has");
+}
+
+/* An authenticator that is never called lets its author believe that callers are checked. */
+static bool refuse_unused(const smithyd_service *service, const char *id, struct problem *problem)
+{
+	struct problem who;
+
+	if (count_apis_with(service, id))
+		problem_set(&who, "the service that it handles does not have");
+	else
+		say_who_lacks(service, &who);
+	return problem_set(problem,
+			   "it authenticates with %s, but %s that trait; add it to the service", id,
+			   who.text);
 }
 
 /* Registering */
@@ -32,12 +56,18 @@ static bool is_taken(const smithyd_service *service, const char *id)
 
 static smithyd_status add_guard(smithyd_service *service, struct guard wanted)
 {
+	struct problem cause;
 	struct guard *guard;
 
 	if (!registry_is_open(service, "an authenticator"))
 		return SMITHYD_FAILED;
 	if (!wanted.scheme)
 		wanted.scheme = "no scheme";
+	if (!count_apis_with(service, wanted.scheme) &&
+	    !is_scheme_left_out(service, wanted.scheme)) {
+		refuse_unused(service, wanted.scheme, &cause);
+		return smithyd_service_fail(service, "%s", cause.text);
+	}
 	if (!wanted.function || is_taken(service, wanted.scheme))
 		return smithyd_service_fail(
 			service, "%s takes one authenticator, which is not NULL", wanted.scheme);
@@ -162,26 +192,14 @@ static bool assign_guard(smithyd_service *service, const struct schema *schema,
 	return true;
 }
 
-static bool is_for_service_left_out(const smithyd_service *service, const struct guard *guard)
-{
-	const struct model_shape *other = NULL;
-
-	while (guard->plugin->has_idle_handlers && (other = service_next_left_out(service, other)))
-		if (model_trait(other, guard->scheme))
-			return true;
-	return false;
-}
-
-/* Otherwise its author would believe that callers are checked. */
 static bool check_used(const smithyd_service *service, const struct guard *guard,
 		       struct problem *problem)
 {
-	struct problem who;
-
 	if (guard->is_used && service->settings->auth == AUTH_NONE)
 		log_warning("--auth none: the authenticator for %s will not be called",
 			    guard->scheme);
-	if (guard->is_used || is_for_service_left_out(service, guard))
+	if (guard->is_used ||
+	    (guard->plugin->has_idle_handlers && is_scheme_left_out(service, guard->scheme)))
 		return true;
 	if (count_apis_with(service, guard->scheme) && !is_idle(service, guard))
 		return problem_set(
@@ -189,13 +207,8 @@ static bool check_used(const smithyd_service *service, const struct guard *guard
 			"%s: another plugin authenticates %s too, and this one handles no "
 			"service that has it; remove one of the two authenticators",
 			guard->plugin->name, guard->scheme);
-	if (count_apis_with(service, guard->scheme))
-		problem_set(&who, "the service that it handles does not have");
-	else
-		say_who_lacks(service, &who);
-	return problem_set(problem,
-			   "%s: it authenticates with %s, but %s that trait; add it to the service",
-			   guard->plugin->name, guard->scheme, who.text);
+	refuse_unused(service, guard->scheme, problem);
+	return problem_prepend(problem, "%s: ", guard->plugin->name);
 }
 
 static bool verifies(const struct settings *settings, const struct guard *guard)
