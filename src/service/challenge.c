@@ -40,13 +40,14 @@ static bool has_challenge(const struct response *response, smithyd_str word)
 {
 	smithyd_str lines = str_make(response->headers.data, response->headers.length);
 
-	while (lines.length) {
+	while (lines.data) {
 		smithyd_str line = str_split(&lines, '\n');
 		smithyd_str value = str_split(&line, '\r'), name = str_split(&value, ':');
 
+		if (!value.data || !str_equal_ignoring_case(name, SMITHYD_STR(HEADER)))
+			continue;
 		value = str_trim(value);
-		if (str_equal_ignoring_case(name, SMITHYD_STR(HEADER)) &&
-		    str_equal_ignoring_case(str_split(&value, ' '), word))
+		if (str_equal_ignoring_case(str_split(&value, ' '), word))
 			return true;
 	}
 	return false;
