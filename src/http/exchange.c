@@ -2,9 +2,9 @@
 #include "http/exchange.h"
 
 #include <assert.h>
-#include <malloc.h>
 #include <stdlib.h>
 
+#include "base/memory/budget.h"
 #include "http/owner.h"
 #include "http/room.h"
 
@@ -48,13 +48,9 @@ static void retire(struct deadline *spare, enum timeout kind)
 
 	(void)kind;
 	exchange_free(exchange);
-#ifdef __GLIBC__
 	/* glibc keeps freed blocks of this size from the system until it is asked. */
 	if (!loop->spare_size)
-		malloc_trim(0);
-#else
-	(void)loop;
-#endif
+		heap_give_back();
 }
 
 struct exchange *exchange_new(const struct transport *transport, struct http_loop *loop,

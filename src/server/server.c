@@ -133,6 +133,7 @@ static bool start_workers(struct server *server, const smithyd_service *service,
 
 	crew->service = service;
 	crew->budget.limit = settings_memory_limit(settings);
+	heap_give_back();
 	crew->callbacks = &dispatch_callbacks;
 	crew->drain = watch_drain;
 	crew->pool = service->has_blocking_handlers ? &server->pool : NULL;

@@ -99,14 +99,19 @@ bool account_take(struct account *account, size_t more)
 	return taken;
 }
 
+void heap_give_back(void)
+{
+#ifdef __GLIBC__
+	malloc_trim(0);
+#endif
+}
+
 static void trim_heap(struct budget *budget)
 {
 	if (budget->heap_freed < HEAP_SLACK)
 		return;
 	budget->heap_freed = 0;
-#ifdef __GLIBC__
-	malloc_trim(0);
-#endif
+	heap_give_back();
 }
 
 static void *allocate(struct budget *budget, size_t size)

@@ -99,6 +99,13 @@ void account_unreserve(struct account *account, size_t kept);
 /* Whether the request may go on as a large one, whatever it uses now. If not, it is denied. */
 bool account_may_be_large(struct account *account);
 
+/*
+ * Has glibc return freed memory to the system. Call it once before threads start: where another
+ * allocator serves malloc, the first call sets up glibc's, and two threads must not do that at
+ * once.
+ */
+void heap_give_back(void);
+
 static inline bool account_was_denied(const struct account *account)
 {
 	return account && atomic_load_explicit(&account->denied, memory_order_relaxed);
