@@ -155,6 +155,7 @@ class ValidateTest(unittest.TestCase):
                     answers = [mock.call(server, model, name, value)[0]]
                     if model.event_stream(model.operations[name], "output"):
                         answers.append(
-                            mock.call_by_route(server, model, name, value, "text/event-stream"))
+                            mock.call_by_route(server, model, name, value,
+                                           {"Accept": "text/event-stream"}))
                     responses += [record(name.split("#")[1], answer) for answer in answers]
                 self.assert_valid(export("--model", path), responses)
