@@ -156,6 +156,6 @@ class ValidateTest(unittest.TestCase):
                     if model.event_stream(model.operations[name], "output"):
                         answers.append(
                             mock.call_by_route(server, model, name, value,
-                                           {"Accept": "text/event-stream"}))
+                                               {"Accept": "text/event-stream"}))
                     responses += [record(name.split("#")[1], answer) for answer in answers]
                 self.assert_valid(export("--model", path), responses)
