@@ -21,6 +21,14 @@ bool header_name_is_valid(smithyd_str name)
 	return name.length > 0;
 }
 
+bool header_lists(smithyd_str value, smithyd_str token)
+{
+	while (value.length >= token.length)
+		if (str_equal_ignoring_case(str_trim(str_split(&value, ',')), token))
+			return true;
+	return false;
+}
+
 bool header_value_is_valid(smithyd_str value)
 {
 	for (size_t i = 0; i < value.length; i++) {

@@ -46,6 +46,9 @@ smithyd_str request_header(const struct request *request, smithyd_str name);
 /* Whether the text is a token, as a method or a header's name must be. */
 bool header_name_is_valid(smithyd_str name);
 
+/* Whether a list of tokens, separated by commas, has this one in any case. It is not empty. */
+bool header_lists(smithyd_str value, smithyd_str token);
+
 /* Whether the text is free of control characters but tab, and so cannot end its line. */
 bool header_value_is_valid(smithyd_str value);
 

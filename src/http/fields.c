@@ -1,4 +1,4 @@
-/* Hosts, expectations and lists of tokens, which every version of HTTP judges alike. */
+/* Hosts and expectations, which every version of HTTP judges alike. */
 #include "http/fields.h"
 
 #include <arpa/inet.h>
@@ -97,12 +97,4 @@ enum expectation field_expectation(smithyd_str value)
 			return EXPECTS_OTHER;
 	}
 	return expectation;
-}
-
-bool field_lists(smithyd_str value, smithyd_str token)
-{
-	while (value.length >= token.length)
-		if (str_equal_ignoring_case(str_trim(str_split(&value, ',')), token))
-			return true;
-	return false;
 }

@@ -17,7 +17,4 @@ enum expectation {
 /* What one line of Expect asks for. */
 enum expectation field_expectation(smithyd_str value);
 
-/* Whether a list of tokens, separated by commas, has this one in any case. */
-bool field_lists(smithyd_str value, smithyd_str token);
-
 #endif

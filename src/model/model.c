@@ -89,6 +89,14 @@ const char *model_name_in_service(const struct model_shape *service,
 	return name ? name : shape->name;
 }
 
+bool model_shapes_include(struct model_shapes shapes, const struct model_shape *shape)
+{
+	for (size_t i = 0; i < shapes.count; i++)
+		if (shapes.items[i] == shape)
+			return true;
+	return false;
+}
+
 bool model_is_concrete(const struct model_shape *shape, enum model_type type)
 {
 	return shape->type == type && !shape_is_mixin(shape);

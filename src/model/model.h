@@ -103,6 +103,8 @@ struct model_shapes model_all_shapes(const struct model *model);
 /* The shape with this absolute id, or NULL. */
 const struct model_shape *model_find(const struct model *model, const char *id);
 
+bool model_shapes_include(struct model_shapes shapes, const struct model_shape *shape);
+
 /* Whether a shape is of that type, and no mixin. */
 bool model_is_concrete(const struct model_shape *shape, enum model_type type);
 

@@ -32,14 +32,6 @@ static const struct model_shape *find_named(struct model_shapes all, const char 
 	return matches == 1 ? match : NULL;
 }
 
-static bool has(struct model_shapes shapes, const struct model_shape *shape)
-{
-	for (size_t i = 0; i < shapes.count; i++)
-		if (shapes.items[i] == shape)
-			return true;
-	return false;
-}
-
 static bool choose_named(struct model_shapes all, const char *const *names, size_t count,
 			 struct model_shapes *chosen, struct problem *problem)
 {
@@ -48,7 +40,7 @@ static bool choose_named(struct model_shapes all, const char *const *names, size
 
 		if (!service)
 			return false;
-		if (!has(*chosen, service))
+		if (!model_shapes_include(*chosen, service))
 			chosen->items[chosen->count++] = service;
 	}
 	return true;
@@ -63,7 +55,7 @@ static void choose_servable(struct model_shapes all, const struct endpoint_optio
 	if (!chosen->count)
 		*chosen = all;
 	for (size_t i = 0; i < all.count; i++)
-		if (!has(*chosen, all.items[i]))
+		if (!model_shapes_include(*chosen, all.items[i]))
 			log_warning(
 				"%s is left out, because %s", all.items[i]->id,
 				options->protocol_count

@@ -88,14 +88,6 @@ static bool next_line(const struct buffer *headers, size_t limit, smithyd_str na
 	return true;
 }
 
-static bool list_has(smithyd_str list, smithyd_str item)
-{
-	while (list.data)
-		if (str_equal_ignoring_case(str_trim(str_split(&list, ',')), item))
-			return true;
-	return false;
-}
-
 /* Appends a line with smithyd's own items, and then the given ones that are not among those. */
 static struct line merge(struct buffer *headers, smithyd_str name, struct line own)
 {
@@ -114,7 +106,7 @@ static struct line merge(struct buffer *headers, smithyd_str name, struct line o
 		while (line.is_given && line.value.data) {
 			smithyd_str item = str_trim(str_split(&line.value, ','));
 
-			if (!item.length || list_has(own.value, item))
+			if (!item.length || header_lists(own.value, item))
 				continue;
 			buffer_append(headers, ", ", headers->length > items ? 2 : 0);
 			buffer_append_str(headers, item);

@@ -99,12 +99,14 @@ static bool has_same_types(const struct query *query, const struct operation *op
 	const struct schema *schema = operation->schema;
 	size_t count = 0;
 
+	if (!has_same_layout(query, operation))
+		return false;
 	for (size_t i = 0; i < schema->shape_count; i++)
 		for (size_t j = 0; schema->shapes[i]->fingerprint && j < query->header->shape_count;
 		     j++)
 			count +=
 				strcmp(schema->shapes[i]->name, query->header->shapes[j].name) == 0;
-	return has_same_layout(query, operation) && count >= query->header->shape_count;
+	return count >= query->header->shape_count;
 }
 
 /* A service that is left out and has an operation of that name, or NULL. */
@@ -125,8 +127,7 @@ static struct candidates find_for_header(const smithyd_service *service, struct 
 {
 	static filter *const signs[] = {has_same_layout, has_same_types};
 	smithyd_str named = service_in_command(query->header);
-	/* Whoever names one service says that all handlers are its own, as for a new version of it.
-	 */
+	/* Whoever names one service says that all handlers are its own. */
 	bool is_settled = query->service.data || service->settings->services.count == 1;
 	struct candidates all;
 

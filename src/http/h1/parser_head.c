@@ -330,8 +330,8 @@ static void survey_options(struct survey *survey, smithyd_str list)
 		survey->asks_to_keep = true;
 		return;
 	}
-	survey->asks_to_keep |= field_lists(list, SMITHYD_STR("keep-alive"));
-	survey->asks_to_close |= field_lists(list, SMITHYD_STR("close"));
+	survey->asks_to_keep |= header_lists(list, SMITHYD_STR("keep-alive"));
+	survey->asks_to_close |= header_lists(list, SMITHYD_STR("close"));
 }
 
 static struct survey survey_headers(const struct request *request)

@@ -99,8 +99,8 @@ static smithyd_str asked_method(const struct request *request)
 
 static bool asks_for(const struct request *request, const char *name)
 {
-	return list_has(request_header(request, SMITHYD_STR(ASKED_HEADERS)),
-			smithyd_str_from(name));
+	return header_lists(request_header(request, SMITHYD_STR(ASKED_HEADERS)),
+			    smithyd_str_from(name));
 }
 
 static bool allows(const struct cors *cors, const struct request *request)
@@ -112,7 +112,7 @@ static bool allows(const struct cors *cors, const struct request *request)
 static bool may_be_targeted(const struct api *api, const struct request *request)
 {
 	return allows(api->cors, request) && asks_for(request, "X-Amz-Target") &&
-	       list_has(api->cors->allowed.list, SMITHYD_STR("X-Amz-Target")) &&
+	       header_lists(api->cors->allowed.list, SMITHYD_STR("X-Amz-Target")) &&
 	       smithyd_str_is(endpoint_inner_path(api->endpoint, request->path), "/");
 }
 

@@ -15,7 +15,7 @@ struct builder {
 
 static void add_name(struct builder *builder, smithyd_str name)
 {
-	if (header_name_is_valid(name) && !list_has(buffer_str(&builder->list), name))
+	if (header_name_is_valid(name) && !header_lists(buffer_str(&builder->list), name))
 		buffer_format(&builder->list, "%s%.*s", builder->list.length ? ", " : "",
 			      STR_ARG(name));
 }
@@ -60,7 +60,7 @@ static bool finish(struct builder *builder, struct names *names)
 
 	names->list = arena_copy(builder->arena, buffer_str(&builder->list));
 	names->prefixes = arena_copy(builder->arena, buffer_str(&builder->prefixes));
-	names->wildcard = list_has(names->list, SMITHYD_STR("*"));
+	names->wildcard = header_lists(names->list, SMITHYD_STR("*"));
 	buffer_free(&builder->list);
 	buffer_free(&builder->prefixes);
 	return !failed && names->list.data && names->prefixes.data;
@@ -188,8 +188,8 @@ static bool list_exposed(struct builder *builder, const struct api *api, const j
 static bool takes_credentials(const struct api *api, const struct cors *cors)
 {
 	return auth_scheme(api, SMITHYD_AUTH_BASIC) || auth_scheme(api, DIGEST_AUTH) ||
-	       list_has(cors->allowed.list, SMITHYD_STR("Cookie")) ||
-	       list_has(cors->exposed.list, SMITHYD_STR("Set-Cookie"));
+	       header_lists(cors->allowed.list, SMITHYD_STR("Cookie")) ||
+	       header_lists(cors->exposed.list, SMITHYD_STR("Set-Cookie"));
 }
 
 static bool add_origin(struct cors *cors, struct arena *arena, smithyd_str origin)

@@ -20,12 +20,4 @@ struct cors {
 	struct names methods, allowed, exposed;
 };
 
-static inline bool list_has(smithyd_str list, smithyd_str name)
-{
-	while (list.data)
-		if (str_equal_ignoring_case(str_trim(str_split(&list, ',')), name))
-			return true;
-	return false;
-}
-
 #endif

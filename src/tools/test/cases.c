@@ -220,21 +220,13 @@ static bool is_service(const struct model_shape *shape)
 	return model_is_concrete(shape, MODEL_SERVICE);
 }
 
-static bool shapes_include(struct model_shapes shapes, const struct model_shape *shape)
-{
-	for (size_t i = 0; i < shapes.count; i++)
-		if (shapes.items[i] == shape)
-			return true;
-	return false;
-}
-
 static bool service_reaches(const struct model_shape *service, const struct model_shape *shape)
 {
 	for (size_t i = 0; i < service->operations.count; i++) {
 		const struct model_shape *operation = service->operations.items[i];
 
-		if (operation == shape || shapes_include(operation->errors, shape) ||
-		    shapes_include(service->errors, shape))
+		if (operation == shape || model_shapes_include(operation->errors, shape) ||
+		    model_shapes_include(service->errors, shape))
 			return true;
 	}
 	return false;
@@ -434,7 +426,7 @@ bool cases_collect(struct arena *arena, const struct model *model, struct model_
 
 	*first = NULL;
 	for (size_t i = 0; i < all.count; i++)
-		if ((services.count ? shapes_include(services, all.items[i])
+		if ((services.count ? model_shapes_include(services, all.items[i])
 				    : is_service(all.items[i])) &&
 		    !collect_service(&collector, all.items[i]))
 			return false;

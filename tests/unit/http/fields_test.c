@@ -1,6 +1,7 @@
 /* Hosts, expectations and lists of tokens. */
 #include "http/fields.h"
 
+#include "base/message.h"
 #include "support/test.h"
 
 static const char *const hosts[] = {
@@ -112,6 +113,6 @@ static const struct {
 
 TEST_EACH(a_token_is_found_in_a_list, options)
 {
-	ck_assert(field_lists(smithyd_str_from(options[_i].value), SMITHYD_STR("close")) ==
+	ck_assert(header_lists(smithyd_str_from(options[_i].value), SMITHYD_STR("close")) ==
 		  options[_i].has_close);
 }
